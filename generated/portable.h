@@ -1,0 +1,49 @@
+/* Generated from templates/portable.h.j2. Do not edit.
+ * Threads, vector loops and run-time choice of instruction set, each of which may be absent. */
+#ifndef CFD_PORTABLE_H
+#define CFD_PORTABLE_H
+
+#include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CFD_PRAGMA(text) _Pragma(#text)
+
+/* CFD_OMP(parallel for ...) is `#pragma omp parallel for ...`, or nothing. */
+#ifdef _OPENMP
+#define CFD_OMP(...) CFD_OMP_TEXT(omp __VA_ARGS__)
+#define CFD_OMP_TEXT(...) _Pragma(#__VA_ARGS__)
+#else
+#define CFD_OMP(...)
+#endif
+
+/* Put before a loop whose iterations are independent, or are so but for a sum. */
+#if defined(CFD_NO_SIMD) || !defined(__GNUC__)
+#define CFD_SIMD
+#define CFD_SIMD_SUM(name)
+#else
+#define CFD_SIMD CFD_PRAGMA(omp simd)
+#define CFD_SIMD_SUM(name) CFD_PRAGMA(omp simd reduction(+ : name))
+#endif
+
+/* Put before a static function to compile it once per instruction set. The levels v3 and v4 bring FMA,
+ * which "avx2" does not. Clang clones only static functions, so exported ones are plain wrappers. */
+#if !defined(CFD_NO_SIMD) && !defined(CFD_NO_CLONES) && defined(__x86_64__) && defined(__GLIBC__) && \
+    (defined(__clang__) ? __clang_major__ >= 19 : __GNUC__ >= 12)
+#define CFD_CLONED __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
+#elif !defined(CFD_NO_SIMD) && !defined(CFD_NO_CLONES) && defined(__x86_64__) && defined(__GLIBC__) && \
+    (defined(__clang__) ? __clang_major__ >= 14 : __GNUC__ >= 6)
+#define CFD_CLONED __attribute__((target_clones("default", "avx2", "avx512f")))
+#else
+#define CFD_CLONED
+#endif
+
+/* For helpers of a cloned function: they take its instruction set only when inlined. */
+#ifdef __GNUC__
+#define CFD_INLINE static inline __attribute__((always_inline))
+#else
+#define CFD_INLINE static inline
+#endif
+
+#endif

@@ -1,0 +1,45 @@
+"""Errors and warnings. Each message says what is wrong, where, and what to try."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from typing import Any
+
+
+class CurveFDError(Exception):
+    """Base of every error that curvefd raises on purpose."""
+
+
+class GeometryError(CurveFDError):
+    """A shape or a domain is not valid."""
+
+
+class DataError(CurveFDError):
+    """A coefficient, a boundary condition, an option or a file is not valid."""
+
+
+class ResolutionError(CurveFDError):
+    """The grid cannot give the answer: h is invalid, too coarse, or too fine for the memory."""
+
+
+class SolverError(CurveFDError):
+    """The linear system could not be solved."""
+
+
+class AccuracyWarning(UserWarning):
+    """The result may be less accurate than the scheme's order suggests."""
+
+
+def place(point: Any) -> str:
+    """A point as messages show it."""
+    return f"({float(point[0]) + 0.0:.6g}, {float(point[1]) + 0.0:.6g})"
+
+
+def warn(message: str) -> None:
+    """Raise an AccuracyWarning at the first caller outside this package."""
+    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)

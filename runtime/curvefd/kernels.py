@@ -1,0 +1,108 @@
+"""The one door to the compiled code.
+
+Every array is checked against the type and shape that the C header declares for it (see runtime/native/build.py),
+so a mistake in the runtime is an exception and never a stray read or write.
+"""
+
+from __future__ import annotations
+
+import json
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ._native import ffi, lib
+
+_SIGNATURES = json.loads(ffi.string(lib.cfd_signatures))
+_DTYPES = {"double": "f8", "float": "f4", "int64_t": "i8", "int32_t": "i4", "uint8_t": "u1"}
+
+
+class Struct:
+    """A C struct of numbers and arrays. It keeps the arrays alive. Fields left out are zero or NULL."""
+
+    def __init__(self, kind: str, /, **fields: Any) -> None:
+        self.fields = fields
+        self.pointer = ffi.new(f"cfd_{kind} *")
+        for name, value in zip(fields, _convert(kind, fields), strict=True):
+            setattr(self.pointer, name, value)
+
+
+def constant(name: str) -> int:
+    """The value of `#define CFD_<name>`."""
+    return int(getattr(lib, f"CFD_{name}"))
+
+
+def call(function: str, *arguments: Any) -> Any:
+    """Call `cfd_<function>`. None stands for NULL."""
+    named = dict(zip(_parameters(function), arguments, strict=True))
+    return getattr(lib, f"cfd_{function}")(*_convert(function, named))
+
+
+def own(pointer: Any, destructor: str) -> Any:
+    """Tie memory that C allocated to the lifetime of the returned handle."""
+    if pointer == ffi.NULL:
+        raise MemoryError
+    return ffi.gc(pointer, getattr(lib, f"cfd_{destructor}"))
+
+
+def run(kernel: str, inputs: np.ndarray) -> np.ndarray:
+    """Apply a generated kernel to each column of `inputs`."""
+    count = inputs.shape[1]
+    outputs = np.empty((constant(f"{kernel.upper()}_OUTPUTS"), count))
+    call(kernel, count, inputs, outputs)
+    return outputs
+
+
+@cache
+def _parameters(name: str) -> dict[str, tuple[np.dtype | None, str, bool, list[tuple[str, str, int]] | None]]:
+    return {
+        parameter: (
+            np.dtype(_DTYPES[kind]) if pointer and kind in _DTYPES else None,
+            f"{kind}[]",
+            const,
+            shape and [_dimension(text) for text in shape],
+        )
+        for parameter, kind, const, pointer, shape in _SIGNATURES[f"cfd_{name}"]
+    }
+
+
+def _dimension(text: str) -> tuple[str, str, int]:
+    """`grid->nx + 1` as (argument, field, offset)."""
+    base, _, extra = (part.strip() for part in text.partition("+"))
+    offset = int(extra or 0)
+    if base.isdigit() or base.startswith("CFD_"):
+        return "", "", offset + int(getattr(lib, base, base))
+    argument, _, field = base.partition("->")
+    return argument, field, offset
+
+
+def _convert(name: str, values: dict[str, Any]) -> list[Any]:
+    parameters = _parameters(name)
+    converted = []
+    for parameter, value in values.items():
+        dtype, c_type, const, shape = parameters[parameter]
+        if value is None:
+            value = ffi.NULL
+        elif isinstance(value, Struct):
+            value = value.pointer
+        elif dtype is not None:
+            if not isinstance(value, np.ndarray) or value.dtype != dtype or not value.flags.c_contiguous:
+                raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}")
+            if shape is None or not _fits(value.shape, shape, values):
+                raise ValueError(f"cfd_{name}: {parameter} has shape {value.shape}, not the one its header declares")
+            value = ffi.from_buffer(c_type, value, require_writable=not const)
+        converted.append(value)
+    return converted
+
+
+def _fits(actual: tuple[int, ...], shape: list[tuple[str, str, int]], values: dict[str, Any]) -> bool:
+    if len(actual) != len(shape):
+        return False
+    for size, (argument, field, offset) in zip(actual, shape, strict=True):
+        if argument == "any":
+            continue
+        base = 0 if not argument else values[argument].fields[field] if field else values[argument]
+        if size != base + offset:
+            return False
+    return True
