@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import scipy.sparse
+
+from . import kernels
 
 # (di, dj) of a node's neighbours, in the paper's order less the centre
 NEIGHBOURS = ((-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1))
@@ -35,6 +37,25 @@ class GridMatrix:
 
     def __len__(self) -> int:
         return len(self.row_sum)
+
+    def native(self) -> kernels.Struct:
+        """The matrix as C sees it. The arrays are shared, not copied."""
+        ny, nx = self.index.shape
+        counts = {"far_count": len(self.far_rows), "far_entries": len(self.far_values)}
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return kernels.Struct(
+            "grid_matrix", nx=nx, ny=ny, nodes=len(self), closure_count=len(self.closure_rows), **counts, **arrays
+        )
+
+    def apply(self, u: np.ndarray) -> np.ndarray:
+        """A u."""
+        product = np.empty(len(self))
+        kernels.call("matrix_apply", self.native(), np.ascontiguousarray(u, dtype=float), product)
+        return product
+
+    def has_m_signs(self) -> bool:
+        """Whether every diagonal entry is positive and no other is."""
+        return bool(kernels.call("matrix_has_m_signs", self.native()))
 
     def to_csr(self) -> scipy.sparse.csr_matrix:
         size = len(self)

@@ -1,0 +1,85 @@
+"""What all solvers share: scaling of the data, the stopping rule's constants and the resonance estimate."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..errors import SolverError
+from ..matrix import GridMatrix
+
+# An estimated relative error this small cannot be improved in double precision.
+ROUND_OFF = 1e-15
+# Corrections that have stopped shrinking are the matrix's own round-off if below this, and a failure if above.
+WORST_ROUND_OFF = 1e-10
+
+
+def max_norm(values: np.ndarray) -> float:
+    return max(float(values.max()), -float(values.min()))
+
+
+class LinearSolver(ABC):
+    """Solves A u = rhs for any number of right-hand sides. The attributes describe the latest solve."""
+
+    method: str
+    iterations = 0
+    residual = 0.0  # max |rhs - A u| / max(max |rhs|, max |u|); the rows of A are of size 1 to 20
+    fell_back = False
+
+    def __init__(self, matrix: GridMatrix) -> None:
+        self.matrix = matrix
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.method} solver: {len(self.matrix)} unknowns, {self.iterations} iterations, "
+            f"residual {self.residual:.1e}{', after multigrid stalled' if self.fell_back else ''}>"
+        )
+
+    def solve(self, rhs: np.ndarray, accuracy: float = 0.0, guess: np.ndarray | None = None) -> np.ndarray:
+        """u with a relative max-norm error of at most `accuracy`, or of round-off if that is larger."""
+        size = max_norm(rhs)
+        if not math.isfinite(size):
+            raise SolverError("the right-hand side is not finite; check that the data do not overflow")
+        if size == 0:
+            self.iterations, self.residual = 0, 0.0
+            return np.zeros(len(self.matrix))
+        # A power of two scales exactly, and keeps data of any size within single precision's range.
+        exponent = max(-1000, min(1000, math.frexp(size)[1]))
+        scale = math.ldexp(1.0, -exponent)
+        # A guess far larger than any solution would only cost digits.
+        usable = guess is not None and max_norm(guess) * scale < 1e15
+        u = np.multiply(guess, scale, dtype=float) if guess is not None and usable else None
+        u = self._solve(np.multiply(rhs, scale, dtype=float), max(accuracy, ROUND_OFF), u)
+        if exponent > 900 and not math.isfinite(max_norm(u) / scale):
+            raise SolverError("the solution overflows double precision; rescale the data")
+        u *= 1 / scale
+        return u
+
+    @abstractmethod
+    def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
+        """Solve for data of size about 1, and set the attributes. May overwrite `guess`."""
+
+    def smallest_eigenvalue(self) -> float:
+        """Estimate the λ nearest 0 in A v = λ M v, where M is 1 on interior rows and 0 on closure rows.
+
+        Inverse iteration gives it to many digits near resonance, and to about 10% when two are equally near.
+        """
+        mass = np.ones(len(self.matrix))
+        mass[self.matrix.closure_rows] = 0
+        if not mass.any():
+            return math.inf
+        latest = self.iterations, self.residual
+        vector = mass * np.random.default_rng(0).uniform(-0.5, 1, len(mass))
+        vector /= np.linalg.norm(vector)
+        estimate = math.inf
+        for _ in range(12):
+            image = mass * self.solve(vector, accuracy=1e-4)
+            growth = float(np.linalg.norm(image))
+            previous, estimate = estimate, math.copysign(1 / growth, image @ vector)
+            vector = image / growth
+            if abs(estimate - previous) < 0.01 * abs(estimate):
+                break
+        self.iterations, self.residual = latest
+        return estimate

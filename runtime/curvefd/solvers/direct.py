@@ -1,0 +1,58 @@
+"""Sparse LU by SuperLU, refined to round-off."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..errors import SolverError
+from ..matrix import GridMatrix
+from ..progress import announce
+from .base import WORST_ROUND_OFF, LinearSolver, max_norm
+
+SINGULAR = (
+    "the matrix is singular to working precision, so the problem has no unique solution; look for a region with "
+    "only flux conditions and no reaction, a negative c or Robin coefficient at resonance, or a flow that traps "
+    "the solution away from every Dirichlet boundary"
+)
+
+
+class DirectSolver(LinearSolver):
+    method = "direct"
+
+    def __init__(self, matrix: GridMatrix, indefinite: bool = False) -> None:
+        from scipy.sparse.linalg import splu
+
+        super().__init__(matrix)
+        announce("factorising")
+        # Pivoting off the diagonal spoils the ordering, so it is kept for pivots that are really small.
+        threshold = 0.01 if indefinite else 0.001
+        try:
+            self._factors = splu(matrix.to_csr().tocsc(), "MMD_AT_PLUS_A", threshold, options={"SymmetricMode": True})
+        except RuntimeError as error:
+            raise SolverError(SINGULAR) from error
+        # Round-off hides most zero pivots, but factors that hold one cannot recover u = 1 from A 1.
+        if not max_norm(self._factors.solve(matrix.row_sum) - 1) < 0.1:
+            raise SolverError(SINGULAR)
+
+    def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
+        u = self._factors.solve(rhs)
+        previous, self.iterations = 1.0, 0
+        while True:
+            residual = rhs - self.matrix.apply(u)
+            correction = self._factors.solve(residual)
+            size = max_norm(u)
+            change = max_norm(correction) / size if 0 < size < math.inf else math.nan
+            self.iterations += 1
+            if not change < 0.5 * previous:
+                if not change <= max(accuracy, WORST_ROUND_OFF):
+                    raise SolverError(SINGULAR)
+                break
+            u += correction
+            if change * (change / previous) <= 0.01 * accuracy:
+                residual = rhs - self.matrix.apply(u)
+                break
+            previous = change
+        self.residual = max_norm(residual) / max(max_norm(rhs), size)
+        return u
