@@ -1,0 +1,8 @@
+"""Shapes. Each checks itself and becomes `Panels`, the only form that the rest of the package sees."""
+
+from .basic import Arc, Circle, Ellipse, Polygon, Rectangle, Segment
+from .curve import Curve
+from .domain import Domain, as_domain
+from .loop import Loop
+
+__all__ = ["Arc", "Circle", "Curve", "Domain", "Ellipse", "Loop", "Polygon", "Rectangle", "Segment", "as_domain"]

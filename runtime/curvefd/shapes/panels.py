@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from . import chebyshev
+
 TERMS = 16
+MIRROR = (-1.0) ** np.arange(TERMS)  # T_k(-1); multiplying a panel by it reverses the panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +45,98 @@ class Panels:
     def piece_counts(self) -> np.ndarray:
         """How many pieces each boundary has."""
         return np.maximum.reduceat(self.side_piece, self.loop_start[:-1]) + 1
+
+    @property
+    def loop_panel_start(self) -> np.ndarray:
+        """(loops + 1,) int32, first panel of each loop."""
+        return self.side_start[self.loop_start]
+
+
+def evaluate(panels: Panels, panel_indices: np.ndarray, s: np.ndarray, derivative: int = 0) -> np.ndarray:
+    """(n, 2) points of the given panels, or their derivatives with respect to s."""
+    indices, s = np.broadcast_arrays(np.atleast_1d(panel_indices), np.asarray(s, float))
+    coefficients = panels.coefficients[indices]
+    for _ in range(derivative):
+        coefficients = chebyshev.transform(coefficients, chebyshev.to_derivative(TERMS))
+    return np.einsum("...ck,k...->...c", coefficients, chebyshev.basis(s, TERMS))
+
+
+def polylines(panels: Panels) -> list[np.ndarray]:
+    """Each loop as (n, 2) points that include the corners and end with the first, fine enough to plot."""
+    first = panels.loop_panel_start
+    size = np.maximum.reduceat(abs(panels.coefficients[:, :, 1]).max(axis=1), first[:-1])
+    bend = (abs(panels.coefficients[:, :, 2:]) @ np.arange(2, TERMS) ** 2).max(axis=1)
+    counts = np.ceil(np.sqrt(bend / np.repeat(size, np.diff(first)) * 5e3)).astype(int).clip(1)
+    start = np.concatenate([[0], np.cumsum(counts)])
+    panel = np.repeat(np.arange(len(counts)), counts)
+    points = evaluate(panels, panel, 2 * (np.arange(len(panel)) - start[panel]) / counts[panel] - 1)
+    return [np.vstack([loop, loop[:1]]) for loop in np.split(points, start[first[1:-1]])]
+
+
+def bounds(panels: Panels) -> tuple[float, float, float, float]:
+    """(xmin, xmax, ymin, ymax) of a box that holds the domain, with little to spare."""
+    count = 17
+    values = chebyshev.transform(panels.coefficients, chebyshev.to_values(TERMS, count))
+    # Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
+    squares = np.arange(TERMS) ** 2
+    slack = abs(panels.coefficients) @ (squares * (squares - 1) * ((np.pi / (count - 1)) ** 2 / 24))
+    low, high = (values.min(axis=2) - slack).min(axis=0), (values.max(axis=2) + slack).max(axis=0)
+    return float(low[0]), float(high[0]), float(low[1]), float(high[1])
+
+
+def area(panels: Panels) -> float:
+    return float(loop_areas(panels).sum())
+
+
+def loop_areas(panels: Panels) -> np.ndarray:
+    """The area that each loop encloses, negative if it runs clockwise."""
+    first = panels.loop_panel_start
+    x, y = panels.coefficients[:, 0].copy(), panels.coefficients[:, 1]
+    x[:, 0] -= np.repeat(x[first[:-1], 0], first[1:] - first[:-1])  # no cancellation far from the origin
+    return np.add.reduceat(np.einsum("pk,pk->p", x @ chebyshev.area_form(TERMS), y), first[:-1])
+
+
+def join(parts: Sequence[Panels]) -> Panels:
+    """The loops of all the parts, in order. Region numbers are copied as they are."""
+
+    def gather(field: str) -> np.ndarray:
+        return np.concatenate([getattr(part, field) for part in parts])
+
+    def starts(field: str) -> np.ndarray:
+        steps = np.diff(gather(field))  # negative where a new part begins
+        return np.concatenate([[0], np.cumsum(steps[steps > 0])]).astype(np.int32)
+
+    return Panels(
+        gather("coefficients"),
+        gather("t_range"),
+        starts("side_start"),
+        gather("side_piece"),
+        starts("loop_start"),
+        gather("loop_region"),
+        gather("loop_is_hole"),
+    )
+
+
+def reverse(panels: Panels, loops: np.ndarray) -> Panels:
+    """Run the loops marked True the other way, which swaps their inside and outside."""
+
+    def reorder(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        counts, index = np.diff(start), np.arange(start[-1])
+        marked = np.repeat(loops, counts)
+        return marked, np.where(marked, np.repeat(start[:-1] + start[1:] - 1, counts) - index, index)
+
+    marked, order = reorder(panels.loop_panel_start)
+    _, sides = reorder(panels.loop_start)
+    coefficients, t_range = panels.coefficients[order], panels.t_range[order]
+    coefficients[marked] *= MIRROR
+    t_range[marked] = t_range[marked, ::-1]
+    side_start = np.concatenate([[0], np.cumsum(np.diff(panels.side_start)[sides])]).astype(np.int32)
+    return Panels(
+        coefficients,
+        t_range,
+        side_start,
+        panels.side_piece[sides],
+        panels.loop_start,
+        panels.loop_region,
+        panels.loop_is_hole ^ loops,
+    )

@@ -1,0 +1,56 @@
+"""Parametric curves."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..errors import GeometryError, place
+from . import arguments
+from .adaptive import approximate
+from .chain import Piece, Shape, close, join_tolerance
+from .panels import Panels
+
+
+class Curve(Shape, Piece):
+    """The points (x(t), y(t)), where x and y are expressions in t or callables.
+
+    A closed Curve is a shape with one piece. An open one can be a piece of a Loop.
+    """
+
+    def __init__(self, x: Any, y: Any, t: Any = (0, 2 * math.pi)) -> None:
+        self.x, self.y = x, y
+        self.t = start, end = arguments.numbers(t, 2, "A Curve's t", "(start, end)")
+        if abs(end - start) <= 1e-10 * abs(start):
+            raise GeometryError(f"A Curve's t must run between two different values, not from {start:g} to {end:g}.")
+        functions = arguments.function(x, ("t",), "The Curve's x"), arguments.function(y, ("t",), "The Curve's y")
+
+        def sample(t: np.ndarray) -> np.ndarray:
+            flat = t.ravel()
+            values = np.stack([function(flat).reshape(t.shape) for function in functions], axis=1)
+            if not abs(values).max() < arguments.LARGEST:
+                bad = ~(abs(values) < arguments.LARGEST).all(axis=1)
+                raise GeometryError(f"The Curve is not finite at t = {t[bad][0]:.6g}. Check its formula and t range.")
+            return values
+
+        chain = approximate(sample, min(start, end), max(start, end))
+        self._chain = chain if start < end else chain.reversed()
+        self._gap = math.dist(chain.start, chain.end)
+        self._is_closed = self._gap <= join_tolerance(chain.coefficients, chain.noise)
+        if self._is_closed:
+            self._boundary = close([self._chain], "Curve")
+
+    @property
+    def _panels(self) -> Panels:
+        if not self._is_closed:
+            raise GeometryError(
+                f"The Curve does not close: it starts at {place(self._chain.start)} for t = {self.t[0]:.10g} and ends "
+                f"at {place(self._chain.end)} for t = {self.t[1]:.10g}, {self._gap:.3g} away. "
+                "Give t one full period in full precision, or close the Curve with other pieces in a Loop."
+            )
+        return self._boundary
+
+    def __repr__(self) -> str:
+        return f"Curve({self.x!r}, {self.y!r}, t={self.t})"
