@@ -1,6 +1,9 @@
 """Sixth-order finite differences for −∇·(a∇u) + b·∇u + c u = f on curved 2D domains, after Han and Sim."""
 
+from .conditions import Dirichlet, Neumann, Robin
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
+from .problem import Problem
+from .samples import Samples
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, Loop, Polygon, Rectangle, Segment
 
 __all__ = [
@@ -10,13 +13,18 @@ __all__ = [
     "Curve",
     "CurveFDError",
     "DataError",
+    "Dirichlet",
     "Domain",
     "Ellipse",
     "GeometryError",
     "Loop",
+    "Neumann",
     "Polygon",
+    "Problem",
     "Rectangle",
     "ResolutionError",
+    "Robin",
+    "Samples",
     "Segment",
     "SolverError",
 ]

@@ -111,4 +111,6 @@ def as_field(source: Any, name: str, boundary: bool = False) -> Field:
         return FunctionField(source, arguments_of(source, name, boundary), name)
     advice = " For values on a grid, use Samples(x, y, values)." if getattr(source, "ndim", 0) == 2 else ""
     what = "None" if source is None else type(source).__name__
-    raise DataError(f"{name} must be a real number, an expression, a function of (x, y) or Samples, not {what}.{advice}")
+    raise DataError(
+        f"{name} must be a real number, an expression, a function of (x, y) or Samples, not {what}.{advice}"
+    )
