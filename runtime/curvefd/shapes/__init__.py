@@ -3,6 +3,19 @@
 from .basic import Arc, Circle, Ellipse, Polygon, Rectangle, Segment
 from .curve import Curve
 from .domain import Domain, as_domain
+from .levelset import LevelSet
 from .loop import Loop
 
-__all__ = ["Arc", "Circle", "Curve", "Domain", "Ellipse", "Loop", "Polygon", "Rectangle", "Segment", "as_domain"]
+__all__ = [
+    "Arc",
+    "Circle",
+    "Curve",
+    "Domain",
+    "Ellipse",
+    "LevelSet",
+    "Loop",
+    "Polygon",
+    "Rectangle",
+    "Segment",
+    "as_domain",
+]

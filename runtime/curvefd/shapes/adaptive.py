@@ -19,20 +19,23 @@ from .panels import TERMS
 Sampler = Callable[[np.ndarray], np.ndarray]  # t (n, m) -> points (n, 2, m)
 
 SAMPLES = 2 * TERMS  # the second half of the series measures the error of the first
-FIRST_PANELS = 48
 PROBE_DEPTH = 8
 MOST_UNFINISHED = 8192
 MOST_RESTARTS = 5
 NEGLIGIBLE = 1e-10  # a panel this short, relative to the curve's size, is replaced by its chord
 
 
-def approximate(sample: Sampler, start: float, end: float) -> Chain:
-    fitter = _Fitter(sample, start, end)
+def approximate(sample: Sampler, walls: np.ndarray, count: int, name: str, round_off: float = 0.0) -> Chain:
+    """Fit from the first wall in t to the last, starting with `count` panels between each two.
+
+    No row of samples passes a wall. `round_off` is the samples' error, if more than their size suggests.
+    """
+    fitter = _Fitter(sample, walls, count, name, round_off)
     while (chain := fitter.attempt()) is None:
         fitter.restarts += 1
     if fitter.noise > 1e-10 * fitter.size:
         warn(
-            f"The Curve's values are rough by about {fitter.noise:.1g} near {place(fitter.rough_at)}, and its shape is "
+            f"The {name}'s values are rough by about {fitter.noise:.1g} near {place(fitter.rough_at)}, and its shape is "
             "no more accurate than that. Compute them in double precision, or give measured points to Outline."
         )
     return chain
@@ -54,11 +57,12 @@ def advances(series: np.ndarray) -> np.ndarray:
 
 
 class _Fitter:
-    def __init__(self, sample: Sampler, start: float, end: float) -> None:
-        self.sample, self.start, self.end = sample, start, end
-        self.breaks = np.array([start, end])
+    def __init__(self, sample: Sampler, walls: np.ndarray, count: int, name: str, round_off: float) -> None:
+        self.sample, self.count, self.name = sample, count, name
+        self.walls = self.breaks = walls
+        self.start, self.end = walls[0], walls[-1]
         self.restarts = 0
-        self.size = self.round_off = self.noise = 0.0
+        self.size, self.round_off, self.noise = 0.0, round_off, 0.0
         self.rough_at = np.zeros(2)
 
     def attempt(self) -> Chain | None:
@@ -70,7 +74,7 @@ class _Fitter:
         while True:
             t = low[:, None] + (high - low)[:, None] * ((chebyshev.nodes(SAMPLES) + 1) / 2)
             t[:, -1] = high
-            values = self.sample(np.minimum(t, self.end))
+            values = self.sample(np.minimum(t, high[:, None]))
             series = chebyshev.fit(values)
             if depth == 0:
                 self.measure(series)
@@ -79,6 +83,10 @@ class _Fitter:
             shift = np.maximum(abs(low), abs(high)) / (high - low)
             tolerance = self.round_off + self.noise + 2 * EPS * shift[:, None] * reach
             tail = abs(series[:, :, TERMS:]).max(axis=2)
+            if not (tail <= tolerance).all():
+                # A tail that is tiny and does not fall is round-off in the user's formula; halving will not help.
+                level = (tail < 256 * self.round_off) & (tail < 3 * abs(series[:, :, -TERMS // 2 :]).max(axis=2))
+                tolerance = np.where(level, np.maximum(tolerance, 3 * tail), tolerance)
             resolved = (tail <= tolerance).all(axis=1)
             done = resolved & advances(series) & (reach.max(axis=1) > 16 * (self.round_off + self.noise))
             coefficients = chop(series, tolerance / 2)
@@ -89,7 +97,7 @@ class _Fitter:
                 return self.assemble(finished)
             left = ~done
             low, high = low[left], high[left]
-            if len(low) > MOST_UNFINISHED:
+            if len(low) > MOST_UNFINISHED + 4 * len(self.walls):
                 self.learn_noise(tail[left].max(axis=1), series[left, :, 0])
                 return None
             probing = depth == PROBE_DEPTH and self.restarts < MOST_RESTARTS
@@ -100,19 +108,20 @@ class _Fitter:
             depth += 1
 
     def first_edges(self) -> np.ndarray:
-        if len(self.breaks) == 2:
-            return np.linspace(self.start, self.end, FIRST_PANELS + 1)
-        counts = np.ceil(np.diff(self.breaks) * (FIRST_PANELS / (self.end - self.start)))
-        position = np.append(0, np.cumsum(counts))
+        if self.breaks is self.walls:
+            position = np.arange(len(self.walls)) * self.count
+        else:
+            density = self.count * (len(self.walls) - 1) / (self.end - self.start)
+            position = np.append(0, np.cumsum(np.ceil(np.diff(self.breaks) * density)))
         return np.interp(np.arange(position[-1] + 1), position, self.breaks)
 
     def measure(self, series: np.ndarray) -> None:
         middles = series[:, :, 0]
         low, high = middles.min(axis=0), middles.max(axis=0)
         self.size = float(max((high - low).max(), abs(series[:, :, 1:]).max()))
-        self.round_off = EPS * (2 * self.size + float(max(-low.min(), high.max())))
+        self.round_off = max(self.round_off, EPS * (2 * self.size + float(max(-low.min(), high.max()))))
         if self.size <= 1e3 * self.round_off:
-            raise GeometryError(f"The Curve stays at {place(middles[0])}. Its x or y must vary with t.")
+            raise GeometryError(f"The {self.name} has no size: up to round-off it is the point {place(middles[0])}.")
 
     def settle(
         self, values: np.ndarray, coefficients: np.ndarray, done: np.ndarray, narrow: np.ndarray, t: np.ndarray
@@ -123,8 +132,8 @@ class _Fitter:
         if len(jumps):
             k = jumps[0]
             raise GeometryError(
-                f"The Curve jumps from {place(values[k, :, 0])} to {place(values[k, :, -1])} at t = {t[k, 0]:.6g}. "
-                "Make x and y continuous with a finite slope, or join the parts with a Segment in a Loop."
+                f"The {self.name} jumps from {place(values[k, :, 0])} to {place(values[k, :, -1])} at t = {t[k, 0]:.6g}. "
+                "Make it continuous with a finite slope, or join the parts with a Segment in a Loop."
             )
         short = narrow | (~done & (extent <= NEGLIGIBLE * self.size + 200 * (self.round_off + self.noise)))
         coefficients[short] = straight(values[short, :, 0], values[short, :, -1])
@@ -143,10 +152,10 @@ class _Fitter:
         noise = 2 * max(float(np.quantile(tails, 0.99)), self.noise, self.round_off)
         if noise > 1e-6 * self.size:
             raise GeometryError(
-                f"The Curve is too rough to follow near {place(self.rough_at)}. "
-                "Make x and y smooth functions of t, or give measured points to Outline or Polygon."
+                f"The {self.name} is too rough to follow near {place(self.rough_at)}. "
+                "Give it by smooth functions, or give measured points to Outline or Polygon."
             )
-        self.noise, self.breaks = noise, self.breaks[[0, -1]]
+        self.noise, self.breaks = noise, self.walls
 
     def learn_breaks(self, low: np.ndarray, high: np.ndarray, series: np.ndarray, resolved: np.ndarray) -> bool:
         """Add a break for each of these panels that needs one. Return whether any is new."""
@@ -162,8 +171,8 @@ class _Fitter:
     def kinks(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Zoom in on the largest fourth difference until round-off hides it. Return the places and their doubts."""
         count = 33
-        margin = (high - low) / 8
-        low, high = np.maximum(low - margin, self.start), np.minimum(high + margin, self.end)
+        margin, wall = (high - low) / 8, np.searchsorted(self.walls, high)
+        low, high = np.maximum(low - margin, self.walls[wall - 1]), np.minimum(high + margin, self.walls[wall])
         finest = 4 * EPS * max(abs(self.start), abs(self.end))
         found = (low + high) / 2
         active = np.arange(len(low))

@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import GeometryError, place
 from . import chebyshev
 from .chebyshev import EPS
-from .panels import MIRROR, TERMS, Panels, loop_areas, reverse
+from .layout import layout, point_on
+from .panels import MIRROR, TERMS, Panels, reverse
 
 JOIN = 1e-8  # ends this close, relative to the shape's size, are meant to meet
 SMALLEST_CORNER = 1e-6  # radians
@@ -74,9 +75,10 @@ def join_tolerance(coefficients: np.ndarray, noise: float = 0.0) -> float:
     return float(JOIN * size + 16 * EPS * abs(middles).max() + 16 * noise)
 
 
-def weld(coefficients: np.ndarray) -> None:
-    """Close what is left of the gaps in a loop, in place, by moving the end of the longer panel."""
-    following = np.arange(1 - len(coefficients), 1)
+def weld(coefficients: np.ndarray, first: np.ndarray) -> None:
+    """Close what is left of the gaps in the loops that start at panels `first`, in place, by moving the longer panel."""
+    following = np.arange(1, len(coefficients) + 1)
+    following[first[1:] - 1] = first[:-1]
     gaps = (coefficients @ MIRROR)[following] - coefficients.sum(axis=2)
     lengths = abs(coefficients[:, :, 1]).sum(axis=1)
     gaps[abs(gaps) <= 2 * EPS * abs(coefficients[:, :, 0])] = 0  # leave exact edges exact
@@ -102,7 +104,7 @@ def one_loop(coefficients: np.ndarray, t_range: np.ndarray, side_start: np.ndarr
 def close(chains: Sequence[Chain], name: str) -> Panels:
     """The checked loop through chains that follow each other. Chain k is piece k."""
     coefficients = np.concatenate([chain.coefficients for chain in chains])
-    weld(coefficients)
+    weld(coefficients, np.array([0, len(coefficients)]))
     offsets = np.cumsum([0] + [len(chain.t_range) for chain in chains[:-1]])
     loop = one_loop(
         coefficients,
@@ -115,11 +117,16 @@ def close(chains: Sequence[Chain], name: str) -> Panels:
 
 def checked(loop: Panels, name: str) -> Panels:
     """A single loop, turned counter-clockwise, if it is a valid boundary."""
-    enclosed = loop_areas(loop)[0]
+    (enclosed,), contact, _, _ = layout(loop)
     length = abs(loop.coefficients[:, :, 1]).sum()
-    if not abs(enclosed) > 16 * EPS * length * (length + abs(loop.coefficients[0, :, 0]).max()):
-        where = place(loop.coefficients[0] @ MIRROR)
-        raise GeometryError(f"The {name} through {where} encloses no area. Check its points or its formula.")
+    is_empty = not abs(enclosed) > 16 * EPS * length * (length + abs(loop.coefficients[0, :, 0]).max())
+    if contact is not None:
+        raise GeometryError(
+            f"The {name} crosses or touches itself at {place(contact)}{' and encloses no area' * is_empty}. "
+            "A boundary must go round its inside exactly once: check the order of its points or its range of t."
+        )
+    if is_empty:
+        raise GeometryError(f"The {name} through {place(point_on(loop, 0))} encloses no area. Check its definition.")
     if enclosed < 0:
         loop = reverse(loop, np.ones(1, bool))
         loop.loop_is_hole[0] = False

@@ -13,6 +13,8 @@ from .adaptive import approximate
 from .chain import Piece, Shape, close, join_tolerance
 from .panels import Panels
 
+FIRST_PANELS = 48  # with their samples, they leave no gap wider than about a thousandth of the t range
+
 
 class Curve(Shape, Piece):
     """The points (x(t), y(t)), where x and y are expressions in t or callables.
@@ -35,7 +37,7 @@ class Curve(Shape, Piece):
                 raise GeometryError(f"The Curve is not finite at t = {t[bad][0]:.6g}. Check its formula and t range.")
             return values
 
-        chain = approximate(sample, min(start, end), max(start, end))
+        chain = approximate(sample, np.array(sorted(self.t)), FIRST_PANELS, "Curve")
         self._chain = chain if start < end else chain.reversed()
         self._gap = math.dist(chain.start, chain.end)
         self._is_closed = self._gap <= join_tolerance(chain.coefficients, chain.noise)

@@ -140,3 +140,24 @@ def reverse(panels: Panels, loops: np.ndarray) -> Panels:
         panels.loop_region,
         panels.loop_is_hole ^ loops,
     )
+
+
+def select(panels: Panels, loops: np.ndarray) -> Panels:
+    """The given loops, in the given order."""
+
+    def gather(start: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        counts = np.diff(start)[groups]
+        new_start = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+        return new_start, np.arange(new_start[-1]) + np.repeat(start[groups] - new_start[:-1], counts)
+
+    loop_start, sides = gather(panels.loop_start, loops)
+    side_start, order = gather(panels.side_start, sides)
+    return Panels(
+        panels.coefficients[order],
+        panels.t_range[order],
+        side_start,
+        panels.side_piece[sides],
+        loop_start,
+        panels.loop_region[loops],
+        panels.loop_is_hole[loops],
+    )
