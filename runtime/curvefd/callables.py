@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import dis
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from types import FunctionType
 from typing import Any
 
@@ -44,38 +45,45 @@ class Caller:
 
     def __init__(self, function: Callable[..., Any], name: str) -> None:
         self.function, self.name = function, name
-        self._takes_arrays: bool | None = None  # not known yet
-        if isinstance(function, np.vectorize) and not function.otypes:
-            # It would round every value if the first happened to be an int.
-            self.function, self._takes_arrays = function.pyfunc, False
+        self._checked = False  # whether it has been seen to treat the points of an array separately
+        self._scalar = isinstance(function, np.vectorize) and not function.otypes
+        if self._scalar:  # the wrapper would round every value if the first happened to be an int
+            self.function = getattr(function, "pyfunc", function)
 
     def __call__(self, arrays: list[np.ndarray], x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        def as_floats(first: Exception | None = None) -> np.ndarray:
+            return self._pointwise(zip(*[array.tolist() for array in arrays], strict=True), x, y, first)
+
         with np.errstate(all="ignore"):
-            if self._takes_arrays is False:
-                return self._pointwise(arrays, x, y, None)
+            if self._scalar:
+                return as_floats()
             try:
                 result = self.function(*[array.copy() for array in arrays])
             except MemoryError:
                 raise
             except Exception as error:
-                return self._pointwise(arrays, x, y, error)
+                return as_floats(error)
             values = self._real(result)
-            single = values.ndim == 0
-            if single:
-                values = np.full(x.shape, values)
+            if values.ndim == 0:
+                if len(x) == 1 or _ignores_arguments(self.function):
+                    return np.full(x.shape, values)
             elif values.shape != x.shape:
                 raise DataError(
                     f"The function for {self.name} returned shape {values.shape} for arguments of shape {x.shape}. "
                     "It must return one value for each point."
                 )
-            if len(x) > 1 and (single or self._takes_arrays is None):
-                self._takes_arrays = self._agrees_alone(arrays, values)
-                if not self._takes_arrays:
-                    return self._pointwise(arrays, x, y, None)
-            return values
+            elif self._checked or len(x) == 1:
+                return values
+            elif self._agrees_alone(arrays, values):
+                self._checked = True
+                return values
+            # It runs on arrays but may mix their points, as norm([x, y]) does.
+            try:
+                return self._pointwise(zip(*[array.copy()[:, None] for array in arrays], strict=True), x, y)
+            except DataError:
+                return as_floats()
 
     def _agrees_alone(self, arrays: list[np.ndarray], values: np.ndarray) -> bool:
-        """False for a function such as norm([x, y]), which runs on arrays but mixes the points."""
         for k in {len(values) // 3, len(values) - 1}:
             try:
                 alone = self._real(self.function(*[array[k : k + 1].copy() for array in arrays])).item()
@@ -86,9 +94,12 @@ class Caller:
                 return False
         return True
 
-    def _pointwise(self, arrays: list[np.ndarray], x: np.ndarray, y: np.ndarray, first: Exception | None) -> np.ndarray:
+    def _pointwise(
+        self, points: Iterable[tuple[Any, ...]], x: np.ndarray, y: np.ndarray, first: Exception | None = None
+    ) -> np.ndarray:
+        """`first` is what went wrong on whole arrays, which may be the real fault."""
         values = np.empty(x.shape)
-        for k, point in enumerate(zip(*[array.tolist() for array in arrays], strict=True)):
+        for k, point in enumerate(points):
             try:
                 result = self.function(*point)
             except MemoryError:
@@ -151,6 +162,17 @@ def component(function: Callable[..., Any], index: int) -> Callable[[Any, Any], 
         return pair[index]
 
     return part
+
+
+def _ignores_arguments(function: Callable[..., Any]) -> bool:
+    """True for a function such as `lambda x, y: 1`, which reads none of its own variables."""
+    if not isinstance(function, FunctionType):
+        return False
+    if function.__code__.co_cellvars or {"locals", "vars"} & set(function.__code__.co_names):
+        return False
+    return not any(
+        "LOAD_FAST" in step.opname for step in dis.get_instructions(function)
+    )
 
 
 def _describe(error: Exception) -> str:

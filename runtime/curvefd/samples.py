@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from . import kernels
 from .callables import real_array
 from .errors import DataError, place, warn
 
-_DEGREE = 7
+_DEGREE = kernels.constant("SAMPLES_DEGREE")
 _ROUGH = 1e-2  # the doubt in the spline, relative to the largest sample, above which it warns
 
 
@@ -28,7 +29,10 @@ class Samples:
         if y[0] > y[-1]:
             y, values = y[::-1], values[::-1]
         self._axes = x, y
-        self._spline = _fit(x, y, values)
+        along_x = _interpolant(x, values.T, _DEGREE)
+        along_y = _interpolant(y, along_x.c.T, _DEGREE)
+        x_knots, y_knots, coefficients = map(np.ascontiguousarray, (along_x.t, along_y.t, along_y.c))
+        self._spline = len(x), len(y), coefficients, len(x_knots), x_knots, len(y_knots), y_knots
         self._rough_cells = _rough_cells(x, y, values)
 
     def __call__(self, x: Any, y: Any) -> np.ndarray:
@@ -63,8 +67,9 @@ class Samples:
                     f"The samples of {name} are too rough near {place((x[k], y[k]))} for a smooth spline: between them "
                     f"it is uncertain by over {_ROUGH:.0%} and may overshoot. Sample more finely, or smooth the values."
                 )
-                self._rough_cells = None  # once is enough
-        return self._spline(np.column_stack([y, x]))
+        out = np.empty(len(x))
+        kernels.call("samples_evaluate", *self._spline, len(x), np.ascontiguousarray(x), np.ascontiguousarray(y), out)
+        return out
 
 
 def _axis(source: Any, name: str) -> np.ndarray:
@@ -113,14 +118,6 @@ def _interpolant(axis: np.ndarray, values: np.ndarray, degree: int) -> Any:
     ends = np.ones(degree + 1)
     inner = axis[(degree + 1) // 2 : -(degree + 1) // 2] if len(axis) > degree + 1 else []
     return make_interp_spline(axis, values, degree, np.concatenate([axis[0] * ends, inner, axis[-1] * ends]))
-
-
-def _fit(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> Any:
-    from scipy.interpolate import NdBSpline
-
-    along_x = _interpolant(x, values.T, _DEGREE)
-    along_y = _interpolant(y, along_x.c.T, _DEGREE)
-    return NdBSpline((along_y.t, along_x.t), along_y.c, (along_y.k, along_x.k))
 
 
 def _rough_cells(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> np.ndarray | None:

@@ -88,8 +88,8 @@ class Expression:
 def is_number(source: object) -> bool:
     """True for one real number of Python's or numpy's."""
     if isinstance(source, np.ndarray | np.generic):
-        return source.ndim == 0 and source.dtype.kind in "biuf"
-    return isinstance(source, float | int | numbers.Real | Decimal)
+        return source.ndim == 0 and source.dtype.kind in "iuf"
+    return isinstance(source, float | int | numbers.Real | Decimal) and not isinstance(source, bool)
 
 
 def parse(source: Any, variables: tuple[str, ...], name: str) -> Expression:

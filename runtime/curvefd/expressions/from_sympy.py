@@ -20,6 +20,15 @@ def is_sympy(source: object) -> bool:
 
 
 def convert(graph: Graph, source: Any, variables: tuple[str, ...], name: str) -> int:
+    if not (isinstance(source, sys.modules["sympy"].Expr) or source.is_Poly):
+        raise DataError(f"{name} must be a formula with a number for its value, not a sympy {type(source).__name__}.")
+    try:
+        return _walk(graph, source, variables, name)
+    except RecursionError:  # inside sympy
+        raise DataError(f"The sympy expression for {name} is nested too deeply. Simplify it.") from None
+
+
+def _walk(graph: Graph, source: Any, variables: tuple[str, ...], name: str) -> int:
     # Keyed by identity, since sympy hashes and compares by recursion. Each entry keeps its object alive.
     found: dict[int, tuple[Any, int]] = {}
     pending: list[tuple[Any, list[Any] | None]] = [(source, None)]

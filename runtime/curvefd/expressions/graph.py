@@ -103,6 +103,12 @@ class Graph:
             return a if b == ONE else ONE
         if self.values[a] == math.e:
             return self.apply("exp", b)
+        kind, first, second = self.nodes[a]
+        exponent = self.values[b]
+        # A distance has no derivative at its centre, but its even powers are polynomials.
+        if kind in ("sqrt", "hypot") and exponent is not None and exponent > 0 and exponent % 2 == 0:
+            square = first if kind == "sqrt" else self.add(self.mul(first, first), self.mul(second, second))
+            return square if exponent == 2 else self.apply("pow", square, self.number(exponent / 2))
         return self.apply("sqrt", a) if self.values[b] == 0.5 else self.apply("pow", a, b)
 
     def keep(self, condition: int, a: int) -> int:

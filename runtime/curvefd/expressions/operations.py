@@ -67,3 +67,4 @@ BINARY: dict[str, Callable[..., Any]] = {
     "keep": lambda condition, value: np.where(condition != 0, value, 0.0),
 }
 OPERATIONS = UNARY | BINARY
+NUMPY_ONLY = ("gamma", "mod", "besselj", "bessely", "besseli", "besselk")  # the rest are compiled too
