@@ -170,9 +170,7 @@ def _ignores_arguments(function: Callable[..., Any]) -> bool:
         return False
     if function.__code__.co_cellvars or {"locals", "vars"} & set(function.__code__.co_names):
         return False
-    return not any(
-        "LOAD_FAST" in step.opname for step in dis.get_instructions(function)
-    )
+    return not any("LOAD_FAST" in step.opname for step in dis.get_instructions(function))
 
 
 def _describe(error: Exception) -> str:

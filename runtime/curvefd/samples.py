@@ -11,7 +11,7 @@ from .callables import real_array
 from .errors import DataError, place, warn
 
 _DEGREE = kernels.constant("SAMPLES_DEGREE")
-_ROUGH = 1e-2  # the doubt in the spline, relative to the largest sample, above which it warns
+_ROUGH = 3e-3  # the doubt in the spline, relative to the largest sample, above which it warns
 
 
 class Samples:
@@ -65,7 +65,7 @@ class Samples:
                 k = rough.argmax()
                 warn(
                     f"The samples of {name} are too rough near {place((x[k], y[k]))} for a smooth spline: between them "
-                    f"it is uncertain by over {_ROUGH:.0%} and may overshoot. Sample more finely, or smooth the values."
+                    f"it is uncertain by over {_ROUGH:.1%} and may overshoot. Sample more finely, or smooth the values."
                 )
         out = np.empty(len(x))
         kernels.call("samples_evaluate", *self._spline, len(x), np.ascontiguousarray(x), np.ascontiguousarray(y), out)
@@ -116,7 +116,7 @@ def _interpolant(axis: np.ndarray, values: np.ndarray, degree: int) -> Any:
 
     degree = min(degree, len(axis) - 1)
     ends = np.ones(degree + 1)
-    inner = axis[(degree + 1) // 2 : -(degree + 1) // 2] if len(axis) > degree + 1 else []
+    inner = axis[(degree + 1) // 2 : -(degree + 1) // 2]
     return make_interp_spline(axis, values, degree, np.concatenate([axis[0] * ends, inner, axis[-1] * ends]))
 
 

@@ -8,7 +8,27 @@ from curvefd.expressions import Expression, parse
 from curvefd.expressions.operations import NUMPY_ONLY, OPERATIONS, UNARY
 
 XY = ("x", "y")
-ODD = [0, 5e-324, 1e-310, 1e-200, 1e-9, 0.25, 0.5, 1, 2, 19.5, 699, 709.5, 740, 1e5, 1e9, 1e200, 1.7e308, np.inf, np.nan]
+ODD = [
+    0,
+    5e-324,
+    1e-310,
+    1e-200,
+    1e-9,
+    0.25,
+    0.5,
+    1,
+    2,
+    19.5,
+    699,
+    709.5,
+    740,
+    1e5,
+    1e9,
+    1e200,
+    1.7e308,
+    np.inf,
+    np.nan,
+]
 
 
 def single(operation):

@@ -182,7 +182,7 @@ def test_piecewise_is_undefined_where_no_condition_holds():
         (sp.Symbol("k") * x, "unknown symbol 'k'"),
         (sp.I * x, "not a real number"),
         (sp.zeta(x), "uses zeta"),
-        (sp.Function("sin")(x), "uses sin"),
+        (sp.Function("sin")(x), "undefined function sin"),
         (x**2 + y**2 < 1, "StrictLessThan"),
     ],
 )
@@ -238,7 +238,10 @@ _TOKENS = [*"xy()(),+-*/^.019 e", "**", "1e308", "sin(", "log(", "max(", "bessel
 
 
 @settings(seeded, max_examples=600)
-@given(st.text(max_size=20) | st.lists(st.sampled_from(_TOKENS), max_size=10).map("".join))
+@given(
+    st.binary(max_size=20).map(lambda raw: raw.decode("latin-1"))
+    | st.lists(st.sampled_from(_TOKENS), max_size=10).map("".join)
+)
 def test_any_text_gives_an_expression_or_a_data_error(text):
     try:
         expression = parse(text, XY, "the source")

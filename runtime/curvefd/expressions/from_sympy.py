@@ -49,8 +49,14 @@ def _walk(graph: Graph, source: Any, variables: tuple[str, ...], name: str) -> i
     return found[id(source)][1]
 
 
+def _kind(item: Any) -> str:
+    """The name of the item's class, which for a user's undefined function must match none of ours."""
+    undefined = isinstance(item, sys.modules["sympy"].core.function.AppliedUndef)
+    return "the undefined function " * undefined + type(item).__name__
+
+
 def _parts(item: Any) -> list[Any]:
-    kind = type(item).__name__
+    kind = _kind(item)
     if kind == "Piecewise":
         return [part for branch in item.args for part in branch.args]
     if kind in ("Poly", "PurePoly"):
@@ -98,7 +104,7 @@ _BUILDERS: dict[str, Any] = {
 
 
 def _build(graph: Graph, item: Any, parts: list[int], variables: tuple[str, ...], name: str) -> int:
-    kind = type(item).__name__
+    kind = _kind(item)
     if getattr(item, "is_Symbol", False):
         if item.name not in variables:
             raise DataError(
@@ -106,11 +112,10 @@ def _build(graph: Graph, item: Any, parts: list[int], variables: tuple[str, ...]
                 "Give other symbols values with subs."
             )
         return graph.variable(item.name)
-    if not isinstance(item, sys.modules["sympy"].core.function.AppliedUndef):
-        if kind in _BUILDERS:
-            return _BUILDERS[kind](graph, *parts)
-        if kind in FUNCTIONS:
-            return FUNCTIONS[kind][2](graph, *parts)
+    if kind in _BUILDERS:
+        return _BUILDERS[kind](graph, *parts)
+    if kind in FUNCTIONS:
+        return FUNCTIONS[kind][2](graph, *parts)
     if parts:
         return parts[0]
     if getattr(item, "is_number", False):

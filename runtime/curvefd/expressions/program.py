@@ -10,7 +10,9 @@ from .. import kernels
 from .graph import LEAVES, Tape
 from .operations import NUMPY_ONLY, OPERATIONS, UNARY
 
-_CODES = {name: kernels.constant(f"OP_{name.upper()}") for name in [*OPERATIONS, "whole_power"] if name not in NUMPY_ONLY}
+_CODES = {
+    name: kernels.constant(f"OP_{name.upper()}") for name in [*OPERATIONS, "whole_power"] if name not in NUMPY_ONLY
+}
 _INPUTS = 3  # that the compiled code takes
 _WHOLE_POWERS = frozenset(range(-16, 17)) - {0}  # done by multiplying
 _WORK_PER_CALL = 1 << 27  # points times steps; Ctrl-C is seen between calls
