@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 
 import numpy as np
 
@@ -18,6 +19,21 @@ SINGULAR = (
 )
 
 
+def memory_shortfall(nodes: int) -> str:
+    """Why the factors of this many unknowns would not fit, or "" if they would."""
+    needed = 80 * nodes * math.log2(nodes + 1)
+    try:
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):
+        return ""
+    if needed < 0.8 * memory:
+        return ""
+    return (
+        f"A direct solve of {nodes:,} unknowns needs about {needed / 1e9:.1f} GB, "
+        f"and this machine has {memory / 1e9:.1f} GB; use a larger h"
+    )
+
+
 class DirectSolver(LinearSolver):
     method = "direct"
 
@@ -25,6 +41,8 @@ class DirectSolver(LinearSolver):
         from scipy.sparse.linalg import splu
 
         super().__init__(matrix)
+        if shortfall := memory_shortfall(len(matrix)):
+            raise SolverError(f"{shortfall}, or solver='multigrid'")
         announce("factorising")
         # Pivoting off the diagonal spoils the ordering, so it is kept for pivots that are really small.
         threshold = 0.01 if indefinite else 0.001

@@ -1,0 +1,150 @@
+/* The rows of the boundary closure on the finest level.
+ *
+ * They reach past the nearest neighbours, so the smoother takes them one by one. The coarse levels are built from
+ * a 9-point likeness with the same row sum and first moments: it imposes the same condition at the same place. */
+#include "mg_level.h"
+
+/* The item of NEIGHBOURS for an offset. */
+static int neighbour_of(int di, int dj) {
+    const int k = 3 * (di + 1) + dj + 1;
+    return k - (k > 4);
+}
+
+static void position_of(const mg_level *level, int64_t slot, int *i, int *j) {
+    const int colour = (slot >= level->plane) + (slot >= 2 * level->plane) + (slot >= 3 * level->plane);
+    const int64_t cell = slot - colour * level->plane;
+    *i = 2 * (level->blocks[cell / LANES].column * LANES + (int)(cell & 7)) + (colour & 1);
+    *j = 2 * level->blocks[cell / LANES].row + (colour >> 1);
+}
+
+/* Writes an offset as so many diagonal and so many straight steps, and adds the weight to those two neighbours.
+ * likeness[8] takes what has no neighbour to go to. */
+static void fold(double likeness[9], const int32_t *index, int64_t nx, int di, int dj, double weight) {
+    const int si = (di > 0) - (di < 0), sj = (dj > 0) - (dj < 0), ai = abs(di), aj = abs(dj);
+    const int ti = ai >= aj ? si : 0, tj = aj >= ai ? sj : 0, diagonal_steps = ai < aj ? ai : aj;
+    const int diagonal = index[sj * nx + si] >= 0 ? neighbour_of(si, sj) : 8;
+    const int straight = index[tj * nx + ti] >= 0 ? neighbour_of(ti, tj) : diagonal;
+    likeness[diagonal < 8 ? diagonal : straight] += weight * diagonal_steps;
+    likeness[straight] += weight * abs(ai - aj);
+}
+
+/* Fills the row's entries and its likeness, and returns its reach in nodes. `far` is its far row, or -1. */
+static int build_row(mg_finest *finest, mg_level *level, mg_wide_row *row, int64_t far) {
+    const cfd_grid_matrix *matrix = &finest->matrix;
+    const int32_t *index = matrix->index + row->j * matrix->nx + row->i;
+    mg_entry *const first = finest->entries + row->start, *entry = first;
+    double likeness[9] = {0}, diagonal = matrix->row_sum[row->node];
+    int reach = 1;
+    for (int k = 0; k < 8; k++) {
+        const int32_t column = index[cfd_neighbour_dj[k] * matrix->nx + cfd_neighbour_di[k]];
+        const double weight = -matrix->near[k * matrix->nodes + row->node];
+        if (weight == 0 || column < 0) continue;
+        *entry++ = (mg_entry){finest->slot[column], (float)weight};
+        likeness[k] += weight, diagonal += weight, row->has_near = 1;
+    }
+    for (int64_t e = far < 0 ? 0 : matrix->far_start[far]; far >= 0 && e < matrix->far_start[far + 1]; e++) {
+        if (matrix->far_columns[e] == row->node) continue;
+        const double weight = -matrix->far_values[e];
+        int i, j;
+        position_of(level, finest->slot[matrix->far_columns[e]], &i, &j);
+        *entry++ = (mg_entry){finest->slot[matrix->far_columns[e]], (float)weight};
+        fold(likeness, index, matrix->nx, i - row->i, j - row->j, weight);
+        diagonal += weight;
+        if (abs(j - row->j) > reach) reach = abs(j - row->j);
+    }
+    finest->inverse_diagonal[row->node] = (float)(1 / diagonal);
+    while (entry > first) (--entry)->weight *= finest->inverse_diagonal[row->node];
+
+    /* A lost coupling becomes a leak, or a piece of the domain that it ties down could float. */
+    const double leak = matrix->row_sum[row->node] + fabs(likeness[8]);
+    double sum = leak;
+    for (int k = 0; k < 8; k++) sum += likeness[k];
+    const double inverse = 1 / sum;
+    mg_stencil *stencil = mg_stencil_at(level, row->i, row->j);
+    for (int k = 0; k < 8; k++) stencil->weight[k][(row->i >> 1) & 7] = (float)(likeness[k] * inverse);
+    stencil->leak[(row->i >> 1) & 7] = (float)(leak * inverse);
+    row->to_likeness = (float)(diagonal * inverse);
+    return reach;
+}
+
+/* Scales each wide row so that it passes on what its neighbours send to it, as a row of a conservative scheme does.
+ * Otherwise the coarse levels misjudge the flux through a Neumann boundary. */
+static int balance(mg_finest *finest, mg_level *level, const float *a) {
+    enum { SWEEPS = 3 };
+    const float typical = 12, least = 0.01f; /* an interior row has 20 */
+    const cfd_grid_matrix *matrix = &finest->matrix;
+    const int64_t count = finest->wide_start[matrix->ny];
+    mg_entry(*inflow)[8] = cfd_mg_zeros(count, sizeof *inflow);
+    if (!inflow) return 0;
+    for (int64_t w = 0; w < count; w++) {
+        const mg_wide_row *row = finest->wide + w;
+        level->diagonal[row->slot] = typical * (a ? a[row->node] : 1);
+        UNROLLED for (int k = 0; k < 8; k++) {
+            const int64_t i = row->i + cfd_neighbour_di[k], j = row->j + cfd_neighbour_dj[k];
+            inflow[w][k].slot = (int32_t)mg_slot(level, i, j);
+            inflow[w][k].weight = mg_stencil_at(level, i, j)->weight[7 - k][(i >> 1) & 7];
+        }
+    }
+    for (int sweep = 0; sweep < SWEEPS; sweep++)
+        for (int64_t w = 0; w < count; w++) {
+            float sum = 0;
+            for (int k = 0; k < 8; k++) sum += inflow[w][k].weight * level->diagonal[inflow[w][k].slot];
+            level->diagonal[finest->wide[w].slot] = mg_max(sum, least * (a ? a[finest->wide[w].node] : 1));
+        }
+    cfd_mg_free(inflow);
+    return 1;
+}
+
+/* Advances *far through the far rows to that of `node`, and returns it, or -1 if the node has none. */
+static int64_t far_row_of(const cfd_grid_matrix *matrix, int64_t *far, int32_t node) {
+    while (*far < matrix->far_count && matrix->far_rows[*far] < node) ++*far;
+    return *far < matrix->far_count && matrix->far_rows[*far] == node ? *far : -1;
+}
+
+int cfd_mg_build_wide_rows(mg_finest *finest, mg_level *level, const float *a) {
+    const cfd_grid_matrix *matrix = &finest->matrix;
+    const int64_t count = finest->wide_start[matrix->ny];
+    for (int64_t w = 0, cursor = 0; w < count; w++) {
+        mg_wide_row *row = finest->wide + w;
+        const int64_t far = far_row_of(matrix, &cursor, row->node);
+        int64_t entries = far < 0 ? 0 : matrix->far_start[far + 1] - matrix->far_start[far];
+        for (int k = 0; k < 8; k++) entries += matrix->near[k * matrix->nodes + row->node] != 0;
+        row[1].start = row->start + (entries + 3) / 4 * 4;
+        row->slot = finest->slot[row->node] = (int32_t)mg_slot(level, row->i, row->j);
+    }
+    finest->entries = cfd_mg_zeros(finest->wide[count].start, sizeof(mg_entry));
+    if (!finest->entries) return 0;
+    int reach = 1;
+    CFD_OMP(parallel for schedule(static, 16) reduction(max : reach) if (mg_threaded(level)))
+    for (int64_t j = 0; j < matrix->ny; j++)
+        for (int64_t w = finest->wide_start[j], cursor = finest->far_start[j]; w < finest->wide_start[j + 1]; w++) {
+            const int own = build_row(finest, level, finest->wide + w, far_row_of(matrix, &cursor, finest->wide[w].node));
+            if (own > reach) reach = own;
+        }
+    finest->reach = (reach + 1) / 2;
+    return balance(finest, level, a);
+}
+
+/* Once the next level is built, the likeness gives way to the row x = b. Relaxing a wide row sets its b as well as
+ * its x, so the vector sweeps leave it alone, and find its residual as b - x. */
+void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level) {
+    for (int64_t w = 0; w < finest->wide_start[finest->matrix.ny]; w++) {
+        const mg_wide_row *row = finest->wide + w;
+        mg_stencil *stencil = mg_stencil_at(level, row->i, row->j);
+        for (int k = 0; k < 8; k++) stencil->weight[k][(row->i >> 1) & 7] = 0;
+        stencil->leak[(row->i >> 1) & 7] = 1;
+    }
+}
+
+void cfd_mg_relax_wide_rows(const mg_finest *finest, mg_level *level, int64_t from, int64_t to, int residual_only) {
+    float *x = level->x, *b = level->b;
+    const mg_wide_row *end = finest->wide + finest->wide_start[2 * to];
+    for (const mg_wide_row *row = finest->wide + finest->wide_start[2 * from]; row < end; row++) {
+        float sums[4] = {row->rhs, 0, 0, 0};
+        for (const mg_entry *entry = finest->entries + row->start; entry < finest->entries + row[1].start; entry += 4)
+            for (int k = 0; k < 4; k++) sums[k] += entry[k].weight * x[entry[k].slot];
+        const float value = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        if (residual_only) b[row->slot] = x[row->slot] + row->to_likeness * (value - x[row->slot]);
+        else b[row->slot] = x[row->slot] = value;
+    }
+}
