@@ -201,6 +201,23 @@ static void describe_loop(const double *coefficients, int32_t loop, int32_t firs
     }
 }
 
+/* ∮ x dy, with x measured from the loop's first panel against cancellation. */
+static double area_of(const panel *first, const panel *last) {
+    double integrals[2 * TERMS] = {0}, area = 0; /* of T_k */
+    for (int k = 0; k < 2 * TERMS; k += 2) integrals[k] = 2.0 / (1 - k * k);
+    for (const panel *p = first; p < last; p++) {
+        double slope[TERMS + 1] = {0};
+        for (int k = TERMS - 1; k > 0; k--) slope[k - 1] = slope[k + 1] + 2 * k * p->series[TERMS + k];
+        slope[0] /= 2;
+        for (int k = 0; k < TERMS; k++) {
+            double sum = 0;
+            for (int j = k % 2; j < TERMS; j += 2) sum += slope[j] * (integrals[k + j] + integrals[abs(k - j)]);
+            area += (k ? p->series[k] : p->series[0] - first->series[0]) * sum / 2;
+        }
+    }
+    return area;
+}
+
 static cfd_box box_of(const panel *p, int64_t item) {
     double margin = p->bend / 2 + p->tolerance;
     return (cfd_box){{smaller(p->start.x, p->end.x) - margin, smaller(p->start.y, p->end.y) - margin},
@@ -210,13 +227,16 @@ static cfd_box box_of(const panel *p, int64_t item) {
 }
 
 int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops, const int32_t *first,
-                        const double *areas, double *where, int32_t *pair, int32_t *parents) {
+                        double *areas, double *where, int32_t *pair, int32_t *parents) {
     panel *panels = malloc((size_t)count * sizeof *panels);
     cfd_box *leaves = malloc((size_t)count * sizeof *leaves), *tree = NULL;
     int32_t *hits = malloc((size_t)count * sizeof *hits), status = -1;
     uint8_t *odd = calloc((size_t)loops, 1);
     if (panels && leaves && hits && odd) {
-        for (int32_t k = 0; k < loops; k++) describe_loop(coefficients, k, first[k], first[k + 1], panels);
+        for (int32_t k = 0; k < loops; k++) {
+            describe_loop(coefficients, k, first[k], first[k + 1], panels);
+            areas[k] = area_of(panels + first[k], panels + first[k + 1]);
+        }
         for (int64_t k = 0; k < count; k++) leaves[k] = box_of(panels + k, k);
         tree = cfd_box_tree(leaves, count);
     }

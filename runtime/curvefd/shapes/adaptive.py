@@ -6,19 +6,24 @@ a kink or a stationary point, and the fit starts again with breaks there, so tha
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from .. import kernels
 from ..errors import GeometryError, place, warn
 from . import chebyshev
 from .chain import Chain, sides_of, straight
 from .chebyshev import EPS
 from .panels import TERMS
 
-Sampler = Callable[[np.ndarray], np.ndarray]  # t (n, m) -> points (n, 2, m)
+Sampler = Callable[[np.ndarray], np.ndarray]  # t (n, m) -> points (2, n, m)
 
-SAMPLES = 2 * TERMS  # the second half of the series measures the error of the first
+SAMPLES = kernels.constant("FIT_SAMPLES")
+DONE, STALLS = kernels.constant("FIT_DONE"), kernels.constant("FIT_STALLS")
+FRACTIONS = (chebyshev.nodes(SAMPLES) + 1) / 2
 PROBE_DEPTH = 8
 MOST_UNFINISHED = 8192
 MOST_RESTARTS = 5
@@ -41,19 +46,9 @@ def approximate(sample: Sampler, walls: np.ndarray, count: int, name: str, round
     return chain
 
 
-def chop(series: np.ndarray, tolerance: np.ndarray) -> np.ndarray:
-    """The first TERMS coefficients without the trailing ones that are noise, so that straight panels are linear."""
-    kept = series[:, :, :TERMS].copy()
-    significant = np.logical_or.accumulate(abs(kept[:, :, :0:-1]) > tolerance[:, :, None], axis=2)
-    kept[:, :, :0:-1] *= significant
-    return kept
-
-
-def advances(series: np.ndarray) -> np.ndarray:
-    """Whether each panel moves steadily along its chord, and so neither stops nor turns back."""
-    velocity = chebyshev.transform(series[:, :, :TERMS], chebyshev.to_slopes(TERMS, SAMPLES))
-    along = np.einsum("pcs,pc->sp", velocity, series[:, :, 1], order="C")
-    return along.min(axis=0) > 0.1 * along.max(axis=0)
+@cache
+def _matrices() -> np.ndarray:
+    return np.array([chebyshev.to_coefficients(SAMPLES), chebyshev.to_slopes(SAMPLES, SAMPLES)])
 
 
 class _Fitter:
@@ -68,44 +63,42 @@ class _Fitter:
     def attempt(self) -> Chain | None:
         """The chain, or None after learning of new breaks or of noise."""
         edges = self.first_edges()
-        low, high = edges[:-1], edges[1:]
+        ranges = np.empty((len(edges) - 1, 2))
+        ranges[:, 0], ranges[:, 1] = edges[:-1], edges[1:]
         finished = []
-        depth = 0
-        while True:
-            t = low[:, None] + (high - low)[:, None] * ((chebyshev.nodes(SAMPLES) + 1) / 2)
-            t[:, -1] = high
-            values = self.sample(np.minimum(t, high[:, None]))
-            series = chebyshev.fit(values)
+        for depth in itertools.count():
+            count, low, high = len(ranges), ranges[:, :1], ranges[:, 1:]
+            t = np.minimum(low + (high - low) * FRACTIONS, high)
+            t[:, -1:] = high
+            values = self.sample(t)
             if depth == 0:
-                self.measure(series)
-            reach = abs(series[:, :, 1:4]).sum(axis=2)
-            # Rounding t moves a point by its speed times the spacing of floats.
-            shift = np.maximum(abs(low), abs(high)) / (high - low)
-            tolerance = self.round_off + self.noise + 2 * EPS * shift[:, None] * reach
-            tail = abs(series[:, :, TERMS:]).max(axis=2)
-            if not (tail <= tolerance).all():
-                # A tail that is tiny and does not fall is round-off in the user's formula; halving will not help.
-                level = (tail < 256 * self.round_off) & (tail < 3 * abs(series[:, :, -TERMS // 2 :]).max(axis=2))
-                tolerance = np.where(level, np.maximum(tolerance, 3 * tail), tolerance)
-            resolved = (tail <= tolerance).all(axis=1)
-            done = resolved & advances(series) & (reach.max(axis=1) > 16 * (self.round_off + self.noise))
-            coefficients = chop(series, tolerance / 2)
-            if not done.all() or shift.max() > 1e12:
-                done = self.settle(values, coefficients, done, shift > 1e13 if depth < 110 else shift > 0, t)
-            finished.append((coefficients[done], low[done], high[done]))
+                self.measure(values)
+            fit = coefficients, tails, status = np.empty((count, 2, TERMS)), np.empty(count), np.empty(count, np.uint8)
+            if kernels.call("fit_panels", count, values, ranges, _matrices(), self.round_off, self.noise, *fit):
+                self.settle(values, ranges, coefficients, status)
+            elif depth == 0:
+                return self.chain(coefficients, ranges)
+            done = status == DONE
+            finished.append((coefficients[done], ranges[done]))
             if done.all():
-                return self.assemble(finished)
+                break
             left = ~done
-            low, high = low[left], high[left]
-            if len(low) > MOST_UNFINISHED + 4 * len(self.walls):
-                self.learn_noise(tail[left].max(axis=1), series[left, :, 0])
+            ranges, coefficients = ranges[left], coefficients[left]
+            if len(ranges) > MOST_UNFINISHED + 4 * len(self.walls):
+                self.learn_noise(tails[left], coefficients[:, :, 0])
                 return None
             probing = depth == PROBE_DEPTH and self.restarts < MOST_RESTARTS
-            if probing and self.learn_breaks(low, high, series[left], resolved[left]):
+            if probing and self.learn_breaks(ranges, coefficients, status[left] == STALLS):
                 return None
-            middle = (low + high) / 2
-            low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
-            depth += 1
+            ranges = ranges.repeat(2, axis=0)
+            ranges[::2, 1] = ranges[1::2, 0] = (ranges[::2, 0] + ranges[::2, 1]) / 2
+        coefficients, ranges = (np.concatenate(column) for column in zip(*finished, strict=True))
+        order = np.argsort(ranges[:, 0])
+        order = order[abs(coefficients[order, :, 1]).max(axis=1) > 2 * self.round_off]  # the curve may pause
+        return self.chain(coefficients[order], ranges[order])
+
+    def chain(self, coefficients: np.ndarray, ranges: np.ndarray) -> Chain:
+        return Chain(coefficients, ranges, sides_of(coefficients, self.round_off + self.noise), self.size, self.noise)
 
     def first_edges(self) -> np.ndarray:
         if self.breaks is self.walls:
@@ -115,37 +108,28 @@ class _Fitter:
             position = np.append(0, np.cumsum(np.ceil(np.diff(self.breaks) * density)))
         return np.interp(np.arange(position[-1] + 1), position, self.breaks)
 
-    def measure(self, series: np.ndarray) -> None:
-        middles = series[:, :, 0]
-        low, high = middles.min(axis=0), middles.max(axis=0)
-        self.size = float(max((high - low).max(), abs(series[:, :, 1:]).max()))
-        self.round_off = max(self.round_off, EPS * (2 * self.size + float(max(-low.min(), high.max()))))
+    def measure(self, values: np.ndarray) -> None:
+        flat = values.reshape(2, -1)
+        (left, bottom), (right, top) = flat.min(axis=1).tolist(), flat.max(axis=1).tolist()
+        self.size = max(right - left, top - bottom)
+        self.round_off = max(self.round_off, EPS * (2 * self.size + max(-left, right, -bottom, top)))
         if self.size <= 1e3 * self.round_off:
-            raise GeometryError(f"The {self.name} has no size: up to round-off it is the point {place(middles[0])}.")
+            raise GeometryError(f"The {self.name} has no size: up to round-off it is the point {place((left, top))}.")
 
-    def settle(
-        self, values: np.ndarray, coefficients: np.ndarray, done: np.ndarray, narrow: np.ndarray, t: np.ndarray
-    ) -> np.ndarray:
-        """Straighten, in place, the panels that are too short or too narrow in t to halve. Return all that are done."""
-        extent = np.ptp(values, axis=2).max(axis=1)
-        jumps = np.flatnonzero(narrow & (extent > 1e-6 * self.size + 100 * self.noise))
-        if len(jumps):
-            k = jumps[0]
+    def settle(self, values: np.ndarray, ranges: np.ndarray, coefficients: np.ndarray, status: np.ndarray) -> None:
+        """Finish, in place, the panels that are too short or too narrow in t to halve, by making them straight."""
+        left = np.flatnonzero(status)
+        low, high = ranges[left].T
+        narrow = high - low < np.maximum(2e-13 * abs(high), 1e-35 * (self.end - self.start))
+        extent = np.ptp(values[:, left], axis=2).max(axis=0)
+        for k in left[narrow & (extent > 1e-6 * self.size + 100 * self.noise)]:
             raise GeometryError(
-                f"The {self.name} jumps from {place(values[k, :, 0])} to {place(values[k, :, -1])} at t = {t[k, 0]:.6g}. "
-                "Make it continuous with a finite slope, or join the parts with a Segment in a Loop."
+                f"The {self.name} jumps from {place(values[:, k, 0])} to {place(values[:, k, -1])} at "
+                f"t = {ranges[k, 0]:.6g}. Make it continuous with a finite slope, or join its parts in a Loop."
             )
-        short = narrow | (~done & (extent <= NEGLIGIBLE * self.size + 200 * (self.round_off + self.noise)))
-        coefficients[short] = straight(values[short, :, 0], values[short, :, -1])
-        return done | short
-
-    def assemble(self, finished: list[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> Chain:
-        coefficients, low, high = (np.concatenate(column) for column in zip(*finished, strict=True))
-        order = np.argsort(low)
-        order = order[abs(coefficients[order, :, 1]).max(axis=1) > 2 * self.round_off]  # the curve may pause
-        coefficients = coefficients[order]
-        sides = sides_of(coefficients, self.round_off + self.noise)
-        return Chain(coefficients, np.column_stack([low[order], high[order]]), sides, self.noise)
+        short = left[narrow | (extent <= NEGLIGIBLE * self.size + 200 * (self.round_off + self.noise))]
+        if len(short):
+            coefficients[short], status[short] = straight(values[:, short, 0].T, values[:, short, -1].T), DONE
 
     def learn_noise(self, tails: np.ndarray, middles: np.ndarray) -> None:
         self.rough_at = middles[tails.argmax()]
@@ -157,8 +141,9 @@ class _Fitter:
             )
         self.noise, self.breaks = noise, self.walls
 
-    def learn_breaks(self, low: np.ndarray, high: np.ndarray, series: np.ndarray, resolved: np.ndarray) -> bool:
+    def learn_breaks(self, ranges: np.ndarray, series: np.ndarray, resolved: np.ndarray) -> bool:
         """Add a break for each of these panels that needs one. Return whether any is new."""
+        low, high = ranges.T
         kinks, doubts = self.kinks(low[~resolved], high[~resolved])
         width = (high - low)[resolved]
         stops = low[resolved] + width * (_slowest(series[resolved]) + 1) / 2
@@ -179,9 +164,9 @@ class _Fitter:
         while len(active):
             t = np.linspace(low[active], high[active], count, axis=1)
             values = self.sample(t)
-            differences = abs(np.diff(values, 4, axis=2)).max(axis=1)
+            differences = abs(np.diff(values, 4, axis=2)).max(axis=0)
             rows, peak = np.arange(len(t)), differences.argmax(axis=1)
-            shift = abs(np.diff(values, axis=2)).max(axis=(1, 2)) * EPS * abs(t[:, 0]) / (t[:, -1] - t[:, 0]) * count
+            shift = abs(np.diff(values, axis=2)).max(axis=(0, 2)) * EPS * abs(t[:, 0]) / (t[:, -1] - t[:, 0]) * count
             visible = differences[rows, peak] > 2 * (self.round_off + shift) + 30 * self.noise
             active, rows, peak = active[visible], rows[visible], peak[visible]
             low[active], found[active], high[active] = t[rows, peak], t[rows, peak + 2], t[rows, peak + 4]
@@ -191,7 +176,7 @@ class _Fitter:
 
 def _slowest(series: np.ndarray) -> np.ndarray:
     """The s at which each panel has its least speed."""
-    velocity = chebyshev.transform(series[:, :, :TERMS], chebyshev.to_derivative(TERMS))
+    velocity = chebyshev.transform(series, chebyshev.to_derivative(TERMS))
     best = np.zeros(len(series))
     for level in range(8):
         s = (best[:, None] + np.linspace(-1, 1, 17) / 8**level).clip(-1, 1)

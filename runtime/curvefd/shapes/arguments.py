@@ -42,6 +42,8 @@ def numbers(value: Any, count: int, name: str, form: str) -> tuple[float, ...]:
         items = []
     if len(items) != count:
         raise GeometryError(f"{name} must be {count} numbers {form}, not {reprlib.repr(value)}.")
+    if all(type(item) in (float, int) and abs(item) < LARGEST for item in items):
+        return tuple(map(float, items))
     return tuple(number(item, f"Each entry of {name[0].lower()}{name[1:]}") for item in items)
 
 
@@ -69,31 +71,28 @@ def points(value: Any, name: str) -> np.ndarray:
 
 
 def function(source: Any, variables: tuple[str, ...], name: str) -> Callable[..., np.ndarray]:
-    """An expression or a callable as a map from flat arrays to a flat array, which may hold NaN."""
-    is_plain = callable(source) and not hasattr(source, "free_symbols")
-    inner = source if is_plain else expressions.parse(source, variables, name)
+    """An expression or a callable as a map from flat arrays to a new flat array, which may hold NaN."""
+    if not callable(source) or expressions.is_sympy(source):
+        return expressions.parse(source, variables, name)
 
     def evaluate(*arrays: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            if not is_plain:
-                values = np.asarray(inner(*arrays))
-            else:
-                try:
-                    values = np.asarray(inner(*(array.copy() for array in arrays)))
-                except (TypeError, ValueError):  # written for single numbers, with math.cos or `if`
-                    values = one_by_one(arrays)
+            try:
+                values = np.asarray(source(*(array.copy() for array in arrays)))
+            except (TypeError, ValueError):  # written for single numbers, with math.cos or `if`
+                values = one_by_one(arrays)
         if values.dtype.kind not in "iuf" or values.shape not in ((), arrays[0].shape):
             raise GeometryError(
                 f"{name} must give one real number for each ({', '.join(variables)}), "
                 f"but for {len(arrays[0])} of them it gave {values.dtype} of shape {values.shape}."
             )
-        return values.astype(float, copy=False) if values.ndim else np.full(arrays[0].shape, float(values))
+        return values.astype(float) if values.ndim else np.full(arrays[0].shape, float(values))
 
     def one_by_one(arrays: tuple[np.ndarray, ...]) -> np.ndarray:
         values = []
         for row in zip(*(array.tolist() for array in arrays), strict=True):
             try:
-                values.append(inner(*row))
+                values.append(source(*row))
             except (TypeError, ValueError, ArithmeticError) as error:
                 where = ", ".join(f"{variable} = {value:.6g}" for variable, value in zip(variables, row, strict=True))
                 raise GeometryError(f"{name} failed at {where}: {error}") from error

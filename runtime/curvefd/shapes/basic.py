@@ -140,7 +140,12 @@ class Segment(Piece):
         self.p, self.q = arguments.point(p, "A Segment's p"), arguments.point(q, "A Segment's q")
         if math.dist(self.p, self.q) <= 8 * EPS * math.hypot(*self.p):
             raise GeometryError(f"The Segment at {place(self.p)} has no length. Leave it out.")
-        self._chain = Chain(straight(np.array([self.p]), np.array([self.q])), np.array([[0.0, 1.0]]), np.zeros(1, int))
+        self._chain = Chain(
+            straight(np.array([self.p]), np.array([self.q])),
+            np.array([[0.0, 1.0]]),
+            np.zeros(1, int),
+            math.dist(self.p, self.q),
+        )
 
     def __repr__(self) -> str:
         return f"Segment({self.p}, {self.q})"
@@ -163,7 +168,7 @@ class Arc(Piece):
         coefficients, t_range = _unit_arc(self.start, self.end, math.ceil(quarters * (1 - 1e-8)))
         coefficients *= self.radius
         coefficients[:, :, 0] += self.center
-        self._chain = Chain(coefficients, t_range, np.zeros(1, int))
+        self._chain = Chain(coefficients, t_range, np.zeros(1, int), self.radius * min(quarters, 2))
 
     def __repr__(self) -> str:
         return f"Arc({self.center}, {self.radius}, {self.start}, {self.end})"

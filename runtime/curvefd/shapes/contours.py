@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import GeometryError
-from .field import Field, where
+from .. import kernels
+from ..errors import GeometryError, place
+from .field import Field, Undersampled, where
 
-FIRST_CELLS = 96  # along each side of a square box
+FIRST_CELLS = (96, 384, 1536)  # along each side of a square box, at each attempt
 SPLIT = 4  # a divided cell becomes SPLIT × SPLIT cells
 MOST_LEVELS = 14
-MOST_DIVIDED = 100_000
-CORNER_I, CORNER_J = np.array([0, 1, 1, 0]), np.array([0, 0, 1, 1])  # edge k runs from corner k to corner k + 1
+MOST_DIVIDED = 200_000
 
 
 class Contour(NamedTuple):
@@ -30,64 +30,47 @@ class Contour(NamedTuple):
 
 
 class _Lattice:
-    """Integer coordinates for the corners of all cells, so that neighbours sample exactly the same points."""
+    """The corners of the finest cells; see contour_cells.h."""
 
-    def __init__(self, field: Field) -> None:
-        left, right, bottom, top = self.box = field.box
+    def __init__(self, field: Field, cells: int) -> None:
+        left, right, bottom, top = field.box
         aspect = math.sqrt(min(max((right - left) / (top - bottom), 1e-4), 1e4))
-        self.counts = max(int(FIRST_CELLS * aspect), 8) | 1, max(int(FIRST_CELLS / aspect), 8) | 1
+        self.counts = max(int(cells * aspect), 8) | 1, max(int(cells / aspect), 8) | 1
         spacing = min((right - left) / self.counts[0], (top - bottom) / self.counts[1])
-        self.levels = min(MOST_LEVELS, int(math.log(spacing / (256 * field.round_off), SPLIT)))
-        if self.levels < 2:
+        levels = min(MOST_LEVELS, int(math.log(spacing / (256 * field.round_off), SPLIT)))
+        if levels < 2:
             raise GeometryError("The LevelSet's box is too small for its distance from the origin. Move the origin.")
-        self.top = SPLIT**self.levels
-        self.unit = spacing / self.top
-
-    def coordinate(self, index: np.ndarray, axis: int) -> np.ndarray:
-        low, high = self.box[2 * axis : 2 * axis + 2]
-        last = self.counts[axis] * self.top
-        return np.where(index >= last, high, low + (high - low) * (np.maximum(index, 0) / last))
-
-    def point(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
-        return self.coordinate(i, 0) + 1j * self.coordinate(j, 1)
+        self.first_size = float(SPLIT**levels)
+        self.unit = spacing / self.first_size
+        last_i, last_j = (count * self.first_size for count in self.counts)
+        self.struct = kernels.Struct(
+            "lattice", left=left, right=right, bottom=bottom, top=top, last_i=last_i, last_j=last_j
+        )
+        self.origin, self.steps = np.array([left, bottom]), np.array([(right - left) / last_i, (top - bottom) / last_j])
 
 
-def trace(field: Field) -> list[Contour]:
-    lattice = _Lattice(field)
-    i, j, size, values, rough = _cut_cells(field, lattice)
-    if not len(i):
+def trace(field: Field, first_cells: int) -> list[Contour]:
+    lattice = _Lattice(field, first_cells)
+    cells, sound = _cut_cells(field, lattice, may_retry=first_cells < FIRST_CELLS[-1])
+    edges = np.empty((4 * len(cells), 9))
+    edges = edges[: kernels.call("cut_edges", lattice.struct, len(cells), cells, len(edges), edges)]
+    if not len(edges):
         return []
-    # Each stretch of contour enters its cell where the cell's edge leaves the region, and exits where it returns.
-    inside = values < 0
-    following = inside[:, [1, 2, 3, 0]]
-    cell, entry = np.nonzero(inside & ~following)
-    count = len(cell)
-    cell, edge = np.tile(cell, 2), np.append(entry, np.nonzero(~inside & following)[1])
-    after = (edge + 1) % 4
-    corners = np.array([np.append(entry, after[count:]), np.append(after[:count], edge[count:])])  # inner, outer
-    ends_i, ends_j = i[cell] + size[cell] * CORNER_I[corners], j[cell] + size[cell] * CORNER_J[corners]
-    (inner, outer), (below, above) = lattice.point(ends_i, ends_j), values[cell, corners]
-    points = field.zeros(inner, outer, below, above)
-
+    points = field.zeros(edges[:, :4].view(complex).T.copy(), edges[:, 4:6].T.copy())
+    line, middle, cell = edges[:, 6].astype(np.int64), edges[:, 7], edges[:, 8].astype(int)
     # Along any lattice line, the k-th exit from a cell is the k-th entry into one, whatever the cells' sizes.
-    upright = edge % 2 == 1
-    line = np.where(upright, 2 * ends_i[0] + 1, 2 * ends_j[0])
-    middle = np.where(upright, ends_j.sum(axis=0), ends_i.sum(axis=0))
-    order = np.lexsort((middle, np.where(upright, points.imag, points.real), line))
-    entries, exits = order[order < count], order[order >= count]
+    order = np.lexsort((middle, np.where(line & 1, points.imag, points.real), line))
+    entries, exits = order[order & 1 == 0], order[order & 1 == 1]
     if (unmatched := line[entries] != line[exits]).any():
-        raise GeometryError(
+        raise Undersampled(
             f"The LevelSet's phi gave different signs at one point near {where(points[entries[unmatched][0]])}. "
             "It must depend on x and y only."
         )
-    successor = np.empty(count, int)
-    successor[exits - count] = entries
-    sizes, rough = size[cell], rough[cell]
-    contours = []
-    for cycle in _cycles(successor.tolist()):
-        path = np.add.outer(cycle, [0, count]).ravel()
-        contours.append(Contour(points[path], sizes[path] * lattice.unit, rough[path]))
-    return contours
+    successor = np.empty(len(exits), int)
+    successor[exits >> 1] = entries >> 1
+    clearance, rough = cells[cell, 2] * lattice.unit, cell >= sound
+    paths = [np.add.outer(2 * np.array(cycle), [0, 1]).ravel() for cycle in _cycles(successor.tolist())]
+    return [Contour(points[path], clearance[path], rough[path]) for path in paths]
 
 
 def _cycles(successor: list[int]) -> list[list[int]]:
@@ -102,66 +85,41 @@ def _cycles(successor: list[int]) -> list[list[int]]:
     return cycles
 
 
-def _cut_cells(field: Field, lattice: _Lattice) -> tuple[np.ndarray, ...]:
-    """Lower left corner, size, corner values and roughness of each undivided cell in which phi changes sign."""
-    i, j, size = np.zeros(1, np.int64), np.zeros(1, np.int64), lattice.top
-    counts = lattice.counts
+def _cut_cells(field: Field, lattice: _Lattice, may_retry: bool) -> tuple[np.ndarray, int]:
+    """The undivided cells that a contour may cross, and how many come before the rough ones."""
+    origins, size, counts = np.zeros((1, 2)), lattice.first_size, lattice.counts
     found = []
-    while len(i):
-        patches = _sample(field, lattice, i, j, size, counts)
-        (a, b, patch), values, cut, unsure = _classify(patches)
-        i, j = i[patch] + size * a, j[patch] + size * b
+    while len(origins):
+        simple, doubtful = _sorted_cells(field, lattice, origins, size, counts)
         width = size * lattice.unit
-        if unsure.sum() > MOST_DIVIDED // 10:  # a jump of phi far from zero hides nothing
-            unsure &= cut | (abs(values).min(axis=1) < 100 * field.slope * width)
-        crowded = unsure.sum() > MOST_DIVIDED
+        if may_retry and not found and len(doubtful) > counts[0] * counts[1] / 4:
+            raise Undersampled  # so much detail that some may slip between the samples
+        if len(doubtful) > MOST_DIVIDED // 20:  # a jump of phi far from zero hides nothing
+            low, high = doubtful[:, 3:].min(axis=1), doubtful[:, 3:].max(axis=1)
+            doubtful = doubtful[np.maximum(low, -high) < 100 * field.slope * width]
+        crowded = len(doubtful) > MOST_DIVIDED
         if crowded and width > 1e-8 * field.size:
-            k = np.flatnonzero(unsure)[unsure.sum() // 2]
+            point = lattice.origin + lattice.steps * doubtful[len(doubtful) // 2, :2]
             raise GeometryError(
-                f"The LevelSet's zero set cannot be resolved near {where(lattice.point(i, j)[k])}: it is extremely "
-                "thin or rough there, or phi jumps or is flat. Use a phi that crosses zero with a finite slope."
+                f"The LevelSet's zero set cannot be resolved near {place(point)}: it is extremely thin or rough "
+                "there, or phi jumps or is flat. Use a phi that crosses zero with a finite slope."
             )
-        last = crowded or size == 1
-        keep = cut if last else cut & ~unsure
-        count = np.count_nonzero(keep)
-        found.append((i[keep], j[keep], np.full(count, size), values[keep], np.full(count, last)))
-        if last:
-            break
-        i, j, size, counts = i[unsure], j[unsure], size // SPLIT, (SPLIT, SPLIT)
-    return tuple(np.concatenate(column) for column in zip(*found, strict=True))
+        if crowded or size == 1:
+            return np.concatenate([*found, simple, doubtful]), sum(map(len, found))
+        found.append(simple)
+        origins, size, counts = doubtful[:, :2].copy(), size / SPLIT, (SPLIT, SPLIT)
+    return np.concatenate(found), sum(map(len, found))
 
 
-def _sample(
-    field: Field, lattice: _Lattice, i: np.ndarray, j: np.ndarray, size: int, counts: tuple[int, int]
-) -> np.ndarray:
-    """phi at the corners of `counts` cells from each (i, j), and one layer beyond: (along x, along y, patch)."""
-    columns, rows = (start + size * np.arange(-1, n + 2)[:, None] for start, n in zip((i, j), counts, strict=True))
-    x, y = np.empty((2, len(columns), len(rows), len(i)))
-    x[:], y[:] = lattice.coordinate(columns, 0)[:, None], lattice.coordinate(rows, 1)
-    values = field(x.ravel(), y.ravel()).reshape(x.shape)
-    for axis, index in enumerate((columns, rows)):
-        for step, outside in ((1, index[0] < 0), (-1, index[-1] > lattice.counts[axis] * lattice.top)):
-            if outside.any():  # extend phi smoothly past the box
-                view = values.swapaxes(0, axis)[::step]
-                view[0] = np.where(outside, 3 * (view[1] - view[2]) + view[3], view[0])
-    return values
-
-
-def _classify(patches: np.ndarray) -> tuple[tuple[np.ndarray, ...], np.ndarray, np.ndarray, np.ndarray]:
-    """For cells that may hold a zero: their indices, corner values, whether cut, and whether to divide them."""
-
-    def at_any_corner(mask: np.ndarray) -> np.ndarray:
-        mask = mask[1:] | mask[:-1]
-        return mask[:, 1:] | mask[:, :-1]
-
-    values = patches[1:-1, 1:-1]
-    along_x, along_y = patches[1:, 1:-1] - patches[:-1, 1:-1], patches[1:-1, 1:] - patches[1:-1, :-1]
-    bending = abs(along_x[1:] - along_x[:-1]) + abs(along_y[:, 1:] - along_y[:, :-1])
-    inside = values < 0
-    cut = at_any_corner(inside) & at_any_corner(~inside)
-    a, b, patch = np.unravel_index(np.flatnonzero(cut | at_any_corner(abs(values) < 2 * bending)), cut.shape)
-    corners = a + CORNER_I[:, None], b + CORNER_J[:, None], patch
-    v = values[corners]
-    slope = np.hypot(v[1] + v[2] - v[0] - v[3], v[2] + v[3] - v[0] - v[1]) / 2
-    unsure = slope <= 3 * (bending[corners].max(axis=0) + abs(v[0] + v[2] - v[1] - v[3]))
-    return (a, b, patch), v.T, cut[a, b, patch], unsure
+def _sorted_cells(
+    field: Field, lattice: _Lattice, origins: np.ndarray, size: float, counts: tuple[int, int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The simple and the doubtful cells in the patches of `counts` cells at `origins`."""
+    shape = len(origins), counts[1] + 3, counts[0] + 3
+    patches = lattice.struct, shape[0], origins, size, *shape[1:]
+    points = np.empty((2, *shape))
+    kernels.call("patch_points", *patches, points)
+    values = field.in_box(points[0].ravel(), points[1].ravel()).reshape(shape)
+    cells, totals = np.empty((shape[0] * counts[0] * counts[1], 7)), np.empty(2, np.int64)
+    kernels.call("sort_cells", *patches, values, len(cells), cells, totals)
+    return cells[: totals[0]].copy(), cells[len(cells) - totals[1] :]

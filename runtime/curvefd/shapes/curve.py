@@ -13,7 +13,7 @@ from .adaptive import approximate
 from .chain import Piece, Shape, close, join_tolerance
 from .panels import Panels
 
-FIRST_PANELS = 48  # with their samples, they leave no gap wider than about a thousandth of the t range
+FIRST_PANELS = 48  # with their samples, they leave no gap wider than about 1/700 of the t range
 
 
 class Curve(Shape, Piece):
@@ -31,16 +31,17 @@ class Curve(Shape, Piece):
 
         def sample(t: np.ndarray) -> np.ndarray:
             flat = t.ravel()
-            values = np.stack([function(flat).reshape(t.shape) for function in functions], axis=1)
+            values = np.array([function(flat) for function in functions]).reshape(2, *t.shape)
             if not abs(values).max() < arguments.LARGEST:
-                bad = ~(abs(values) < arguments.LARGEST).all(axis=1)
+                bad = ~(abs(values) < arguments.LARGEST).all(axis=0)
                 raise GeometryError(f"The Curve is not finite at t = {t[bad][0]:.6g}. Check its formula and t range.")
             return values
 
         chain = approximate(sample, np.array(sorted(self.t)), FIRST_PANELS, "Curve")
         self._chain = chain if start < end else chain.reversed()
-        self._gap = math.dist(chain.start, chain.end)
-        self._is_closed = self._gap <= join_tolerance(chain.coefficients, chain.noise)
+        first = chain.start.tolist()
+        self._gap = math.dist(first, chain.end.tolist())
+        self._is_closed = self._gap <= join_tolerance(chain.size, math.hypot(*first), chain.noise)
         if self._is_closed:
             self._boundary = close([self._chain], "Curve")
 

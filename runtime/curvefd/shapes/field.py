@@ -6,11 +6,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import kernels
 from ..errors import GeometryError, place
 from .chebyshev import EPS
 
 HUGE = 1e150  # stands in for infinity, as at the pole of log(r)
-SECANT_STEPS = 9
+
+
+class Undersampled(GeometryError):
+    """phi has detail that a finer first lattice may resolve."""
 
 
 def where(point: complex) -> str:
@@ -26,23 +30,33 @@ class Field:
         self.round_off = EPS * max(map(abs, box))
         self.slope = 0.0  # a typical |∇phi|, set from the first samples
 
+    def surrounds(self, x: np.ndarray, y: np.ndarray) -> bool:
+        left, right, bottom, top = (
+            edge + way * 4 * self.round_off for edge, way in zip(self.box, (1, -1, 1, -1), strict=True)
+        )
+        return bool(left < x.min() and x.max() < right and bottom < y.min() and y.max() < top)
+
     def __call__(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """phi anywhere, rising steadily beyond the box."""
         left, right, bottom, top = self.box
-        if self.slope and left < x.min() and x.max() < right and bottom < y.min() and y.max() < top:
-            return self.finite(x, y)
         inner_x, inner_y = x.clip(left, right), y.clip(bottom, top)
-        values = self.finite(inner_x, inner_y).copy()
+        return self.in_box(inner_x, inner_y) + self.slope * (abs(x - inner_x) + abs(y - inner_y))
+
+    def in_box(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        left, right, bottom, top = self.box
+        values = self.finite(x, y)
         if not self.slope:
             sizes = np.sort(abs(values[::37]))
             self.slope = 4 * float(sizes[len(sizes) // 2]) / self.size or 1.0
-        edge = np.flatnonzero((x <= left) | (x >= right) | (y <= bottom) | (y >= top))
-        if len(edge) and values[k := edge[values[edge].argmin()]] < -64 * self.slope * self.round_off:
-            raise GeometryError(
-                f"The LevelSet reaches the edge of its box: phi is {values[k]:.3g} at "
-                f"{place((inner_x[k], inner_y[k]))}. Enlarge the box, or check that phi is negative inside the shape."
-            )
-        beyond = abs(x[edge] - inner_x[edge]) + abs(y[edge] - inner_y[edge])
-        values[edge] = np.maximum(values[edge], 0) + self.slope * beyond
+        edge = np.flatnonzero(((x == left) | (x == right) | (y == bottom) | (y == top)) & (values < 0))
+        if len(edge):
+            k = edge[values[edge].argmin()]
+            if values[k] < -64 * self.slope * self.round_off:
+                raise GeometryError(
+                    f"The LevelSet reaches the edge of its box: phi is {values[k]:.3g} at {place((x[k], y[k]))}. "
+                    "Enlarge the box, or check that phi is negative inside the shape."
+                )
+            values[edge] = 0
         return values
 
     def finite(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -63,30 +77,25 @@ class Field:
             values[bad] = nearby.clip(-HUGE, HUGE)
         return values
 
-    def at(self, points: np.ndarray) -> np.ndarray:
-        return self(points.real, points.imag)
-
-    def zeros(self, inside: np.ndarray, outside: np.ndarray, below: np.ndarray, above: np.ndarray) -> np.ndarray:
-        """The zero between each pair of points, at which phi is `below` < 0 and `above` ≥ 0."""
-        span = outside - inside
-        x, y, dx, dy = inside.real.copy(), inside.imag.copy(), span.real.copy(), span.imag.copy()
-        tolerance = 4 * self.round_off / abs(span)
-        s = below / (below - above)
-        step, previous = 1 - s, above  # the secant method, which settles nearly all of them
-        with np.errstate(all="ignore"):
-            moving = np.ones(len(s), bool)
-            for _ in range(SECANT_STEPS):
-                values = self(x + s * dx, y + s * dy)
-                step = np.where(moving & (values != 0), step * values / (previous - values), 0)
-                s = np.fmin(np.fmax(s - step, 0), 1)
-                previous, moving = values, ~(abs(step) <= tolerance)
-                if not moving.any():
-                    return inside + s * span
-        k = np.flatnonzero(moving)
-        middle, width = np.full(len(k), 0.5), 0.25
-        x, y, dx, dy, finest = x[k], y[k], dx[k], dy[k], tolerance[k].min() / 32
-        while width > finest:
-            middle += np.where(self(x + middle * dx, y + middle * dy) < 0, width, -width)
-            width /= 2
-        s[k] = middle
-        return inside + s * span
+    def zeros(self, ends: np.ndarray, end_values: np.ndarray | None = None) -> np.ndarray:
+        """The zero between each inner point ends[0] and outer point ends[1]; NaN if their signs are not so."""
+        count = ends.shape[1]
+        x, y = ends.real.ravel(), ends.imag.ravel()
+        evaluate = self.finite if self.surrounds(x, y) else self
+        trials, zeros = np.empty((3, count)), np.empty((count, 2))
+        search = kernels.Struct(
+            "zero_search",
+            count=count,
+            tolerance=self.round_off,
+            ends=ends.view(float).reshape(2, count, 2),
+            end_values=evaluate(x, y).reshape(2, count) if end_values is None else end_values,
+            state=np.empty((count, kernels.constant("SEARCH_STATE"))),
+            active=np.empty(count, np.int64),
+            trials=trials,
+            zeros=zeros,
+        )
+        step = active = 0
+        while active := kernels.call("zero_search_step", search, step, active):
+            trials[2, :active] = evaluate(trials[0, :active], trials[1, :active])
+            step += 1
+        return zeros.view(complex)[:, 0]

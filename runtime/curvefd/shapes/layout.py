@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import kernels
-from .panels import MIRROR, Panels, loop_areas
+from .panels import MIRROR, Panels
 
 
 class Layout(NamedTuple):
@@ -18,7 +18,7 @@ class Layout(NamedTuple):
 
 
 def layout(panels: Panels) -> Layout:
-    areas = loop_areas(panels)
+    areas = np.empty(len(panels.loop_region))
     where, pair, parents = np.empty(2), np.zeros(2, np.int32), np.empty(len(areas), np.int32)
     count, first = len(panels.coefficients), panels.loop_panel_start
     status = kernels.call("loop_layout", count, panels.coefficients, len(areas), first, areas, where, pair, parents)

@@ -11,8 +11,8 @@ from ..errors import GeometryError, place
 from . import arguments
 from .adaptive import approximate
 from .chain import Shape, weld
-from .contours import trace
-from .field import Field
+from .contours import FIRST_CELLS, trace
+from .field import Field, Undersampled
 from .layout import layout, point_on, regions
 from .panels import Panels, select
 from .tracks import Tracks
@@ -31,20 +31,27 @@ class LevelSet(Shape):
         if not (self.box[0] < self.box[1] and self.box[2] < self.box[3]):
             raise GeometryError(f"A LevelSet's box {self.box} is empty. Give it as (xmin, xmax, ymin, ymax).")
         field = Field(arguments.function(phi, ("x", "y"), "The LevelSet's phi"), self.box)
-        contours = trace(field)
-        if not contours:
-            raise GeometryError(
-                f"The LevelSet is empty: phi is negative nowhere in the box {self.box}. "
-                "Check that phi < 0 inside the shape, and that the box fits closely around it."
-            )
-        self._boundary = _numbered(_fitted(Tracks(field, contours)), field.size)
+        for cells in FIRST_CELLS:
+            try:
+                self._boundary = _numbered(_fitted(field, cells), field.size)
+                return
+            except Undersampled as error:
+                message = str(error)
+        raise GeometryError(message)
 
     def __repr__(self) -> str:
         return f"LevelSet({self.phi!r}, box={self.box})"
 
 
-def _fitted(tracks: Tracks) -> Panels:
-    chain = approximate(tracks.sample, np.arange(tracks.loop_start[-1] + 1.0), 1, "LevelSet", tracks.field.round_off)
+def _fitted(field: Field, cells: int) -> Panels:
+    contours = trace(field, cells)
+    if not contours:
+        raise Undersampled(
+            f"The LevelSet is empty: phi is negative nowhere in the box {field.box}. "
+            "Check that phi < 0 inside the shape, and that the box fits closely around it."
+        )
+    tracks = Tracks(field, contours)
+    chain = approximate(tracks.sample, np.arange(tracks.loop_start[-1] + 1.0), 1, "LevelSet", field.round_off)
     first = np.searchsorted(chain.t_range[:, 0], tracks.loop_start)
     weld(chain.coefficients, first)
     side_start = np.array(sorted({*first.tolist(), *chain.side_start.tolist()}), np.int32)
@@ -68,7 +75,7 @@ def _numbered(panels: Panels, size: float) -> Panels:
         )
     is_hole = areas < 0
     if (misplaced := is_hole != ((parents >= 0) & ~is_hole[parents])).any():
-        raise GeometryError(
+        raise Undersampled(
             f"The LevelSet has detail too fine for its box near {place(point_on(panels, int(misplaced.argmax())))}. "
             "Use a tighter box and a phi that varies like a distance."
         )

@@ -6,8 +6,6 @@ import math
 import reprlib
 from collections.abc import Iterable
 
-import numpy as np
-
 from ..errors import GeometryError, place
 from .chain import Chain, Piece, Shape, close, join_tolerance
 
@@ -30,8 +28,8 @@ class Loop(Shape):
 
 def _aligned(chains: list[Chain]) -> list[Chain]:
     """The chains, turned so that each starts where the one before ends."""
-    coefficients = np.concatenate([chain.coefficients for chain in chains])
-    tolerance = join_tolerance(coefficients, max(chain.noise for chain in chains))
+    size, noise = max(chain.size for chain in chains), max(chain.noise for chain in chains)
+    tolerance = join_tolerance(size, math.hypot(*chains[0].start), noise)
 
     def gap(before: Chain, after: Chain) -> float:
         return math.dist(before.end, after.start)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import GeometryError
 from .contours import Contour
-from .field import Field, where
+from .field import Field, Undersampled, where
 
 TURN = 0.25  # radians per stretch
 FEWEST_STRETCHES = 16
@@ -41,7 +41,7 @@ class Tracks:
         self.t, self.height = np.maximum.accumulate(stretch + local.real.clip(0, 1)), local.imag
 
     def sample(self, t: np.ndarray) -> np.ndarray:
-        """The points (n, 2, m) for t (n, m). Each row of t lies within one stretch."""
+        """The points (2, n, m) for t (n, m). Each row of t lies within one stretch."""
         k = np.minimum((t[:, :1] + t[:, -1:]) // 2, len(self.first) - 1).astype(int)
         fraction, chord = t - k, (self.end - self.start)[k]
         points = self.start[k] + chord * (fraction + 1j * np.interp(t, self.t, self.height))
@@ -50,21 +50,19 @@ class Tracks:
         inward = (1j * chord / abs(chord) * reach).ravel()
         flat, todo = points.reshape(-1), np.flatnonzero(reach)
         for scale in (1, 0.2, 3, 0.02, 10):
-            if not len(todo):
-                break
-            inner, outer = flat[todo] + scale * inward[todo], flat[todo] - scale * inward[todo]
-            below, above = self.field.at(np.append(inner, outer)).reshape(2, -1)
-            good = (below < 0) & (above >= 0)
-            if good.any():
-                flat[todo[good]] = self.field.zeros(inner[good], outer[good], below[good], above[good])
-            todo = todo[~good]
+            if len(todo):
+                guess, step = flat[todo], scale * inward[todo]
+                zeros = self.field.zeros(np.array([guess + step, guess - step]))
+                missed = np.isnan(zeros.real)
+                flat[todo] = np.where(missed, guess, zeros)
+                todo = todo[missed]
         if len(todo):
             raise _lost(flat[todo[0]])
-        return np.stack([points.real, points.imag], axis=1)
+        return np.array([points.real, points.imag])
 
 
 def _lost(point: complex) -> GeometryError:
-    return GeometryError(
+    return Undersampled(
         f"The LevelSet's zero set cannot be followed near {where(point)}: it has detail there that is too fine for "
         "the box. Use a tighter box and a phi that varies like a distance, or give that part as a shape of its own."
     )
@@ -97,16 +95,20 @@ def _track(contour: Contour, field: Field) -> _Track:
     if rough.any():
         points, clearance, corner = _with_corners(contour, field)
     # Where the contour passes near a cell's corner, points crowd and the directions between them mean little.
-    steps = abs(points - np.append(points[-1], points[:-1]))
+    steps = abs(points - np.concatenate([points[-1:], points[:-1]]))
     keep = corner | (steps > 0.05 * clearance)
     closed = np.flatnonzero(keep)
-    closed = np.append(closed, closed[0])
+    closed = np.concatenate([closed, closed[:1]])
     points, clearance, corner = points[closed], clearance[closed], corner[closed]
     edges = points[1:] - points[:-1]
     lengths = abs(edges)
-    turns = np.append(0, abs(np.angle(edges[1:] * edges[:-1].conj()))) * ~corner[:-1]
-    cost = np.cumsum(turns / TURN + lengths * (FEWEST_STRETCHES / lengths.sum())).astype(int)
-    cuts = np.flatnonzero(np.concatenate([[True], cost[1:] > cost[:-1], [True]]) | corner)
+    turns = np.concatenate([[0], abs(np.angle(edges[1:] * edges[:-1].conj()))]) * ~corner[:-1]
+    # Share each side's cost, of turning and of length, evenly among its stretches.
+    cost = np.concatenate([[0], np.cumsum(turns / TURN + lengths * (FEWEST_STRETCHES / lengths.sum()))])
+    ends = np.concatenate([[0], 1 + np.flatnonzero(corner[1:-1]), [len(edges)]])
+    shares = np.concatenate([[0], np.cumsum(np.ceil(cost[ends[1:]] - cost[ends[:-1]]))])
+    marks = np.searchsorted(cost, np.interp(np.arange(shares[-1]), shares, cost[ends]))
+    cuts = np.array(sorted({*marks.tolist(), *ends.tolist()}))
     # A link between cells of unequal size can be longer than the cell it starts in.
     reach = 0.25 * np.maximum(np.minimum(clearance[1:], clearance[:-1]), lengths / 2) * ~(corner[1:] | corner[:-1])
     return _Track(points, np.append(reach, 0), cuts)
