@@ -4,7 +4,7 @@ from .conditions import Dirichlet, Neumann, Robin
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .problem import Problem
 from .samples import Samples
-from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Polygon, Rectangle, Segment
+from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
 
 __all__ = [
     "AccuracyWarning",
@@ -20,6 +20,7 @@ __all__ = [
     "LevelSet",
     "Loop",
     "Neumann",
+    "Outline",
     "Polygon",
     "Problem",
     "Rectangle",

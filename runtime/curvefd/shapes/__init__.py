@@ -5,6 +5,7 @@ from .curve import Curve
 from .domain import Domain, as_domain
 from .levelset import LevelSet
 from .loop import Loop
+from .outline import Outline
 
 __all__ = [
     "Arc",
@@ -14,6 +15,7 @@ __all__ = [
     "Ellipse",
     "LevelSet",
     "Loop",
+    "Outline",
     "Polygon",
     "Rectangle",
     "Segment",

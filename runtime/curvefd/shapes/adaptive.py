@@ -40,8 +40,8 @@ def approximate(sample: Sampler, walls: np.ndarray, count: int, name: str, round
         fitter.restarts += 1
     if fitter.noise > 1e-10 * fitter.size:
         warn(
-            f"The {name}'s values are rough by about {fitter.noise:.1g} near {place(fitter.rough_at)}, and its shape is "
-            "no more accurate than that. Compute them in double precision, or give measured points to Outline."
+            f"The {name}'s values are rough by about {fitter.noise:.1g} near {place(fitter.rough_at)}, and its "
+            "shape is no more accurate than that. Compute them in double precision, or give measured points to Outline."
         )
     return chain
 
@@ -169,7 +169,10 @@ class _Fitter:
             shift = abs(np.diff(values, axis=2)).max(axis=(0, 2)) * EPS * abs(t[:, 0]) / (t[:, -1] - t[:, 0]) * count
             visible = differences[rows, peak] > 2 * (self.round_off + shift) + 30 * self.noise
             active, rows, peak = active[visible], rows[visible], peak[visible]
-            low[active], found[active], high[active] = t[rows, peak], t[rows, peak + 2], t[rows, peak + 4]
+            low[active], high[active] = t[rows, peak], t[rows, peak + 4]
+            # Between straight stretches, the second differences have their centre of mass at the kink.
+            bends = abs(np.diff(values, 2, axis=2)).max(axis=0)[rows[:, None], peak[:, None] + np.arange(3)]
+            found[active] = low[active] + (high - low)[active] * (bends @ [0.25, 0.5, 0.75]) / bends.sum(axis=1)
             active = active[high[active] - low[active] > finest]
         return found, np.maximum(2 * (high - low), 1e-12 * (self.end - self.start))
 

@@ -14,8 +14,8 @@ from ..errors import GeometryError
 from .contours import Contour
 from .field import Field, Undersampled, where
 
-TURN = 0.25  # radians per stretch
-FEWEST_STRETCHES = 16
+TURN = 0.5  # radians per stretch
+STRETCHES = 48  # by length, on a contour that fills the box
 CORNER_ZONE = 1e-4  # the most that may be unresolved at a cusp, relative to the box
 
 
@@ -104,7 +104,7 @@ def _track(contour: Contour, field: Field) -> _Track:
     lengths = abs(edges)
     turns = np.concatenate([[0], abs(np.angle(edges[1:] * edges[:-1].conj()))]) * ~corner[:-1]
     # Share each side's cost, of turning and of length, evenly among its stretches.
-    cost = np.concatenate([[0], np.cumsum(turns / TURN + lengths * (FEWEST_STRETCHES / lengths.sum()))])
+    cost = np.concatenate([[0], np.cumsum(turns / TURN + lengths * (STRETCHES / max(lengths.sum(), 2 * field.size)))])
     ends = np.concatenate([[0], 1 + np.flatnonzero(corner[1:-1]), [len(edges)]])
     shares = np.concatenate([[0], np.cumsum(np.ceil(cost[ends[1:]] - cost[ends[:-1]]))])
     marks = np.searchsorted(cost, np.interp(np.arange(shares[-1]), shares, cost[ends]))
