@@ -55,7 +55,7 @@ def to_slopes(terms: int, count: int) -> np.ndarray:
 @cache
 def area_form(terms: int) -> np.ndarray:
     """x @ this @ y = ∫ x dy."""
-    k, j = np.ogrid[:terms, :terms]
+    k, j = np.indices((terms, terms), int)
     integrals = np.zeros(2 * terms)
     integrals[::2] = 2 / (1 - np.arange(0, 2 * terms, 2) ** 2)
     return (integrals[k + j] + integrals[abs(k - j)]) / 2 @ to_derivative(terms).T

@@ -88,7 +88,7 @@ def _cycles(successor: list[int]) -> list[list[int]]:
 def _cut_cells(field: Field, lattice: _Lattice, may_retry: bool) -> tuple[np.ndarray, int]:
     """The undivided cells that a contour may cross, and how many come before the rough ones."""
     origins, size, counts = np.zeros((1, 2)), lattice.first_size, lattice.counts
-    found = []
+    found: list[np.ndarray] = []
     while len(origins):
         simple, doubtful = _sorted_cells(field, lattice, origins, size, counts)
         width = size * lattice.unit

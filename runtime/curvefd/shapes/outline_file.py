@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import DataError
 from ..textfile import read_text
 from .arguments import LARGEST
-from .table_text import Row, decimal_mark, split_rows
+from .table_text import SHEET_ERROR, Row, decimal_mark, split_rows
 
 MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*|[-.?*]*", re.I)
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure)\D*", re.I)
@@ -63,7 +63,12 @@ def _data_rows(rows: list[Row], pattern: tuple[int, ...]) -> tuple[list[Row], tu
     for row in rows:
         if is_point(row) or row.is_comment or (header and row.cells == header.cells) or SURFACE.fullmatch(row.text):
             continue
-        if data[0].line < row.line < data[-1].line or _is_damaged(row, columns, width, row.line > data[-1].line):
+        among = (
+            (header.line if header and row.numeric and not header.is_comment else data[0].line)
+            < row.line
+            < data[-1].line
+        )
+        if among or _is_damaged(row, columns, width, row.line > data[-1].line):
             raise _BadLine(row, "is not a point like the others. Correct it, delete it or start it with #.")
     return data, columns
 
@@ -108,7 +113,9 @@ def _is_damaged(row: Row, columns: tuple[int, int], width: int, is_after: bool) 
         return True
     if all(re.fullmatch(r"[(\[]?[+-]?\d*[.,]\d+\S{0,3}|[+-]?nan|[+-]?inf", cell, re.I) for cell in cells):
         return True
-    if len(row.numeric) > 1 and len(row.numeric) == len(row.cells):
+    if len(row.cells) == len(row.numeric) > 1 or any(re.fullmatch(SHEET_ERROR, cell) for cell in cells):
+        return True
+    if numbers[1] and len(row.cells) == width and decimal_mark(cells[1]) and re.search(r"\d", cells[0]):
         return True
     return numbers[0] and len(row.cells) == width and bool(decimal_mark(cells[0]))
 

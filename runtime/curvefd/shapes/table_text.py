@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?", re.I | re.A)
 GROUPED = re.compile(r"[+-]?\d{1,3}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:[ ']\d{3})+[.,]\d+)", re.A)
-COMMENT = re.compile(r"^\s*(#|%|!|//)|\s(#(?![A-Z/]+[!?0A])|//|[%!]\s)")  # but #N/A and #DIV/0! are cells
+SHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]+[!?])"  # as in #DIV/0!, which is a cell and not a comment
+COMMENT = re.compile(rf"(^|\s)(?!{SHEET_ERROR})(#|//)|^\s*[%!]|\s[%!]\s")
 SPELLINGS = str.maketrans({"−": "-", "–": "-", "‐": "-", "\u200b": None, "\u200e": None, "\u200f": None})
 
 

@@ -70,12 +70,13 @@ def _lost(point: complex) -> GeometryError:
 
 def _without_specks(contours: list[Contour], field: Field) -> list[Contour]:
     """The tip of a sharp corner breaks up into specks in the finest cells. Any other speck is an error."""
-    kept, specks = [], []
+    kept: list[Contour] = []
+    specks: list[Contour] = []
     for contour in contours:
         is_speck = contour.rough.any() and (contour.rough.mean() > 0.999 or _is_tiny(contour))
         (specks if is_speck else kept).append(contour)
     if specks:
-        tips = np.concatenate([[np.inf]] + [c.points[c.rough & ~np.roll(c.rough, 1)] for c in kept])
+        tips = np.concatenate([np.array([np.inf])] + [c.points[c.rough & ~np.roll(c.rough, 1)] for c in kept])
         for speck in specks:
             if abs(tips - speck.points[0]).min() > CORNER_ZONE * field.size:
                 raise GeometryError(

@@ -44,7 +44,8 @@ def test_kinks_are_located_to_round_off(check, seed):
     z = (1 + rng.random(8) / 3) * np.exp(2j * pi * np.arange(8) / 7)
     z[-1] = z[0]
     shape = check(Curve(lambda t: np.interp(t, knots, z.real), lambda t: np.interp(t, knots, z.imag), (0, 1)))
-    assert shape.has_corners(z[:-1], 3e-14)
+    speed = abs(np.diff(z) / np.diff(knots)).max()  # times the spacing of floats in t, it limits any method
+    assert shape.has_corners(z[:-1], 5e-15 + 4e-16 * speed)
     assert not shape.panels.coefficients[:, :, 2:].any()
     assert len(shape.x) < 60 and set(shape.piece) == {0}
 

@@ -93,7 +93,20 @@ def test_a_first_point_that_looks_like_counts_is_kept(save):
 @pytest.mark.parametrize("line", [0, 5, len(POINTS) - 1])
 @pytest.mark.parametrize(
     "text",
-    ["1.0 ......", "1.0 (0.0013)", "0.5", "nan nan", "0.5 O.1", "100.0 0.0", "1e999 0", "0.5 0.1 0.2", "0,5 0,1"],
+    [
+        "1.0 ......",
+        "1.0 (0.0013)",
+        "0.5",
+        "nan nan",
+        "#DIV/0! 0.1",
+        "#N/A #N/A",
+        "ca0.5 0.1",
+        "0.5 O.1",
+        "100.0 0.0",
+        "1e999 0",
+        "0.5 0.1 0.2",
+        "0,5 0,1",
+    ],
 )
 def test_a_damaged_point_names_its_line(save, line, text):
     lines = rows(POINTS)
