@@ -8,6 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Kernels work on this many nodes at once: value k of node `lane` is at [k*CFD_LANES + lane]. */
+#define CFD_LANES 8
+
 #define CFD_PRAGMA(text) _Pragma(#text)
 
 /* CFD_OMP(parallel for ...) is `#pragma omp parallel for ...`, or nothing. */

@@ -97,6 +97,8 @@ class BuildKernels(build_ext):
         return ["-fopenmp"]
 
     def compile_one(self, source: str, flags: list[str]) -> str:
+        if source.startswith("generated"):
+            flags = [*flags, "-O2"]  # straight-line code gains nothing from -O3 but compile time
         texts = [Path(path).read_text(encoding="utf-8") for path in included(source)]
         digest = hashlib.sha256(repr((texts, flags, self.compiler.compiler_so)).encode()).hexdigest()
         target = self.compiler.object_filenames([source], output_dir=self.build_temp)[0]

@@ -1,0 +1,14 @@
+"""The generator: from the recursions of Han and Sim to the C in generated/. Run it with `make generate`.
+
+Stage         Input                          Output
+recursion     an equation family             Taylor coefficients of local solutions (Ã, F̃), as a Program
+interior      the recursion, an order        stencil weights and right-hand side, level by level
+weights       a stencil width                exact differentiation weights
+catalogue     the above                      the list of kernels, with their inputs and outputs
+program       a kernel's outputs             its live statements, each subexpression once
+schedule      those statements               stages short enough to compile quickly
+printing      a statement                    a C expression
+emit          kernels, templates/            the files of generated/
+
+All arithmetic is exact. Everything is in grid units, so h appears nowhere: its powers survive as degrees.
+"""

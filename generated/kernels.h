@@ -1,0 +1,69 @@
+/* Generated from templates/kernels.h.j2. Do not edit.
+ * Polynomials and jets list the coefficients of 1, x, y, x^2, xy, y^2, ... in grid units. */
+#ifndef CFD_KERNELS_H
+#define CFD_KERNELS_H
+
+#include "portable.h"
+
+/* cffi: begin */
+#define CFD_DEGREE 8
+#define CFD_TERMS 45
+#define CFD_FUNCTIONS 17
+#define CFD_JET 36
+#define CFD_MAX_FIELDS 5
+#define CFD_CENTRAL_REACH 4
+
+#define CFD_POISSON_INTERIOR2_OUTPUTS 10
+void cfd_poisson_interior2(int64_t n, const double *in /* 36, n */, double *out /* 10, n */);
+#define CFD_POISSON_INTERIOR4_OUTPUTS 10
+void cfd_poisson_interior4(int64_t n, const double *in /* 36, n */, double *out /* 10, n */);
+#define CFD_POISSON_INTERIOR6_OUTPUTS 10
+void cfd_poisson_interior6(int64_t n, const double *in /* 36, n */, double *out /* 10, n */);
+#define CFD_POISSON_BASIS_OUTPUTS 765
+void cfd_poisson_basis(int64_t n, const double *in /* 36, n */, double *out /* 765, n */);
+#define CFD_POISSON_PARTICULAR_OUTPUTS 45
+void cfd_poisson_particular(int64_t n, const double *in /* 36, n */, double *out /* 45, n */);
+#define CFD_DIFFUSION_INTERIOR2_OUTPUTS 10
+void cfd_diffusion_interior2(int64_t n, const double *in /* 72, n */, double *out /* 10, n */);
+#define CFD_DIFFUSION_INTERIOR4_OUTPUTS 10
+void cfd_diffusion_interior4(int64_t n, const double *in /* 72, n */, double *out /* 10, n */);
+#define CFD_DIFFUSION_INTERIOR6_OUTPUTS 10
+void cfd_diffusion_interior6(int64_t n, const double *in /* 72, n */, double *out /* 10, n */);
+#define CFD_DIFFUSION_BASIS_OUTPUTS 765
+void cfd_diffusion_basis(int64_t n, const double *in /* 72, n */, double *out /* 765, n */);
+#define CFD_DIFFUSION_PARTICULAR_OUTPUTS 45
+void cfd_diffusion_particular(int64_t n, const double *in /* 72, n */, double *out /* 45, n */);
+#define CFD_REACTION_INTERIOR2_OUTPUTS 10
+void cfd_reaction_interior2(int64_t n, const double *in /* 108, n */, double *out /* 10, n */);
+#define CFD_REACTION_INTERIOR4_OUTPUTS 10
+void cfd_reaction_interior4(int64_t n, const double *in /* 108, n */, double *out /* 10, n */);
+#define CFD_REACTION_INTERIOR6_OUTPUTS 10
+void cfd_reaction_interior6(int64_t n, const double *in /* 108, n */, double *out /* 10, n */);
+#define CFD_REACTION_BASIS_OUTPUTS 765
+void cfd_reaction_basis(int64_t n, const double *in /* 108, n */, double *out /* 765, n */);
+#define CFD_REACTION_PARTICULAR_OUTPUTS 45
+void cfd_reaction_particular(int64_t n, const double *in /* 108, n */, double *out /* 45, n */);
+#define CFD_CONVECTION_INTERIOR2_OUTPUTS 10
+void cfd_convection_interior2(int64_t n, const double *in /* 180, n */, double *out /* 10, n */);
+#define CFD_CONVECTION_INTERIOR4_OUTPUTS 10
+void cfd_convection_interior4(int64_t n, const double *in /* 180, n */, double *out /* 10, n */);
+#define CFD_CONVECTION_INTERIOR6_OUTPUTS 11
+void cfd_convection_interior6(int64_t n, const double *in /* 180, n */, double *out /* 11, n */);
+#define CFD_CONVECTION_BASIS_OUTPUTS 765
+void cfd_convection_basis(int64_t n, const double *in /* 180, n */, double *out /* 765, n */);
+#define CFD_CONVECTION_PARTICULAR_OUTPUTS 45
+void cfd_convection_particular(int64_t n, const double *in /* 180, n */, double *out /* 45, n */);
+/* cffi: end */
+
+typedef void cfd_block(const double *in, double *out);
+
+/* The kernels of one family of equations, on one block of CFD_LANES nodes. */
+typedef struct {
+    cfd_block *interior[3]; /* by order/2 - 1 */
+    cfd_block *basis, *particular;
+} cfd_family;
+
+/* The family whose input is the jets of so many fields. */
+const cfd_family *cfd_family_of(int fields);
+
+#endif
