@@ -42,6 +42,13 @@
 #define CFD_CLONED
 #endif
 
+/* Put before a short loop of fixed length inside a vector loop. */
+#ifdef __GNUC__
+#define CFD_UNROLL CFD_PRAGMA(GCC unroll 17)
+#else
+#define CFD_UNROLL
+#endif
+
 /* For helpers of a cloned function: they take its instruction set only when inlined. */
 #ifdef __GNUC__
 #define CFD_INLINE static inline __attribute__((always_inline))

@@ -23,6 +23,10 @@ class DataError(CurveFDError):
 class ResolutionError(CurveFDError):
     """The grid cannot give the answer: h is invalid, too coarse, or too fine for the memory."""
 
+    def __init__(self, message: str, h: float | None = None) -> None:
+        super().__init__(message)
+        self.h = h  # a finer step that should work, if one is known
+
 
 class SolverError(CurveFDError):
     """The linear system could not be solved."""
@@ -35,6 +39,11 @@ class AccuracyWarning(UserWarning):
 def place(point: Any) -> str:
     """A point as messages show it."""
     return f"({float(point[0]) + 0.0:.6g}, {float(point[1]) + 0.0:.6g})"
+
+
+def rounded_down(h: float) -> float:
+    """A suggested step with two digits, so that a message can give it exactly."""
+    return float(f"{0.95 * h:.2g}")
 
 
 def warn(message: str) -> None:

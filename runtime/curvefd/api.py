@@ -1,0 +1,58 @@
+"""`assemble` and `solve`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .errors import DataError
+from .options import Options, positive
+from .problem import Problem
+from .solution import Solution
+from .system import System
+from .tolerance import solve_to_tolerance
+
+
+def assemble(
+    problem: Problem,
+    h: float | str,
+    *,
+    order: int = 6,
+    closure: str = "collocation",
+    origin: tuple[float, float] = (0, 0),
+    solver: str = "auto",
+) -> System:
+    """The linear system of a problem on the grid origin + hZ². The options are those of `solve`."""
+    options = Options(order, closure, origin, solver)
+    if solver == "petsc":
+        raise DataError('solver="petsc" never holds the whole system, so it works through solve() alone.')
+    return System(_checked(problem), positive(h, "h", "0.01 or '1/60'"), options)
+
+
+def solve(
+    problem: Problem,
+    h: float | str | None = None,
+    *,
+    tol: float | None = None,
+    order: int = 6,
+    closure: str = "collocation",
+    origin: tuple[float, float] = (0, 0),
+    solver: str = "auto",
+) -> Solution:
+    """Solve on the grid origin + hZ², or on one chosen so that the relative max-norm error is at most `tol`.
+
+    Given both, h is the coarsest step tried. `order` is 2, 4 or 6. `closure` is "collocation" or "taylor", the
+    boundary scheme of Han and Sim. `solver` is "auto", "direct", "multigrid" or "petsc".
+    """
+    problem, options = _checked(problem), Options(order, closure, origin, solver)
+    step = None if h is None else positive(h, "h", "0.01 or '1/60'")
+    if tol is not None:
+        return solve_to_tolerance(problem, positive(tol, "tol", "1e-8"), step, options)
+    if step is None:
+        raise DataError("Give a grid step, such as h=1/60, or a tolerance, such as tol=1e-8.")
+    return System(problem, step, options).solve()
+
+
+def _checked(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        raise DataError(f"Expected a Problem, not {type(problem).__name__}. Make one with Problem(domain, f=…, g=…).")
+    return problem

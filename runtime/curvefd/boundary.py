@@ -1,0 +1,54 @@
+"""The boundary conditions at points of the wall."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import kernels
+from .conditions import Condition
+from .data import positive_a
+from .problem import Problem
+from .wall import POINT, Wall
+
+Group = tuple[Condition, np.ndarray | slice, tuple[np.ndarray, np.ndarray, np.ndarray | None]]
+
+
+def by_condition(problem: Problem, wall: Wall, spots: np.ndarray) -> Iterator[Group]:
+    """Each distinct condition, with the spots where it holds and their x, y and t."""
+    panels = wall.panels
+    pieces = zip(panels.side_loop.tolist(), panels.side_piece.tolist(), strict=True)
+    of_side = [problem.conditions[loop][piece] for loop, piece in pieces]
+    numbers = {condition: k for k, condition in enumerate(dict.fromkeys(of_side))}
+    groups: list[np.ndarray | slice] = [slice(None)]
+    if len(numbers) > 1:
+        labels = np.array([numbers[condition] for condition in of_side])[wall.side_of(spots)]
+        ends = np.cumsum(np.bincount(labels, minlength=len(numbers)))
+        groups = [*np.split(np.argsort(labels, kind="stable"), ends[:-1])]
+    x, y = wall.physical(spots[:, POINT])
+    for condition, group in zip(numbers, groups, strict=True):
+        uses_t = condition.g.uses_t or (condition.alpha is not None and condition.alpha.uses_t)
+        yield condition, group, (x[group], y[group], wall.parameter(spots[group]) if uses_t else None)
+
+
+class SpotConditions:
+    """slope ∂u/∂n + level u = given at each spot, in grid units and scaled so that slope + |level| = 1."""
+
+    def __init__(self, problem: Problem, wall: Wall, spots: np.ndarray) -> None:
+        self.wall, self.spots = wall, spots
+        self.slope, self.level, self._scale = np.zeros(len(spots)), np.ones(len(spots)), np.ones(len(spots))
+        self.has_flux = any(condition.is_flux for row in problem.conditions for condition in row)
+        for condition, group, at in by_condition(problem, wall, spots) if self.has_flux else ():
+            if condition.is_flux:
+                slope = positive_a(problem.a, *at[:2]) / wall.h
+                level = 0.0 if condition.alpha is None else condition.alpha(*at)
+                scale = self._scale[group] = 1 / (slope + abs(level))
+                self.slope[group], self.level[group] = slope * scale, level * scale
+        self.struct = kernels.Struct("conditions", count=len(spots), spots=spots, slope=self.slope, level=self.level)
+
+    def given(self, problem: Problem) -> np.ndarray:
+        values = np.empty(len(self.spots))
+        for condition, group, at in by_condition(problem, self.wall, self.spots):
+            values[group] = condition.g(*at)
+        return values * self._scale

@@ -1,0 +1,93 @@
+"""Whether the grid resolves a, b, c and f, and whether the equation is near resonance."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import kernels
+from ..data import FLOW, REACTION, SOURCE, Data
+from ..errors import place, rounded_down
+from ..scheme import Scheme
+from ..solvers import LinearSolver
+from .finding import Finding
+
+MOST_PECLET = 2.0  # |b| h / a
+MOST_REACTION = 2.0  # |c| h² / a
+NEAR_RESONANCE = 1e-3  # relative distance of c from an eigenvalue
+# An eighth difference is 35 times the second at a jump, and under 4 times it from 4.6 nodes per wavelength on.
+ROUGH = 4.0
+MISFIT_TO_EIGHTH = 70.0  # the same jump gives this ratio of an eighth difference to a fit's misfit
+NAMES = ("f", "a", "c", "b", "b")
+
+
+def of_operator(scheme: Scheme) -> list[Finding]:
+    data, grid = scheme.load.data, scheme.grid
+    assert data.values is not None
+    h, findings = grid.wall.h, []
+
+    def where(node: int | np.integer) -> str:
+        return place(grid.wall.physical(grid.nodes[node]))
+
+    if data.problem.b and (peclet := np.hypot(*data.values[FLOW])).max() > MOST_PECLET:
+        findings.append(
+            f"The cell Péclet number |b| h / a is {peclet.max():.3g} at {where(peclet.argmax())}, so the grid does "
+            f"not resolve a boundary layer. Try h = {rounded_down(h / peclet.max()):g}."
+        )
+    if data.fields > REACTION and (reaction := abs(data.values[REACTION])).max() > MOST_REACTION:
+        findings.append(
+            f"|c| h² / a is {reaction.max():.3g} at {where(reaction.argmax())}, so the grid does not resolve a "
+            f"boundary layer or a wave. Try h = {rounded_down(0.7 * h / reaction.max() ** 0.5):g}."
+        )
+    if len(scheme.wrong_sign) and not findings:
+        findings.append(
+            f"The coefficients change too much from node to node near {where(scheme.wrong_sign[0])}. If they are "
+            f"smooth, try h = {h / 2:.3g}."
+        )
+    return [Finding(text) for text in findings]
+
+
+def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:
+    wall, data = scheme.grid.wall, scheme.load.data
+    assert data.values is not None
+    reaction = -data.values[REACTION].min() if data.fields > REACTION else 0.0
+    # An interior row is this many times −h²Δ. A negative Robin coefficient acts on the scale of the domain.
+    row_scale = 1 if scheme.options.order == 2 else 6
+    scale = row_scale * max(reaction, (3 / wall.size) ** 2 * (scheme.conditions.level.min() < 0))
+    if scale <= 0 or (distance := abs(solver.smallest_eigenvalue()) / scale) > NEAR_RESONANCE:
+        return []
+    text = (
+        f"The system is nearly singular: the negative c or alpha is within a relative {distance:.1e} of a resonance "
+        f"(an eigenvalue), so errors of the grid and of the data grow about {1 / max(distance, 1e-300):.0e} times. "
+        "Move away from the resonance, or confirm the result with a finer h."
+    )
+    return [Finding(text, is_lasting=True)]
+
+
+def of_smoothness(data: Data, size: float) -> list[Finding]:
+    """`size` is that of the solution."""
+    if data.is_constant:
+        return []
+    grid = data.grid
+    deep = np.empty((data.fields, 3))
+    kernels.call("roughness", data.struct, deep)
+    near = MISFIT_TO_EIGHTH * data.misfit.max(axis=0)
+    second = np.maximum(deep[:, 2], 2 * abs(data.polynomials[:, :, 3:6:2]).max(axis=(0, 2)))
+    eighth = np.maximum(deep[:, 0], near)
+    # Round-off is rough too. A jump moves u by about this much, since it runs along a line.
+    effect = eighth * grid.wall.size / 100
+    effect[SOURCE] /= size or 1.0
+    found = {}
+    for field in np.flatnonzero((eighth > ROUGH * second) & (effect > 1e-9)):
+        is_deep = deep[field, 0] > near[field]
+        point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[data.misfit[:, field].argmax(), :2]
+        found[NAMES[field]] = place(grid.wall.physical(point))
+    if "a" in found:  # the others are divided by it
+        found = {"a": found["a"]}
+    return [
+        Finding(
+            f"{name} is not smooth on the scale of h = {grid.wall.h:.3g} near {where}. If it varies fast there, try "
+            f"h = {grid.wall.h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2 at best; smooth it "
+            "over a few h."
+        )
+        for name, where in found.items()
+    ]

@@ -1,0 +1,129 @@
+"""Regions where nothing fixes the level of u: Neumann walls all round, and c = 0.
+
+There A u = rhs has a solution only if the sources balance, which the discrete ones never do exactly. So the scheme
+solves A u = rhs − λ z, where z is the load of f = 1, and λ is the excess source. Tying one node down makes A
+regular, and λ is what leaves that tie unloaded.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .checks import Finding
+from .data import REACTION
+from .errors import DataError, ResolutionError, place
+from .interpolant import Interpolant
+from .patches import PatchFitter
+from .problem import with_data
+from .scheme import Load, Scheme
+from .shapes.panels import loop_areas
+from .solvers import LinearSolver
+
+NEGLIGIBLE = 1e-8  # an excess, relative to the size of the sources
+
+
+class FloatingRegions:
+    def __init__(self, scheme: Scheme, regions: np.ndarray, node_region: np.ndarray) -> None:
+        self.scheme, self.regions, self.node_region = scheme, regions, node_region
+        panels, depth = scheme.grid.wall.panels, scheme.grid.depth
+        self.areas = np.bincount(panels.loop_region, loop_areas(panels))[regions]
+        deepest = (np.flatnonzero((node_region == r) & (depth == depth[node_region == r].max())) for r in regions)
+        self.pins = np.array([nodes[len(nodes) // 2] for nodes in deepest])
+        row_sum = scheme.matrix.row_sum.copy()
+        row_sum[self.pins] += np.where(np.isin(self.pins, scheme.matrix.closure_rows), 1, 20)
+        self.pinned = dataclasses.replace(scheme.matrix, row_sum=row_sum)
+        self.unit_rhs = scheme.reload(with_data(scheme.load.problem, f=1, g=0)).rhs
+        self._unit_response: np.ndarray | None = None
+
+    @classmethod
+    def find(cls, scheme: Scheme) -> FloatingRegions | None:
+        conditions, wall = scheme.conditions, scheme.grid.wall
+        if not conditions.has_flux:
+            return None
+        panels = wall.panels
+        spot_region = panels.loop_region[panels.side_loop[wall.side_of(conditions.spots)]]
+        regions = np.setdiff1d(panels.loop_region, spot_region[conditions.level != 0])
+        if not len(regions):
+            return None
+        node_region, data = _node_regions(scheme), scheme.load.data
+        if data.fields > REACTION and data.values is not None:
+            regions = np.setdiff1d(regions, node_region[data.values[REACTION] != 0])
+        return cls(scheme, regions, node_region) if len(regions) else None
+
+    def unit_response(self, solver: LinearSolver) -> np.ndarray:
+        if self._unit_response is None:
+            self._unit_response = solver.solve(self.unit_rhs)
+        return self._unit_response
+
+    def excess(self, solver: LinearSolver, values: np.ndarray) -> np.ndarray:
+        """λ of each region, from the solution of the tied system."""
+        return values[self.pins] / self.unit_response(solver)[self.pins]
+
+    def settle(self, solver: LinearSolver, load: Load, values: np.ndarray) -> np.ndarray:
+        """Turn the tied system's solution into the one with zero mean, in place. Returns λ."""
+        grid, excess = self.scheme.grid, self.excess(solver, values)
+        panels = grid.wall.panels
+        by_region = np.zeros(len(panels.loop_region))
+        by_region[self.regions] = excess
+        values -= by_region[self.node_region] * self.unit_response(solver)
+        u = Interpolant(grid, values, PatchFitter(load, self.scheme.conditions, values))
+        spot_region = panels.loop_region[panels.side_loop[grid.wall.side_of(grid.wall.spots)]]
+        anchor_region = np.concatenate([self.node_region, spot_region])
+        for region, area in zip(self.regions, self.areas, strict=True):
+            by_region[region] = math.fsum(u.integral_by_line(anchor_region == region)) * grid.wall.h**2 / area
+        values -= by_region[self.node_region]
+        return excess
+
+
+def check_balance(
+    floating: FloatingRegions, load: Load, excess: np.ndarray, excess_at: Callable[[float], np.ndarray | None]
+) -> list[Finding]:
+    """An excess that the discretisation causes changes with h, and one in the data does not."""
+    grid = floating.scheme.grid
+    h = grid.wall.h
+    sizes = [np.bincount(floating.node_region, abs(rhs))[floating.regions] for rhs in (load.rhs, floating.unit_rhs)]
+    relative = abs(excess) * sizes[1] / np.maximum(sizes[0], 1e-300)
+    suspect, confirmed = relative > NEGLIGIBLE, excess
+    for step in (1.4 * h, h / 1.4) if relative.max() < 1e-4 else (h / 1.4,):
+        try:
+            other = excess_at(step) if suspect.any() else None
+        except ResolutionError:
+            continue
+        if other is not None and other.shape == excess.shape:
+            suspect &= abs(other - excess) < 0.1 * abs(excess)
+            confirmed = other
+    k = int(np.argmax(relative * suspect if suspect.any() else relative))
+    around = place(grid.wall.physical(grid.nodes[floating.pins[k]]))
+    total = "∫f + ∮g, weighted for the flow b," if load.problem.b else "∫f + ∮g"
+    if suspect.any():
+        raise DataError(
+            f"The data are incompatible. With Neumann conditions all round and c = 0, {total} must be 0, but in the "
+            f"region around {around} the imbalance is {confirmed[k] * floating.areas[k]:.6g}. Subtract "
+            f"{confirmed[k]:.6g} from f, change g, or give some part of the boundary a Dirichlet or Robin condition."
+        )
+    if relative[k] > 1e-3:
+        text = (
+            f"On this grid {total} is {excess[k] * floating.areas[k]:.3g}, not 0, in the region around {around}, and "
+            f"it changes with h. It was spread evenly over f. Try h = {h / 2:.3g}."
+        )
+        return [Finding(text)]
+    return []
+
+
+def _node_regions(scheme: Scheme) -> np.ndarray:
+    """Each run of nodes along x takes the region of the wall next to its first node."""
+    grid, panels = scheme.grid, scheme.grid.wall.panels
+    if not panels.loop_region.any():
+        return np.zeros(len(grid), np.int32)
+    from scipy.spatial import KDTree
+
+    shallow = np.flatnonzero(grid.depth == 0)
+    spots = grid.wall.spots
+    # Moved just inside, a spot is nearer to its own region's nodes than the one across a thin gap is.
+    nearest = KDTree(spots[:, :2] - 0.2 * spots[:, 2:4]).query(grid.points(shallow))[1]
+    regions = panels.loop_region[panels.side_loop[grid.wall.side_of(spots[nearest])]]
+    return np.repeat(regions, np.diff(shallow, append=len(grid)))

@@ -1,0 +1,54 @@
+"""The nodes strictly inside a wall, and how deep each one is."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from . import kernels
+from .wall import Wall
+
+DEEP = kernels.constant("DEEP")
+
+
+class Grid:
+    """Nodes are numbered along x first. A node's depth is the half-width of the widest square about it that lies in
+    the domain, up to DEEP; it is 0 for the paper's boundary grid points.
+
+    `lines` limits the grid to a window of j. Nodes near a window's cut edge then lack neighbours and are shallow.
+    """
+
+    def __init__(self, wall: Wall, lines: range | None = None) -> None:
+        self.wall, self.lines = wall, range(wall.ny) if lines is None else lines
+        nx, ny, first = wall.nx, len(self.lines), self.lines.start
+        self.fine = np.zeros((ny, 2, nx, 2), np.uint8)
+        depth = np.empty((ny, nx), np.uint8)
+        self.line_start = np.empty(ny + 1, np.int64)
+        kernels.call("classify", wall.struct, nx, ny, first, self.fine, depth, self.line_start)
+        count = int(self.line_start[-1])
+        self.index = np.empty((ny, nx), np.int32)
+        self.nodes = np.empty((count, 2), np.int32)
+        self.depth = np.empty(count, np.uint8)
+        arrays = self.index, count, self.nodes, self.depth
+        kernels.call("number_nodes", nx, ny, first, self.fine, depth, self.line_start, *arrays)
+        self.struct = kernels.Struct(
+            "grid",
+            wall=wall.struct,
+            nx=nx,
+            ny=ny,
+            first_line=first,
+            count=count,
+            index=self.index,
+            depth=depth,
+            fine=self.fine,
+            nodes=self.nodes,
+        )
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def points(self, nodes: np.ndarray | slice) -> np.ndarray:
+        """Some nodes as points in grid units."""
+        return self.nodes[nodes].astype(float)
+
+    def physical_points(self) -> np.ndarray:
+        return np.stack(self.wall.physical(self.nodes), axis=1)

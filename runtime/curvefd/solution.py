@@ -1,0 +1,106 @@
+"""The answer, and the numbers that follow from it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import DataError
+from .flux import side_fluxes
+from .grid import Grid
+from .interpolant import Interpolant
+from .patches import PatchFitter
+from .report import Report
+from .wall import MARGIN
+
+
+class Solution:
+    """u at the nodes and, when called, anywhere in the closed domain. `solve` makes it."""
+
+    def __init__(
+        self, grid: Grid, values: np.ndarray, fitter: PatchFitter, report: Report, row_kinds: dict[str, np.ndarray]
+    ) -> None:
+        self._grid, self._fitter, self._row_kinds = grid, fitter, row_kinds
+        self.h = grid.wall.h
+        self.values = values
+        self.values.flags.writeable = False  # everything else is derived from them, some of it later
+        self.report = report
+        self.error_estimate: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Solution: {len(self.values)} nodes at h = {self.h:.6g}>"
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """(N, 2): the nodes strictly inside the domain."""
+        return self._grid.physical_points()
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """u at points of the closed domain, and NaN outside it. x and y broadcast."""
+        x, y = _coordinates(x, y)
+        return self._evaluate(x, y, gradient=False).reshape(x.shape)[()]
+
+    def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
+        """∇u at the given points, or else at every node, on a last axis of length 2."""
+        if x is None and y is None:
+            return self._interpolant.evaluate(self._grid.points(slice(None)), gradient=True) / self.h
+        x, y = _coordinates(x, y)
+        return (self._evaluate(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
+
+    def integral(self) -> float:
+        """∫u over the domain."""
+        return math.fsum(self._interpolant.integral_by_line()) * self.h**2
+
+    def flux(self, k: int = 0, piece: int | None = None) -> float:
+        """∮ a ∂u/∂n over boundary k, or over one piece of it. n points out of the domain."""
+        panels = self._grid.wall.panels
+        counts = panels.piece_counts
+        k = _index(k, len(counts), "The domain", "boundary")
+        sides = slice(panels.loop_start[k], panels.loop_start[k + 1])
+        fluxes = self._side_fluxes[sides]
+        if piece is not None:
+            fluxes = fluxes[panels.side_piece[sides] == _index(piece, counts[k], f"Boundary {k}", "piece")]
+        return math.fsum(fluxes)
+
+    def to_grid(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """x (nx,), y (ny,) and values[j, i] at (x[i], y[j]), with NaN outside the closed domain."""
+        wall, box = self._grid.wall, slice(MARGIN, -MARGIN)
+        x, y = (wall.physical(np.arange(n)[box, None].repeat(2, 1))[axis] for axis, n in enumerate((wall.nx, wall.ny)))
+        index = self._grid.index[box, box]
+        values = self.values[index]
+        j, i = np.nonzero(index < 0)
+        values[j, i] = self(x[i], y[j])  # lattice points on the boundary are no nodes, but have values
+        return x, y, values
+
+    def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
+        return self._interpolant.evaluate(self._grid.wall.scaled(x, y), gradient)
+
+    @cached_property
+    def _interpolant(self) -> Interpolant:
+        return Interpolant(self._grid, self.values, self._fitter)
+
+    @cached_property
+    def _side_fluxes(self) -> np.ndarray:
+        return side_fluxes(self._fitter.problem, self._interpolant, self._grid.wall.arcs)
+
+
+def _coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        if x is None or y is None or np.iscomplexobj(x) or np.iscomplexobj(y):
+            raise TypeError("both must be given, and real")
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+    except (TypeError, ValueError) as error:
+        raise DataError(f"x and y must be numbers, or arrays whose shapes broadcast: {error}") from None
+    return x, y
+
+
+def _index(value: Any, count: int, owner: str, name: str) -> int:
+    if not isinstance(value, numbers.Integral) or not -count <= int(value) < count:
+        choices = "0" if count == 1 else f"0 to {count - 1}"
+        raise DataError(f"{owner} has no {name} {value!r}. Choose {choices}.")
+    return int(value) % count

@@ -1,0 +1,116 @@
+"""The assembled linear system, solved for one or many right-hand sides."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from . import checks
+from .checks import Finding
+from .errors import warn
+from .floating import FloatingRegions, check_balance
+from .grid import Grid
+from .options import Options, check_step, no_node
+from .patches import PatchFitter
+from .problem import Problem, with_data
+from .progress import stage
+from .report import Report
+from .scheme import Load, Scheme
+from .solution import Solution
+from .solvers import LinearSolver, make_solver
+from .wall import Wall
+
+
+class System:
+    """matrix @ u = rhs for the values u at `points`. `assemble` makes it."""
+
+    def __init__(self, problem: Problem, h: float, options: Options) -> None:
+        self._times: dict[str, float] = {}
+        with stage(self._times, "grid"):
+            panels = problem.domain.panels
+            check_step(panels, h, options.origin)
+            grid = Grid(Wall(panels, h, options.origin))
+            if not len(grid):
+                raise no_node(panels, h)
+        self._scheme = Scheme(problem, grid, options, self._times)
+        with stage(self._times, "checks"):
+            checks.require_nodes_in_passages(self._scheme)
+            self._floating = FloatingRegions.find(self._scheme)
+
+    def __repr__(self) -> str:
+        return f"<System: {len(self._scheme.grid)} unknowns at h = {self._scheme.grid.wall.h:.6g}>"
+
+    @cached_property
+    def matrix(self) -> scipy.sparse.csr_matrix:
+        """Singular for a pure Neumann problem with c = 0."""
+        return self._scheme.matrix.to_csr()
+
+    @cached_property
+    def rhs(self) -> np.ndarray:
+        return self._scheme.load.rhs.copy()
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return self._scheme.grid.physical_points()
+
+    def solve(self, f: Any = None, g: Any = None) -> Solution:
+        """Solve, with a new f or g if given. The rows and the solver's set-up are reused.
+
+        `g` takes the forms that `Problem` takes. A bare field is new data for the condition that is there.
+        """
+        solution, findings = self._solve(f, g)
+        for finding in findings:
+            warn(finding.text)
+        return solution
+
+    def _solve(self, f: Any = None, g: Any = None) -> tuple[Solution, list[Finding]]:
+        scheme, times = self._scheme, dict(self._times)
+        load = scheme.load
+        if f is not None or g is not None:
+            with stage(times := {}, "data"):
+                load = scheme.reload(with_data(load.problem, f, g))
+        with stage(times, "solve"):
+            solver = self._solver
+            values = solver.solve(load.rhs)
+            outcome = solver.method, solver.iterations, solver.residual
+            fallbacks = scheme.fallbacks() | ({"direct solver": 1} if solver.fell_back else {})
+        with stage(times, "checks"):
+            findings = list(self._findings)
+            if self._floating:
+                excess = self._floating.settle(solver, load, values)
+                findings += check_balance(self._floating, load, excess, lambda h: self._excess_at(load, h))
+            fitter = PatchFitter(load, scheme.conditions, values)
+            findings += checks.of_solution(scheme, fitter)
+            kinds = scheme.row_kinds()
+            rows = {"interior": len(values) - len(scheme.matrix.closure_rows)} | {k: len(v) for k, v in kinds.items()}
+            what = len(values), scheme.grid.wall.h, scheme.options.order, scheme.options.closure, rows, fallbacks
+            report = Report(*what, self._is_m_matrix, *outcome, times, [finding.text for finding in findings])
+        return Solution(scheme.grid, values, fitter, report, kinds), findings
+
+    @cached_property
+    def _solver(self) -> LinearSolver:
+        scheme = self._scheme
+        matrix = self._floating.pinned if self._floating else scheme.matrix
+        return make_solver(matrix, scheme.options.solver, indefinite=scheme.is_indefinite)
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        findings = checks.of_operator(self._scheme)
+        return findings + checks.of_resonance(self._scheme, self._solver) if self._scheme.is_indefinite else findings
+
+    @cached_property
+    def _is_m_matrix(self) -> bool:
+        matrix = self._scheme.matrix
+        if (self._scheme.taylor or self._scheme.is_indefinite) and not matrix.has_m_signs():
+            return False
+        # With the right signs, it is enough that some positive vector has a positive image.
+        return bool(matrix.row_sum.min() >= 0 or self._solver.solve(np.ones(len(matrix)), accuracy=1e-8).min() > 0)
+
+    def _excess_at(self, load: Load, h: float) -> np.ndarray | None:
+        other = System(load.problem, h, self._scheme.options)
+        if other._floating is None:
+            return None
+        return other._floating.excess(other._solver, other._solver.solve(other._scheme.load.rhs))

@@ -1,0 +1,98 @@
+"""Choosing h for a tolerance.
+
+A solution's error is measured against one on a grid 1.5 times finer, and the measured one is returned. The finer one
+is more accurate, but by a factor that can only be guessed, since terms of order 6 and 8 mix and corners lower both.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .checks import Finding
+from .errors import ResolutionError, warn
+from .options import Options, coarse_step, finest_step
+from .problem import Problem
+from .progress import announce
+from .shapes.panels import area
+from .solution import Solution
+from .system import System
+
+RATIO = 1.5
+ROUND_OFF = 3e-14  # two solutions can differ this much by round-off alone
+PATIENCE = 1e6  # unknowns; slow convergence on smaller grids may only mean that the data are not yet resolved
+
+
+@dataclass
+class Trial:
+    solution: Solution
+    findings: list[Finding]
+    at_nodes: float  # relative differences from the finer solution, at this one's nodes and between them
+    between: float
+
+
+def solve_to_tolerance(problem: Problem, tol: float, h: float | None, options: Options) -> Solution:
+    panels = problem.domain.panels
+    finest, goal = RATIO * finest_step(panels), max(tol, ROUND_OFF)
+    h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / 400)), finest)
+    trials: list[Trial] = []
+    while True:
+        try:
+            trials.append(trial := _try(problem, h, options))
+        except ResolutionError as error:
+            if error.h is None or not finest <= error.h < h:
+                raise
+            h = error.h
+            continue
+        singular = [finding.text for finding in trial.findings if finding.is_lasting]
+        order = _observed_order(trials, options.order, bool(singular))
+        estimate = trial.at_nodes / (1 - RATIO**-order)
+        needed = max(estimate, trial.between / 1.5)
+        # Next to a singularity one pair of grids cannot show how slowly the error falls.
+        if needed <= goal and (len(trials) > 1 or not singular or needed < goal / 10):
+            break
+        wanted = h * min(0.5 * goal / needed, 0.5) ** (1 / order)
+        is_slow = len(trials) > 2 and order < options.order / 2 + 0.5
+        if is_slow and not singular and needed < 1e-11:
+            raise _unreachable(tol, estimate, h, "round-off stops the error from falling further")
+        if h <= finest or (wanted < finest and len(trials) > 2 and (singular or len(trial.solution.values) > PATIENCE)):
+            slow = " ".join([f"the error falls only like h^{order:.1f}.", *singular[:1]]).rstrip(".")
+            raise _unreachable(tol, estimate, h, slow if is_slow else f"h = {wanted:.2g} would not fit in memory")
+        h = max(wanted, h / (2 if singular or is_slow else 4), finest)
+    if needed > tol or tol < 1e-15:
+        raise _unreachable(tol, estimate, h, "double precision allows no better")
+    solution = trial.solution
+    solution.error_estimate, solution.report.warnings = max(estimate, float(np.finfo(float).eps)), singular
+    for text in singular:
+        warn(text)
+    return solution
+
+
+def _try(problem: Problem, h: float, options: Options) -> Trial:
+    announce(f"trying h = {h:.3g}")
+    coarse, findings = System(problem, h, options)._solve()
+    fine = System(problem, h / RATIO, options)._solve()[0]
+    size = float(np.abs(fine.values).max()) or 1.0
+    at_nodes, between = (
+        float(np.nanmax(np.abs(one(*other.points.T) - other.values))) / size
+        for one, other in ((fine, coarse), (coarse, fine))
+    )
+    return Trial(coarse, findings, at_nodes, between)
+
+
+def _observed_order(trials: list[Trial], order: int, is_singular: bool) -> float:
+    """Fitted to the last three trials, as the place of a corner in its cell makes single steps erratic."""
+    if len(trials) < 2:
+        return 1.0 if is_singular else order
+    steps = np.log([trial.solution.h for trial in trials[-3:]])
+    errors = np.log([max(trial.at_nodes, 1e-17) for trial in trials[-3:]])
+    return float(np.clip(np.polyfit(steps, errors, 1)[0], 0.4, order + 1 if order == 6 else order))
+
+
+def _unreachable(tol: float, estimate: float, h: float, reason: str) -> ResolutionError:
+    return ResolutionError(
+        f"tol = {tol:g} cannot be reached: {reason}. An error of about {estimate:.1e} was reached with h = {h:.3g}. "
+        "Ask for a larger tol, or give h."
+    )

@@ -1,0 +1,117 @@
+"""The boundary in grid units, where node (i, j) is the point (i, j). Its size and its cost follow its length."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from . import kernels
+from .shapes.panels import TERMS, Panels, bounds
+
+MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
+SPOT_SPACING = 1 / 3
+LEAST_SPOTS = 16  # on a loop, however small
+
+# Columns of `Wall.arcs` and of an array of spots, as in wall.h
+START, END, ARC_S, ARC_PANEL, ARC_SIDE = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7
+POINT, NORMAL, SPOT_S, SPOT_PANEL = slice(0, 2), slice(2, 4), 4, 5
+ARC_FIELDS, SPOT_FIELDS = kernels.constant("ARC_FIELDS"), kernels.constant("SPOT_FIELDS")
+
+
+class Wall:
+    """A boundary cut into short arcs, with evenly spread points on it (spots) at which conditions are imposed."""
+
+    def __init__(self, panels: Panels, h: float, origin: tuple[float, float]) -> None:
+        self.panels, self.h, self.origin = panels, h, np.array(origin, dtype=float)
+        box = np.reshape(bounds(panels), (2, 2))
+        self.shift = np.floor((box[:, 0] - self.origin) / h) - MARGIN  # node (0, 0) is at origin + shift h
+        self.nx, self.ny = (int(n) for n in np.ceil((box[:, 1] - self.origin) / h) - self.shift + MARGIN + 1)
+        self.size = float(np.ptp(box, axis=1).max()) / h
+        # What the panels and the coordinates are uncertain by
+        self.tolerance = 1e-13 * self.size + 4e-15 * float(np.abs([*box.flat, *origin]).max()) / h
+        self.panel_side = panels.panel_side
+
+        powers = panels.coefficients.copy()
+        powers[:, :, 0] -= self.origin + self.shift * h
+        powers = (powers.reshape(-1, TERMS) / h @ _chebyshev_to_powers()).reshape(powers.shape)
+        terms = (TERMS - np.argmax(powers.any(axis=1)[:, ::-1], axis=1)).astype(np.int32)
+        fields = {"panel_count": len(powers), "panels": powers, "terms": terms, "tolerance": self.tolerance}
+        self.arcs = self._cut(kernels.Struct("wall", **fields))
+        fields |= {"arc_count": len(self.arcs), "arcs": self.arcs}
+        fields["arc_bins"] = self.bin((self.arcs[:, START] + self.arcs[:, END]) / 2)
+        self.spots, self.side_spots = self._spread(kernels.Struct("wall", **fields))
+        fields |= {"spot_count": len(self.spots), "spots": self.spots, "spot_bins": self.bin(self.spots[:, POINT])}
+        self.struct = kernels.Struct("wall", **fields)
+
+    def _cut(self, struct: kernels.Struct) -> np.ndarray:
+        sides, loops = self.panels.side_start, self.panels.loop_start
+        capacity = 8 * (self.nx + self.ny) + 80 * len(loops) + 8 * len(self.panel_side)
+        while True:
+            arcs = np.empty((capacity, ARC_FIELDS))
+            count = kernels.call("cut_arcs", struct, len(sides) - 1, sides, len(loops) - 1, loops, capacity, arcs)
+            if count <= capacity:
+                return arcs[:count]
+            capacity = count
+
+    def _spread(self, struct: kernels.Struct) -> tuple[np.ndarray, np.ndarray]:
+        """The spots, and where each side's begin. Both ends of every side are among them."""
+        chords = self.arcs[:, END] - self.arcs[:, START]
+        length = np.bincount(self.arcs[:, ARC_SIDE].astype(int), np.sqrt(chords[:, 0] ** 2 + chords[:, 1] ** 2))
+        loop_length = np.add.reduceat(length, self.panels.loop_start[:-1])
+        spacing = np.minimum(SPOT_SPACING, loop_length / LEAST_SPOTS)[self.panels.side_loop]
+        intervals = np.maximum(np.ceil(length / spacing), 1).astype(np.int64)
+        start = np.concatenate([[0], np.cumsum(intervals + 1)])
+        spots = np.empty((start[-1], SPOT_FIELDS))
+        kernels.call("spread_spots", struct, len(length), length, intervals, len(spots), spots)
+        return spots, start
+
+    def bin(self, points: np.ndarray) -> kernels.Struct:
+        """An index by which C finds the points in a box."""
+        keys = np.floor(points[:, 1]) * self.nx + points[:, 0]
+        order = np.argsort(keys, kind="stable")
+        start = np.searchsorted(keys[order], np.arange(self.ny + 1.0) * self.nx)
+        return kernels.Struct("bins", strips=self.ny, count=len(order), start=start, x=points[order, 0], item=order)
+
+    def feet(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The spots nearest to each point, on at most two sides, and where each point's begin."""
+        start, feet = np.empty(len(points) + 1, np.int64), np.empty((2, len(points), SPOT_FIELDS))
+        kernels.call("find_feet", self.struct, len(points), points, start, feet)
+        return feet.reshape(-1, SPOT_FIELDS)[: start[-1]], start
+
+    def joints(self) -> tuple[np.ndarray, np.ndarray]:
+        """The last spot of each side, and the first of the side that follows it round its loop."""
+        loop_start = self.panels.loop_start
+        following = np.arange(1, len(self.side_spots))
+        following[loop_start[1:] - 1] = loop_start[:-1]
+        return self.side_spots[1:] - 1, self.side_spots[following]
+
+    def side_of(self, spots: np.ndarray) -> np.ndarray:
+        return self.panel_side[spots[:, SPOT_PANEL].astype(int)]
+
+    def parameter(self, spots: np.ndarray) -> np.ndarray:
+        """The user's t at spots."""
+        first, last = self.panels.t_range[spots[:, SPOT_PANEL].astype(int)].T
+        along = (spots[:, SPOT_S] + 1) / 2
+        return np.clip(first + along * (last - first), np.minimum(first, last), np.maximum(first, last))
+
+    def physical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x and y of points in grid units."""
+        x, y = ((points[..., axis] + self.shift[axis]) * self.h + self.origin[axis] for axis in (0, 1))
+        return x, y
+
+    def scaled(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """(n, 2) points in grid units."""
+        points = np.empty((x.size, 2))
+        with np.errstate(over="ignore"):
+            for axis, values in enumerate((x, y)):
+                points[:, axis] = (values.ravel() - self.origin[axis]) / self.h - self.shift[axis]
+        return points
+
+
+@cache
+def _chebyshev_to_powers() -> np.ndarray:
+    matrix = np.eye(TERMS)
+    for k in range(2, TERMS):
+        matrix[k] = 2 * np.roll(matrix[k - 1], 1) - matrix[k - 2]
+    return matrix

@@ -1,0 +1,131 @@
+#include "collocation.h"
+
+#include "simplex.h"
+
+static const double REACHES[] = {2.3, 3.2, 4.2};
+#define REACH_COUNT 3
+
+typedef struct {
+    cfd_local local;
+    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
+} workspace;
+
+typedef struct {
+    const cfd_data *data;
+    const cfd_conditions *conditions;
+    const double *points;
+    const int64_t *foot_start;
+    int64_t *targets;
+    double *weights, *row_sums, *moments;
+} job;
+
+CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, double reach)
+{
+    const cfd_grid *grid = to->data->grid;
+    cfd_look(&local->view, grid->wall, to->points[2 * row], to->points[2 * row + 1], reach);
+    local->seen.count = 0;
+    for (int64_t k = to->foot_start[row]; k < to->foot_start[row + 1]; k++)
+        cfd_see_spot(&local->seen, &local->view, (const cfd_spot *)to->conditions->spots + k, k);
+    cfd_see_nodes(&local->seen, &local->view, grid, reach);
+    cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
+    cfd_apply_to_monomials(local, to->conditions);
+}
+
+/* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error. */
+CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach)
+{
+    gather(local, to, row, reach);
+    /* Below degree 2 the polynomials would not feel the equation. */
+    const int functions = 2 * degree + 1, terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
+    const cfd_seen *seen = &local->seen;
+    cfd_apply_to_basis(local, functions, terms, 0.5);
+    _Alignas(64) double cost[CFD_MOST_SEEN];
+    int point[CFD_MOST_SEEN], columns = seen->count;
+    for (int p = 0; p < seen->count; p++) {
+        /* The slope's part keeps flux rows from differencing close spots with huge weights of opposite sign. */
+        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p] + local->slope[p]);
+        cost[p] = degree % 2 ? 1 : sqrt(distance2), point[p] = p;
+        for (int k = 0; k < (degree + 1) / 2; k++)
+            cost[p] *= distance2;
+    }
+    /* Flux data do not enter the matrix, so their weights may also be negative. */
+    for (int p = 0; p < seen->count && columns < CFD_MOST_SEEN; p++)
+        if (local->slope[p] != 0) {
+            for (int f = 0; f < functions; f++)
+                local->applied[f][columns] = -local->applied[f][p];
+            cost[columns] = cost[p], point[columns++] = p;
+        }
+    int32_t support[CFD_FUNCTIONS];
+    double *weights = to->weights + row * CFD_FUNCTIONS, *moments = to->moments + row * CFD_TERMS, row_sum = 0;
+    int count = cfd_simplex(functions, columns, CFD_MOST_SEEN, local->applied[0], cost, support, weights);
+    for (int k = count < 0 ? 0 : count; k < CFD_FUNCTIONS; k++)
+        weights[k] = 0, to->targets[row * CFD_FUNCTIONS + k] = 0;
+    memset(moments, 0, sizeof(double[CFD_TERMS]));
+    for (int k = 0; k < count; k++) {
+        int p = point[support[k]];
+        weights[k] *= support[k] == p ? 1 : -1;
+        to->targets[row * CFD_FUNCTIONS + k] = seen->target[p];
+        row_sum += seen->target[p] < 0 ? weights[k] * local->level[p] : 0;
+        for (int t = 0; t < terms; t++)
+            moments[t] += weights[k] * cfd_monomial(local, t, p);
+    }
+    /* 1 - Σ (weights of nodes), taken from the equation for Phi_0 so that nothing cancels. */
+    for (int t = 1; t < terms; t++)
+        row_sum += moments[t] * local->basis[0][t];
+    to->row_sums[row] = row_sum;
+    return count > 0;
+}
+
+static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
+{
+    for (; degree > 0; degree--)
+        for (int k = 0; k < REACH_COUNT; k++)
+            if (try_row(local, to, row, degree, REACHES[k]))
+                return degree;
+    return 0;
+}
+
+int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int degree, int64_t n, const double *points,
+                  const int64_t *foot_start, int64_t *targets, double *weights, double *row_sums, double *moments,
+                  uint8_t *degrees, uint8_t *is_open)
+{
+    const job to = {data, conditions, points, foot_start, targets, weights, row_sums, moments};
+    int failures = 0;
+    CFD_OMP(parallel reduction(+ : failures) if (n > 64))
+    {
+        workspace *w = aligned_alloc(64, sizeof *w);
+        failures += !w;
+        CFD_OMP(for schedule(dynamic, 2))
+        for (int64_t first = 0; first < n; first += CFD_LANES) {
+            int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
+            if (!w)
+                continue;
+            cfd_block_jets(data, count, points + 2 * first, w->jets);
+            cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
+            for (int lane = 0; lane < count; lane++) {
+                cfd_take_basis(&w->local, w->basis, lane);
+                degrees[first + lane] = (uint8_t)find_row(&w->local, &to, first + lane, degree);
+                is_open[first + lane] = (uint8_t)w->local.view.is_open;
+            }
+        }
+        free(w);
+    }
+    return !failures;
+}
+
+void cfd_source_terms(const cfd_data *data, int64_t n, const double *points, const double *moments, double *out)
+{
+    CFD_OMP(parallel for schedule(static) if (n > 1024))
+    for (int64_t first = 0; first < n; first += CFD_LANES) {
+        _Alignas(64) double jets[CFD_JET_BLOCK], particular[CFD_TERMS][CFD_LANES];
+        int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
+        cfd_block_jets(data, count, points + 2 * first, jets);
+        cfd_family_of((int)data->fields)->particular(jets, particular[0]);
+        for (int lane = 0; lane < count; lane++) {
+            double sum = 0;
+            for (int t = 0; t < CFD_TERMS; t++)
+                sum += moments[(first + lane) * CFD_TERMS + t] * particular[t][lane];
+            out[first + lane] = sum;
+        }
+    }
+}

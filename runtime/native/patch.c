@@ -1,0 +1,145 @@
+#include "patch.h"
+
+#define LOW_FUNCTIONS 9 /* those up to degree 4 */
+#define ENOUGH_NODES 12
+
+typedef struct {
+    cfd_local local;
+    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
+    _Alignas(64) double particular[CFD_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
+} workspace;
+
+typedef struct {
+    const cfd_data *data;
+    const cfd_conditions *conditions;
+    const double *given, *values;
+} job;
+
+CFD_INLINE double dot(const double *a, const double *b, int count)
+{
+    double sum = 0;
+    CFD_SIMD_SUM(sum)
+    for (int p = 0; p < count; p++)
+        sum += a[p] * b[p];
+    return sum;
+}
+
+/* Least squares by modified Gram-Schmidt, on the columns from `first` on. Where the points cannot tell the functions
+ * apart, as in a thin wedge, a column's remainder is round-off, and that function is left out. */
+CFD_INLINE void least_squares(workspace *w, int first, double *amounts, double *misfit)
+{
+    double(*columns)[CFD_MOST_SEEN] = w->local.applied, upper[CFD_FUNCTIONS][CFD_FUNCTIONS];
+    const int count = w->local.padded;
+    const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
+    for (int f = first; f < CFD_FUNCTIONS; f++) {
+        if (f == LOW_FUNCTIONS)
+            misfit[1] = sqrt(dot(w->target, w->target, count) / total_weight);
+        double size = dot(columns[f], columns[f], count), inverse = size > 1e-14 * total_weight ? 1 / size : 0;
+        for (int g = f + 1; g <= CFD_FUNCTIONS; g++) {
+            double *other = g < CFD_FUNCTIONS ? columns[g] : w->target, share = dot(columns[f], other, count) * inverse;
+            *(g < CFD_FUNCTIONS ? &upper[f][g] : &amounts[f]) = share;
+            CFD_SIMD
+            for (int p = 0; p < count; p++)
+                other[p] -= share * columns[f][p];
+        }
+    }
+    misfit[0] = sqrt(dot(w->target, w->target, count) / total_weight);
+    for (int f = CFD_FUNCTIONS - 1; f >= first; f--)
+        for (int g = f + 1; g < CFD_FUNCTIONS; g++)
+            amounts[f] -= upper[f][g] * amounts[g];
+}
+
+/* Returns the reach at which there were enough points. */
+CFD_INLINE double gather(cfd_local *local, const job *from, double x, double y)
+{
+    const cfd_grid *grid = from->data->grid;
+    for (double reach = 2.9;; reach += 1) {
+        cfd_look(&local->view, grid->wall, x, y, reach);
+        local->seen.count = 0;
+        cfd_see_nodes(&local->seen, &local->view, grid, reach);
+        int nodes = local->seen.count;
+        cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
+        int with_values = nodes; /* flux data alone leave half of the functions open */
+        for (int p = nodes; p < local->seen.count; p++)
+            with_values += p % 3 == 0 && from->conditions->slope[-1 - local->seen.target[p]] == 0;
+        if (with_values >= ENOUGH_NODES || reach > 5)
+            return reach;
+    }
+}
+
+CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const double *centre, double *patch,
+                                 double *misfit)
+{
+    cfd_local *local = &w->local;
+    const cfd_seen *seen = &local->seen;
+    const double scale = 0.5, reach = gather(local, from, centre[0], centre[1]);
+    cfd_take_basis(local, w->basis, lane);
+    cfd_apply_to_monomials(local, from->conditions);
+    cfd_apply_to_basis(local, CFD_FUNCTIONS, CFD_TERMS, scale);
+
+    /* At a node the patch takes the node's value: only Phi_0 is not zero there. */
+    int64_t i = cfd_round(centre[0]), j = cfd_round(centre[1]);
+    int32_t node = (double)i == centre[0] && (double)j == centre[1] ? cfd_node(from->data->grid, i, j) : -1;
+    double amounts[CFD_FUNCTIONS] = {node >= 0 ? from->values[node] : 0}, largest = 0;
+    for (int p = 0; p < local->padded; p++) {
+        int64_t target = p < seen->count ? seen->target[p] : 0;
+        double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (4 / (reach * reach));
+        w->weight[p] = (p < seen->count) / (1 + far2 * far2 * far2);
+        w->target[p] = p >= seen->count ? 0 : target >= 0 ? from->values[target] : from->given[-1 - target];
+        w->target[p] -= amounts[0] * local->applied[0][p];
+    }
+    for (int p = 0; p < local->padded; p += CFD_LANES)
+        for (int t = 0; t < CFD_TERMS; t++) {
+            const double coefficient = w->particular[t][lane];
+            CFD_SIMD
+            for (int k = 0; k < CFD_LANES; k++)
+                w->target[p + k] -= coefficient * local->monomials[p / CFD_LANES][t][k];
+        }
+    /* Scaled to order 1, so that squares neither overflow nor vanish. */
+    for (int p = 0; p < local->padded; p++)
+        largest = cfd_max(largest, fabs(w->target[p]));
+    const double unit = largest > 1e-300 ? largest : 1;
+    for (int p = 0; p < local->padded; p++)
+        w->target[p] *= w->weight[p] / unit;
+    for (int f = 0; f < CFD_FUNCTIONS; f++)
+        for (int p = 0; p < local->padded; p++)
+            local->applied[f][p] *= w->weight[p];
+    least_squares(w, node >= 0, amounts, misfit);
+    misfit[0] *= unit, misfit[1] *= unit;
+
+    for (int t = 0; t < CFD_TERMS; t++)
+        patch[t] = w->particular[t][lane];
+    double size = unit;
+    for (int f = 0; f < CFD_FUNCTIONS; f++) {
+        size *= f % 2 ? scale : 1;
+        double amount = f == 0 && node >= 0 ? amounts[0] : amounts[f] * size;
+        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
+            patch[t] += amount * local->basis[f][t];
+    }
+}
+
+int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, const double *given, const double *values,
+                    int64_t n, const double *centres, double *patches, double *misfit)
+{
+    const job from = {data, conditions, given, values};
+    const cfd_family *family = cfd_family_of((int)data->fields);
+    int failures = 0;
+    CFD_OMP(parallel reduction(+ : failures) if (n > 64))
+    {
+        workspace *w = aligned_alloc(64, sizeof *w);
+        failures += !w;
+        CFD_OMP(for schedule(dynamic, 2))
+        for (int64_t first = 0; first < n; first += CFD_LANES) {
+            int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
+            if (!w)
+                continue;
+            cfd_block_jets(data, count, centres + 2 * first, w->jets);
+            family->basis(w->jets, w->basis);
+            family->particular(w->jets, w->particular[0]);
+            for (int64_t k = first; k < first + count; k++)
+                fit_patch(w, &from, (int)(k - first), centres + 2 * k, patches + k * CFD_TERMS, misfit + 2 * k);
+        }
+        free(w);
+    }
+    return !failures;
+}
