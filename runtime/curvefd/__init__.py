@@ -1,10 +1,13 @@
 """Sixth-order finite differences for −∇·(a∇u) + b·∇u + c u = f on curved 2D domains, after Han and Sim."""
 
+from .api import assemble, solve
 from .conditions import Dirichlet, Neumann, Robin
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .problem import Problem
 from .samples import Samples
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
+from .solution import Solution
+from .system import System
 
 __all__ = [
     "AccuracyWarning",
@@ -28,5 +31,9 @@ __all__ = [
     "Robin",
     "Samples",
     "Segment",
+    "Solution",
     "SolverError",
+    "System",
+    "assemble",
+    "solve",
 ]

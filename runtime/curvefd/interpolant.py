@@ -72,7 +72,10 @@ class Interpolant:
         self.fit(self.anchors)
         struct, sums = self.struct, np.empty(len(self.grid.lines))
         if keep is not None:
-            masked = {"values": self.values * keep[: len(self.grid)], "patches": self.patches * keep[self.anchors, None]}
+            masked = {
+                "values": self.values * keep[: len(self.grid)],
+                "patches": self.patches * keep[self.anchors, None],
+            }
             struct = kernels.Struct("interpolant", **struct.fields | masked)
         if not kernels.call("integrate", struct, len(sums), sums):
             raise MemoryError
