@@ -33,7 +33,8 @@ CFD_INLINE int fit(const double *samples, const double *matrix, double round_off
     if (*tail > tolerance && *tail < 256 * round_off && *tail < 3 * largest(series, (TERMS + SAMPLES) / 2, SAMPLES))
         tolerance = 3 * *tail;
     int terms = TERMS;
-    while (terms > 1 && fabs(series[terms - 1]) <= tolerance / 2) terms--; /* so that straight panels are linear */
+    double negligible = *tail <= tolerance && 3 * *tail > tolerance ? 1.5 * *tail : tolerance / 2;
+    while (terms > 1 && fabs(series[terms - 1]) <= negligible) terms--; /* so that straight panels are linear */
     for (int k = 0; k < TERMS; k++) coefficients[k] = k < terms ? series[k] : 0;
     return *tail <= tolerance;
 }

@@ -56,6 +56,7 @@ def test_unreadable_files_are_named(save, tmp_path):
 def test_files_as_people_save_them(save, marks, form, head, tail, encoding, blank):
     delimiter, decimal = marks
     lines = [delimiter.join(form.format(value).replace(".", decimal) for value in point) for point in POINTS]
+    head.sort(key=lambda line: line.startswith("x"))  # titles come above the header
     lines.insert(blank, "")
     path = save([line.replace("|", delimiter) for line in head + lines + tail], encoding, "\r\n")
     assert read_points(path)[0].tolist() == POINTS.tolist()
