@@ -20,7 +20,7 @@ from .interpolant import Interpolant
 from .patches import PatchFitter
 from .problem import with_data
 from .scheme import Load, Scheme
-from .shapes.panels import loop_areas
+from .shapes.panels import area, select
 from .solvers import LinearSolver
 
 NEGLIGIBLE = 1e-8  # an excess, relative to the size of the sources
@@ -30,7 +30,7 @@ class FloatingRegions:
     def __init__(self, scheme: Scheme, regions: np.ndarray, node_region: np.ndarray) -> None:
         self.scheme, self.regions, self.node_region = scheme, regions, node_region
         panels, depth = scheme.grid.wall.panels, scheme.grid.depth
-        self.areas = np.bincount(panels.loop_region, loop_areas(panels))[regions]
+        self.areas = np.array([area(select(panels, np.flatnonzero(panels.loop_region == r))) for r in regions])
         deepest = (np.flatnonzero((node_region == r) & (depth == depth[node_region == r].max())) for r in regions)
         self.pins = np.array([nodes[len(nodes) // 2] for nodes in deepest])
         row_sum = scheme.matrix.row_sum.copy()
@@ -73,8 +73,8 @@ class FloatingRegions:
         u = Interpolant(grid, values, PatchFitter(load, self.scheme.conditions, values))
         spot_region = panels.loop_region[panels.side_loop[grid.wall.side_of(grid.wall.spots)]]
         anchor_region = np.concatenate([self.node_region, spot_region])
-        for region, area in zip(self.regions, self.areas, strict=True):
-            by_region[region] = math.fsum(u.integral_by_line(anchor_region == region)) * grid.wall.h**2 / area
+        for region, size in zip(self.regions, self.areas, strict=True):
+            by_region[region] = math.fsum(u.integral_by_line(anchor_region == region)) * grid.wall.h**2 / size
         values -= by_region[self.node_region]
         return excess
 

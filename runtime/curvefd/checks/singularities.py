@@ -139,7 +139,7 @@ def _apart_from(points: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 def _places(wall: Wall, points: np.ndarray) -> str:
     """The first few distinct places."""
-    named = []
+    named: list[str] = []
     while len(points) and len(named) < MOST_PLACES:
         coordinates = np.array(wall.physical(points[0]))
         named.append(place(np.where(abs(coordinates) < wall.tolerance * wall.h, 0, coordinates)))
