@@ -85,10 +85,15 @@ def bounds(panels: Panels) -> tuple[float, float, float, float]:
 
 
 def area(panels: Panels) -> float:
+    return float(loop_areas(panels).sum())
+
+
+def loop_areas(panels: Panels) -> np.ndarray:
+    """The area that each loop encloses, negative if it runs clockwise."""
     first = panels.loop_panel_start
     x, y = panels.coefficients[:, 0].copy(), panels.coefficients[:, 1]
     x[:, 0] -= np.repeat(x[first[:-1], 0], first[1:] - first[:-1])  # no cancellation far from the origin
-    return float((x @ chebyshev.area_form(TERMS) * y).sum())
+    return np.add.reduceat((x @ chebyshev.area_form(TERMS) * y).sum(axis=1), first[:-1])
 
 
 def join(parts: Sequence[Panels]) -> Panels:
