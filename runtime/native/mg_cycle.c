@@ -5,12 +5,13 @@
  * then the seams between them. The chunks depend on the level alone, and so does the result. */
 #include "mg_level.h"
 
-typedef enum { LOAD, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, WIDE_RESIDUAL, RESIDUAL, RESTRICT, PROLONG, STORE, END } stage;
-enum { MOST_STAGES = 16, BLOCKS_PER_STEP = 48 };
+typedef enum { LOAD, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, RESIDUAL, RESTRICT, PROLONG, STORE, END } stage;
+enum { MOST_STAGES = 16, BLOCKS_PER_STEP = 48, LOOK_AHEAD = 8 };
 
-static const stage finest_down[] = {LOAD,     EVEN_ROWS,     ODD_ROWS, WIDE_ROWS, EVEN_ROWS,
-                                    ODD_ROWS, WIDE_RESIDUAL, RESIDUAL, RESTRICT,  END};
-static const stage finest_up[] = {PROLONG, WIDE_ROWS, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, EVEN_ROWS, ODD_ROWS, END};
+static const stage finest_down[] = {LOAD, EVEN_ROWS, ODD_ROWS, RESIDUAL, RESTRICT, END};
+static const stage finest_between[] = {PROLONG,   WIDE_ROWS, EVEN_ROWS, ODD_ROWS, WIDE_ROWS,
+                                       EVEN_ROWS, ODD_ROWS,  RESIDUAL,  RESTRICT, END};
+static const stage finest_up[] = {PROLONG, WIDE_ROWS, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, END};
 static const stage coarse_down[] = {LOAD, EVEN_ROWS, ODD_ROWS, EVEN_ROWS, ODD_ROWS, RESIDUAL, RESTRICT, END};
 static const stage coarse_up[] = {PROLONG, EVEN_ROWS, ODD_ROWS, EVEN_ROWS, ODD_ROWS, STORE, END};
 static const stage coarsest_down[] = {LOAD, END}, coarsest_up[] = {STORE, END};
@@ -27,11 +28,21 @@ CFD_INLINE float *at(const mg_level *level, float *planes, int64_t block, int i,
     return planes + ((i & 1) + 2 * (j & 1)) * level->plane + holder * LANES + mg_cell_of(i);
 }
 
+/* The processor does not foresee reads that skip from block to block. An address past the end is harmless. */
+CFD_INLINE void prefetch(const void *start, size_t ahead, size_t bytes) {
+#ifdef __GNUC__
+    UNROLLED for (size_t line = 0; line < bytes; line += 64) __builtin_prefetch((void *)((uintptr_t)start + ahead + line));
+#else
+    (void)start, (void)ahead, (void)bytes;
+#endif
+}
+
 CFD_INLINE void relax(const mg_level *level, int64_t first, int64_t end, int i, int j) {
     for (int64_t block = first; block < end; block++) {
-        const mg_stencil *stencil = &level->stencil[block][i + 2 * j];
+        const mg_stencil *stencil = &level->stencil[level->blocks[block].like][i + 2 * j];
         const float *b = at(level, level->b, block, i, j), *near[8];
         float *x = at(level, level->x, block, i, j);
+        if (level->blocks[block].like == block) prefetch(stencil, LOOK_AHEAD * sizeof *level->stencil, sizeof *stencil);
         UNROLLED for (int k = 0; k < 8; k++)
             near[k] = at(level, level->x, block, i + cfd_neighbour_di[k], j + cfd_neighbour_dj[k]);
         FOR_LANES(l) {
@@ -43,7 +54,7 @@ CFD_INLINE void relax(const mg_level *level, int64_t first, int64_t end, int i, 
 }
 
 CFD_INLINE void find_residual(const mg_level *level, int64_t block, int i, int j) {
-    const mg_stencil *stencil = &level->stencil[block][i + 2 * j];
+    const mg_stencil *stencil = &level->stencil[level->blocks[block].like][i + 2 * j];
     const float *b = at(level, level->b, block, i, j), *x = at(level, level->x, block, i, j), *near[8];
     float *r = at(level, level->r, block, i, j);
     UNROLLED for (int k = 0; k < 8; k++)
@@ -56,7 +67,7 @@ CFD_INLINE void find_residual(const mg_level *level, int64_t block, int i, int j
 }
 
 CFD_INLINE void restrict_block(const mg_level *level, int64_t block) {
-    const mg_restriction *weights = level->restriction + block;
+    const mg_restriction *weights = level->restriction + level->blocks[block].like;
     const float *r[9];
     float *out = level->transfer + block * LANES;
     UNROLLED for (int k = 0; k < 9; k++) r[k] = at(level, level->r, block, k % 3 - 1, k / 3 - 1);
@@ -68,7 +79,7 @@ CFD_INLINE void restrict_block(const mg_level *level, int64_t block) {
 }
 
 CFD_INLINE void prolong_block(const mg_level *level, int64_t block) {
-    const mg_interpolation *weights = level->interpolation + block;
+    const mg_interpolation *weights = level->interpolation + level->blocks[block].like;
     const float *low = level->transfer + block * LANES, *high = level->transfer + level->blocks[block].above * LANES;
     float *x = level->x + block * LANES;
     const int64_t plane = level->plane;
@@ -114,11 +125,11 @@ CFD_CLONED static void run_stage(const job *work, stage kind, int64_t from, int6
         break;
     case EVEN_ROWS: relax(level, first, end, 0, 0), relax(level, first, end, 1, 0); break;
     case ODD_ROWS: relax(level, first, end, 0, 1), relax(level, first, end, 1, 1); break;
-    case WIDE_ROWS:
-    case WIDE_RESIDUAL: cfd_mg_relax_wide_rows(work->finest, work->level, from, to, kind == WIDE_RESIDUAL); break;
+    case WIDE_ROWS: cfd_mg_relax_wide_rows(work->finest, work->level, from, to); break;
     case RESIDUAL:
         for (int64_t block = first; block < end; block++)
             UNROLLED for (int colour = 0; colour < 4; colour++) find_residual(level, block, colour & 1, colour >> 1);
+        if (work->finest) cfd_mg_wide_residuals(work->finest, work->level, from, to);
         break;
     case RESTRICT:
         for (int64_t block = first; block < end; block++) restrict_block(level, block);
@@ -135,7 +146,7 @@ CFD_CLONED static void run_stage(const job *work, stage kind, int64_t from, int6
 
 /* How many rows of cells above its own, or below, a stage reads of what other stages write. */
 static int64_t reach_of(const job *work, stage kind, int above) {
-    if (kind == WIDE_ROWS || kind == WIDE_RESIDUAL) return work->finest->reach;
+    if (kind == WIDE_ROWS || (kind == RESIDUAL && work->finest)) return work->finest->reach;
     return kind == RESIDUAL || (above ? kind == ODD_ROWS : kind == EVEN_ROWS || kind == RESTRICT);
 }
 
@@ -209,5 +220,9 @@ void cfd_mg_cycle(cfd_multigrid *solver, const double *rhs, const double *u) {
     const job work = {solver->levels, &solver->finest, rhs, u};
     run_stages(&work, finest_down);
     solve_coarse(solver, 1);
+    for (int repeat = 1; repeat < solver->progress.repeats; repeat++) {
+        run_stages(&work, finest_between);
+        solve_coarse(solver, 1);
+    }
     run_stages(&work, finest_up);
 }

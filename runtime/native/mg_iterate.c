@@ -152,9 +152,9 @@ static int32_t judge(cfd_multigrid *solver, max_norms norms) {
     if (progress->cycles >= progress->milestone_cycle + PATIENCE || progress->cycles >= MOST_CYCLES) return CFD_MG_STALLED;
 
     const int widest = solver->finest.matrix.nodes > LARGE_SYSTEM ? LARGE_WINDOW : MOST_HISTORY;
-    if (progress->cycles > 1 && rate > 0.1 && history->window < widest) history->window++;
-    if (progress->visits == 1 && solver->depth > 2 && progress->cycles >= 5 && !nearly_there &&
-        norms.correction > progress->first * pow(0.2, (double)progress->cycles - 2))
+    if (progress->cycles > 1 && rate > 0.02 && history->window < widest) history->window++;
+    if (progress->visits == 1 && solver->depth > 2 && progress->cycles >= 4 && !nearly_there &&
+        norms.correction > progress->first * pow(0.1, (double)progress->cycles - 2))
         progress->visits = 2, history->kept = 0;
     if (progress->cycles == 2) progress->first = norms.correction;
     return CFD_MG_RUNNING;
@@ -162,7 +162,7 @@ static int32_t judge(cfd_multigrid *solver, max_norms norms) {
 
 void cfd_multigrid_start(cfd_multigrid *solver, double accuracy) {
     solver->progress =
-        (mg_progress){.accuracy = accuracy, .amplification = 1, .best = INFINITY, .milestone = INFINITY, .visits = 1};
+        (mg_progress){.accuracy = accuracy, .amplification = 1, .best = INFINITY, .milestone = INFINITY, .repeats = 2, .visits = 1};
     solver->history.kept = 0, solver->history.window = 3;
 }
 

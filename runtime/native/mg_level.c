@@ -62,9 +62,22 @@ int cfd_mg_lay_out(mg_level *level) {
             const int64_t block = mg_block_at(level, column, row);
             if (block == NO_BLOCK) continue;
             level->blocks[block] = (mg_block){row, column, (int32_t)mg_block_at(level, column, row - 1),
-                                              (int32_t)mg_block_at(level, column, row + 1)};
+                                              (int32_t)mg_block_at(level, column, row + 1), (int32_t)block};
         }
     return 1;
+}
+
+/* With constant coefficients most blocks are equal, and a cycle that reads only one of them stays in the cache. */
+void cfd_mg_share_weights(mg_level *level) {
+    CFD_OMP(parallel for if (mg_threaded(level)))
+    for (int64_t row = 0; row < level->rows; row++)
+        for (int64_t block = level->row_start[row] + 1; block < level->row_start[row + 1]; block++) {
+            const int32_t like = level->blocks[block - 1].like;
+            if (!memcmp(level->restriction + block, level->restriction + like, sizeof *level->restriction) &&
+                !memcmp(level->interpolation + block, level->interpolation + like, sizeof *level->interpolation) &&
+                !memcmp(level->stencil + block, level->stencil + like, sizeof *level->stencil))
+                level->blocks[block].like = like;
+        }
 }
 
 void cfd_mg_free_level(mg_level *level) {

@@ -22,6 +22,7 @@ enum { NO_BLOCK = 1, FIRST_BLOCK = 2, MOST_LEVELS = 32, MOST_HISTORY = 16 };
 
 typedef struct {
     int32_t row, column, below, above;
+    int32_t like; /* the block whose weights the cycle reads for this one: itself, or an equal one */
 } mg_block;
 
 /* One colour of a block, divided by the diagonal: x - Σ weight x[neighbour], with leak = 1 - Σ weight.
@@ -63,7 +64,8 @@ typedef struct {
 typedef struct {
     int64_t start; /* in the entries, which are padded to a multiple of four */
     int32_t node, slot, i, j, has_near;
-    float rhs, to_likeness; /* the true diagonal over that of the likeness */
+    float rhs, leak;
+    float to_likeness; /* the true diagonal over that of the likeness */
 } mg_wide_row;
 
 typedef struct {
@@ -102,6 +104,7 @@ typedef struct {
 typedef struct {
     double accuracy, amplification, first, latest, rate, best, milestone, estimate, residual;
     int64_t cycles, best_cycle, milestone_cycle;
+    int repeats; /* cycles for each residual in double precision */
     int visits; /* to each coarser level: 1 for a V-cycle, 2 for a W-cycle */
 } mg_progress;
 
@@ -122,13 +125,15 @@ void cfd_mg_free(void *memory);
 int cfd_mg_open_level(mg_level *level, int64_t nx, int64_t ny);
 void cfd_mg_mark(mg_level *level, int64_t first_i, int64_t last_i, int64_t j);
 int cfd_mg_lay_out(mg_level *level);
+void cfd_mg_share_weights(mg_level *level);
 void cfd_mg_free_level(mg_level *level);
 
 /* mg_finest.c and mg_wide_rows.c */
 int cfd_mg_build_finest(mg_finest *finest, mg_level *level, const float *a);
 int cfd_mg_build_wide_rows(mg_finest *finest, mg_level *level, const float *a);
 void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level);
-void cfd_mg_relax_wide_rows(const mg_finest *finest, mg_level *level, int64_t from, int64_t to, int residual_only);
+void cfd_mg_relax_wide_rows(const mg_finest *finest, mg_level *level, int64_t from, int64_t to);
+void cfd_mg_wide_residuals(const mg_finest *finest, mg_level *level, int64_t from, int64_t to);
 
 /* mg_residual.c: b = (rhs - A u) / diagonal on rows of cells. */
 void cfd_mg_load_residual(const mg_finest *finest, mg_level *level, const double *rhs, const double *u, int64_t from,

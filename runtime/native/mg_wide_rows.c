@@ -53,6 +53,7 @@ static int build_row(mg_finest *finest, mg_level *level, mg_wide_row *row, int64
         if (abs(j - row->j) > reach) reach = abs(j - row->j);
     }
     finest->inverse_diagonal[row->node] = (float)(1 / diagonal);
+    row->leak = (float)(matrix->row_sum[row->node] / diagonal);
     while (entry > first) (--entry)->weight *= finest->inverse_diagonal[row->node];
 
     /* A lost coupling becomes a leak, or a piece of the domain that it ties down could float. */
@@ -126,7 +127,7 @@ int cfd_mg_build_wide_rows(mg_finest *finest, mg_level *level, const float *a) {
 }
 
 /* Once the next level is built, the likeness gives way to the row x = b. Relaxing a wide row sets its b as well as
- * its x, so the vector sweeps leave it alone, and find its residual as b - x. */
+ * its x, so the vector sweeps leave it alone. */
 void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level) {
     for (int64_t w = 0; w < finest->wide_start[finest->matrix.ny]; w++) {
         const mg_wide_row *row = finest->wide + w;
@@ -136,15 +137,24 @@ void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level) {
     }
 }
 
-void cfd_mg_relax_wide_rows(const mg_finest *finest, mg_level *level, int64_t from, int64_t to, int residual_only) {
-    float *x = level->x, *b = level->b;
+/* Σ weight (x[neighbour] - base) + start */
+CFD_INLINE float weighted_sum(const mg_finest *finest, const mg_wide_row *row, const float *x, float base, float start) {
+    float sums[4] = {start, 0, 0, 0};
+    for (const mg_entry *entry = finest->entries + row->start; entry < finest->entries + row[1].start; entry += 4)
+        for (int k = 0; k < 4; k++) sums[k] += entry[k].weight * (x[entry[k].slot] - base);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+void cfd_mg_relax_wide_rows(const mg_finest *finest, mg_level *level, int64_t from, int64_t to) {
+    const mg_wide_row *end = finest->wide + finest->wide_start[2 * to];
+    for (const mg_wide_row *row = finest->wide + finest->wide_start[2 * from]; row < end; row++)
+        level->b[row->slot] = level->x[row->slot] = weighted_sum(finest, row, level->x, 0, row->rhs);
+}
+
+void cfd_mg_wide_residuals(const mg_finest *finest, mg_level *level, int64_t from, int64_t to) {
     const mg_wide_row *end = finest->wide + finest->wide_start[2 * to];
     for (const mg_wide_row *row = finest->wide + finest->wide_start[2 * from]; row < end; row++) {
-        float sums[4] = {row->rhs, 0, 0, 0};
-        for (const mg_entry *entry = finest->entries + row->start; entry < finest->entries + row[1].start; entry += 4)
-            for (int k = 0; k < 4; k++) sums[k] += entry[k].weight * x[entry[k].slot];
-        const float value = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        if (residual_only) b[row->slot] = x[row->slot] + row->to_likeness * (value - x[row->slot]);
-        else b[row->slot] = x[row->slot] = value;
+        const float own = level->x[row->slot];
+        level->r[row->slot] = row->to_likeness * weighted_sum(finest, row, level->x, own, row->rhs - row->leak * own);
     }
 }

@@ -34,11 +34,11 @@ static int build(cfd_multigrid *solver, const float *a, double effort, double mo
     mg_level *level = solver->levels;
     for (solver->depth = 2; solver->depth < MOST_LEVELS; solver->depth++) {
         if (!cfd_mg_coarsen(level, level + 1, &solver->usable)) return 0;
+        if (level == solver->levels) cfd_mg_release_wide_rows(&solver->finest, level);
+        cfd_mg_share_weights(level);
         const double cost = direct_cost(++level, solver->finest.matrix.nodes);
-        if (cost <= effort || (cost <= most_effort && is_last_to_resolve(level))) {
-            cfd_mg_release_wide_rows(&solver->finest, solver->levels);
+        if (cost <= effort || (cost <= most_effort && is_last_to_resolve(level)))
             return cfd_mg_factor(&solver->coarsest, level, &solver->usable);
-        }
     }
     solver->usable = 0;
     return 1;
