@@ -7,7 +7,7 @@ import numpy as np
 from . import kernels
 from .boundary import SpotConditions
 from .data import TERMS, Data
-from .errors import ResolutionError, place, rounded_down
+from .errors import ResolutionError, rounded_down
 from .rows import Rows
 
 FUNCTIONS = kernels.constant("FUNCTIONS")
@@ -36,7 +36,7 @@ class CollocationRows(Rows):
         if not self.degrees.all():
             better = rounded_down(wall.h / 4)
             raise ResolutionError(
-                f"No equation can be formed at the node {place(wall.physical(self._points[self.degrees.argmin()]))}: "
+                f"No equation can be formed at the node {wall.place(self._points[self.degrees.argmin()])}: "
                 f"the domain or the data change too much within h = {wall.h:.3g} of it. Try h = {better:g}.",
                 better,
             )

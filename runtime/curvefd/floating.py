@@ -15,7 +15,7 @@ import numpy as np
 
 from .checks import Finding
 from .data import REACTION
-from .errors import DataError, ResolutionError, place
+from .errors import DataError, ResolutionError
 from .interpolant import Interpolant
 from .patches import PatchFitter
 from .problem import with_data
@@ -97,7 +97,7 @@ def check_balance(
             suspect &= abs(other - excess) < 0.1 * abs(excess)
             confirmed = other
     k = int(np.argmax(relative * suspect if suspect.any() else relative))
-    around = place(grid.wall.physical(grid.nodes[floating.pins[k]]))
+    around = grid.wall.place(grid.nodes[floating.pins[k]])
     total = "∫f + ∮g, weighted for the flow b," if load.problem.b else "∫f + ∮g"
     if suspect.any():
         raise DataError(

@@ -48,6 +48,16 @@ def flux_density(problem: Problem, u: Interpolant, spots: np.ndarray) -> np.ndar
     return density
 
 
+def all_side_fluxes(u: Interpolant) -> np.ndarray:
+    problem, wall, places = u.fitter.problem, u.grid.wall, u.fitter.poor_places
+    fluxes = side_fluxes(problem, u, wall.arcs)
+    if len(places):
+        from .detours import corrections, discs_around
+
+        fluxes += corrections(problem, u, *discs_around(wall, places))
+    return fluxes
+
+
 def side_fluxes(problem: Problem, u: Interpolant, arcs: np.ndarray) -> np.ndarray:
     """The flux through these arcs, summed by side."""
     wall = u.grid.wall

@@ -18,6 +18,7 @@ class PatchFitter:
     def __init__(self, load: Load, conditions: SpotConditions, values: np.ndarray) -> None:
         self.problem, self.data, self.given = load.problem, load.data, load.given
         self.conditions, self.values = conditions, values
+        self.poor_places = np.empty((0, 2))  # near the wall, where the checks found that no patch fits well
 
     def at_nodes(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The patches, and for each its misfit and that of the best patch of degree 4."""

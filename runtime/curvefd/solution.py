@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import DataError
-from .flux import side_fluxes
+from .flux import all_side_fluxes
 from .grid import Grid
 from .interpolant import Interpolant
 from .patches import PatchFitter
@@ -86,7 +86,7 @@ class Solution:
 
     @cached_property
     def _side_fluxes(self) -> np.ndarray:
-        return side_fluxes(self._fitter.problem, self._interpolant, self._grid.wall.arcs)
+        return all_side_fluxes(self._interpolant)
 
 
 def _coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -84,6 +84,8 @@ class System:
                 findings += check_balance(self._floating, load, excess, lambda h: self._excess_at(load, h))
             fitter = PatchFitter(load, scheme.conditions, values)
             findings += checks.of_solution(scheme, fitter)
+            if findings:
+                fitter.poor_places = np.concatenate([finding.points for finding in findings])
             kinds = scheme.row_kinds()
             rows = {"interior": len(values) - len(scheme.matrix.closure_rows)} | {k: len(v) for k, v in kinds.items()}
             what = len(values), scheme.grid.wall.h, scheme.options.order, scheme.options.closure, rows, fallbacks

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from . import kernels
+from .errors import place
 from .shapes.panels import TERMS, Panels, bounds
 
 MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
@@ -16,7 +17,7 @@ LEAST_SPOTS = 16  # on a loop, however small
 # Columns of `Wall.arcs` and of an array of spots, as in wall.h
 START, END, ARC_S, ARC_PANEL, ARC_SIDE = slice(0, 2), slice(2, 4), slice(4, 6), 6, 7
 POINT, NORMAL, SPOT_S, SPOT_PANEL = slice(0, 2), slice(2, 4), 4, 5
-ARC_FIELDS, SPOT_FIELDS = kernels.constant("ARC_FIELDS"), kernels.constant("SPOT_FIELDS")
+ARC_FIELDS, SPOT_FIELDS, MOST_FEET = (kernels.constant(name) for name in ("ARC_FIELDS", "SPOT_FIELDS", "MOST_FEET"))
 
 
 class Wall:
@@ -74,8 +75,8 @@ class Wall:
         return kernels.Struct("bins", strips=self.ny, count=len(order), start=start, x=points[order, 0], item=order)
 
     def feet(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The spots nearest to each point, on at most two sides, and where each point's begin."""
-        start, feet = np.empty(len(points) + 1, np.int64), np.empty((2, len(points), SPOT_FIELDS))
+        """Spots at and around the places nearest to each point, and where each point's begin."""
+        start, feet = np.empty(len(points) + 1, np.int64), np.empty((MOST_FEET, len(points), SPOT_FIELDS))
         kernels.call("find_feet", self.struct, len(points), points, start, feet)
         return feet.reshape(-1, SPOT_FIELDS)[: start[-1]], start
 
@@ -99,6 +100,11 @@ class Wall:
         """x and y of points in grid units."""
         x, y = ((points[..., axis] + self.shift[axis]) * self.h + self.origin[axis] for axis in (0, 1))
         return x, y
+
+    def place(self, point: np.ndarray) -> str:
+        """A point in grid units as messages show it."""
+        coordinates = np.array(self.physical(point))
+        return place(np.where(abs(coordinates) < self.tolerance * self.h, 0, coordinates))
 
     def scaled(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """(n, 2) points in grid units."""

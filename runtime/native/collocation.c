@@ -4,6 +4,7 @@
 
 static const double REACHES[] = {2.3, 3.2, 4.2};
 #define REACH_COUNT 3
+#define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
 
 typedef struct {
     cfd_local local;
@@ -32,9 +33,12 @@ CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, double reac
 }
 
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error. */
-CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach)
+CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach, double damping)
 {
     gather(local, to, row, reach);
+    for (int p = 0; p < local->padded && damping != 1; p++)
+        for (int t = cfd_terms(1); t < cfd_terms(2); t++)
+            local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= damping;
     /* Below degree 2 the polynomials would not feel the equation. */
     const int functions = 2 * degree + 1, terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
     const cfd_seen *seen = &local->seen;
@@ -78,10 +82,20 @@ CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int 
 
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
 {
-    for (; degree > 0; degree--)
+    /* The terms x^2 of Phi_0, Re Phi_1 and Im Phi_1 are a quarter of c h^2 / a and of the cell Peclet vector. */
+    const int square = cfd_term(2, 0);
+    const double peclet = 4 * hypot(local->basis[1][square], local->basis[2][square]);
+    if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
+        degree = 1;
+    for (; degree > 1; degree--)
         for (int k = 0; k < REACH_COUNT; k++)
-            if (try_row(local, to, row, degree, REACHES[k]))
+            if (try_row(local, to, row, degree, REACHES[k], 1))
                 return degree;
+    /* The last resort damps all that the equation adds to a linear function. That is artificial diffusion. */
+    double damping = cfd_min(1, 4 / (peclet + 1e-300));
+    for (int attempt = 0; attempt < 24; attempt++, damping *= attempt < 8 ? 0.7 : 0.1)
+        if (try_row(local, to, row, 1, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT], damping))
+            return 1;
     return 0;
 }
 

@@ -90,6 +90,18 @@ static double chord_length(const cfd_arc *arc)
     return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
 }
 
+/* The spot a fraction of the way along an arc. One Newton step makes the spacing smooth enough for differences. */
+static cfd_spot spot_along(const cfd_wall *wall, const cfd_arc *arc, double along)
+{
+    double s = arc->s0 + along * (arc->s1 - arc->s0), dx = arc->x1 - arc->x0, dy = arc->y1 - arc->y0;
+    if (along > 0 && along < 1) {
+        cfd_trace at = cfd_trace_panel(wall, arc->panel, s);
+        double miss = (at.x - arc->x0 - along * dx) * dx + (at.y - arc->y0 - along * dy) * dy;
+        s = cfd_max(arc->s0, cfd_min(arc->s1, s - miss / (at.dx * dx + at.dy * dy + 1e-300)));
+    }
+    return make_spot(wall, arc->panel, s);
+}
+
 int64_t cfd_spread_spots(const cfd_wall *wall, int64_t sides, const double *length, const int64_t *intervals,
                          int64_t capacity, double *spots)
 {
@@ -106,7 +118,7 @@ int64_t cfd_spread_spots(const cfd_wall *wall, int64_t sides, const double *leng
                 passed += chord_length(arc++);
             double along = is_last ? 1 : cfd_min(1, (goal - passed) / (chord_length(arc) + 1e-300));
             if (count++ < capacity)
-                ((cfd_spot *)spots)[count - 1] = make_spot(wall, arc->panel, arc->s0 + along * (arc->s1 - arc->s0));
+                ((cfd_spot *)spots)[count - 1] = spot_along(wall, arc, along);
         }
     }
     return count;
@@ -190,7 +202,17 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
                 best[1] = found;
         }
         start[k + 1] = start[k];
-        for (int b = 0; b < 2 && best[b].arc; b++)
-            ((cfd_spot *)feet)[start[k + 1]++] = foot(wall, best[b].arc, x, y, best[b].along, 2);
+        for (int b = 0; b < 2 && best[b].arc; b++) {
+            const cfd_arc *arc = best[b].arc;
+            const cfd_spot nearest = ((cfd_spot *)feet)[start[k + 1]++] = foot(wall, arc, x, y, best[b].along, 2);
+            /* In a corner, nonnegative weights need spots on the scale of the distance to the farther side. */
+            double offset = 0.5 * sqrt(best[1].distance2), s_per_length = (arc->s1 - arc->s0) / (chord_length(arc) + 1e-300);
+            for (int ring = 0; ring < CFD_MOST_FEET / 4 && offset < 0.3; ring++, offset *= 2)
+                for (int way = -1; way <= 1; way += 2) {
+                    double s = nearest.s + way * offset * s_per_length;
+                    if (fabs(s) < 1)
+                        ((cfd_spot *)feet)[start[k + 1]++] = make_spot(wall, arc->panel, s);
+                }
+        }
     }
 }

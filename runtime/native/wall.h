@@ -8,6 +8,7 @@
 #define CFD_PANEL_TERMS 16
 #define CFD_ARC_FIELDS 8
 #define CFD_SPOT_FIELDS 6
+#define CFD_MOST_FEET 18
 
 /* Points sorted into horizontal strips of height 1, and by x within a strip. */
 typedef struct {
@@ -39,9 +40,10 @@ int64_t cfd_spread_spots(const cfd_wall *wall, int64_t sides, const double *leng
                          const int64_t *intervals /* sides */,
                          int64_t capacity, double *spots /* capacity, CFD_SPOT_FIELDS */);
 
-/* For each point, the nearest point of each of the two nearest sides. Those of point k are start[k] to start[k + 1]. */
+/* For each point, the nearest spot of each of the two nearest sides, and more around them if it is deep in a corner.
+ * Those of point k are start[k] to start[k + 1]. */
 void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points /* n, 2 */,
-                   int64_t *start /* n + 1 */, double *feet /* 2, n, CFD_SPOT_FIELDS */);
+                   int64_t *start /* n + 1 */, double *feet /* CFD_MOST_FEET, n, CFD_SPOT_FIELDS */);
 /* cffi: end */
 
 /* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import kernels
 from ..data import FLOW, REACTION, SOURCE, Data
-from ..errors import place, rounded_down
+from ..errors import rounded_down
 from ..scheme import Scheme
 from ..solvers import LinearSolver
 from .finding import Finding
@@ -26,7 +26,7 @@ def of_operator(scheme: Scheme) -> list[Finding]:
     h, findings = grid.wall.h, []
 
     def where(node: int | np.integer) -> str:
-        return place(grid.wall.physical(grid.nodes[node]))
+        return grid.wall.place(grid.nodes[node])
 
     if data.problem.b and (peclet := np.hypot(*data.values[FLOW])).max() > MOST_PECLET:
         findings.append(
@@ -80,7 +80,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     for field in np.flatnonzero((eighth > ROUGH * second) & (effect > 1e-9)):
         is_deep = deep[field, 0] > near[field]
         point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[data.misfit[:, field].argmax(), :2]
-        found[NAMES[field]] = place(grid.wall.physical(point))
+        found[NAMES[field]] = grid.wall.place(point)
     if "a" in found:  # the others are divided by it
         found = {"a": found["a"]}
     return [

@@ -1,11 +1,14 @@
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Finding:
     """A reason to doubt a solution."""
 
     text: str
     is_lasting: bool = False  # a finer grid would not remove it
+    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # on the wall, where patches are poor

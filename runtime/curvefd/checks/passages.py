@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import ResolutionError, place, rounded_down
+from ..errors import ResolutionError, rounded_down
 from ..interpolant import find_lonely
 from ..scheme import Scheme
 from ..wall import NORMAL, POINT, Wall
@@ -39,7 +39,7 @@ def require_nodes_in_passages(scheme: Scheme) -> None:
     if conducts.any():
         widths = gaps.min(axis=1)[conducts]
         width = float(np.quantile(widths, 0.25, method="lower"))
-        where = place(wall.physical(wall.spots[lonely[conducts][widths == width][0], POINT]))
+        where = wall.place(wall.spots[lonely[conducts][widths == width][0], POINT])
         better = rounded_down(wall.h * min(width, 1) / 3)
         raise ResolutionError(
             f"Near {where} the domain is only {width * wall.h:.2g} wide between Neumann or Robin walls, and holds no "

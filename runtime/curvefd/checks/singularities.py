@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..errors import ResolutionError, place, rounded_down
+from ..errors import ResolutionError, rounded_down
 from ..grid import Grid
 from ..patches import PatchFitter
 from ..scheme import Scheme
@@ -21,55 +21,51 @@ AT_CORNER = 1e-10
 AT_SMALL_HOLE = 1e-6
 ANYWHERE = 1e-4
 SMALL_HOLE = 3.0  # across, in grid steps
+APART = 5.0  # places nearer than this are one
 MOST_PLACES = 4  # named in one message
 
 
 def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
+    """`size` is that of the solution."""
     grid, wall, rows = scheme.grid, scheme.grid.wall, scheme.collocation
     given = fitter.given[: len(wall.spots)]
     size = max(size, float(abs(given).max())) or 1.0
-    before, after = wall.joints()
-    slope, normals = scheme.conditions.slope, wall.spots[:, NORMAL]
-    step = abs(given[before] - given[after])
-    is_jump = (slope[before] == 0) & (slope[after] == 0) & (step > 1e-8 * size)
-    # A closed curve that meets itself smoothly has no corner there.
-    is_corner = (wall.side_of(wall.spots[before]) != wall.side_of(wall.spots[after])) | (step > 1e-8 * size)
-    is_corner |= abs(normals[before] - normals[after]).sum(axis=1) > 1e-7
-    corners, rough = before[is_corner & ~is_jump], _rough_data(wall, given / size)
-    marks = wall.spots[np.concatenate([corners, rough]), POINT]
+    jumps, corners = _joints(wall, given / size, scheme.conditions.slope)
+    marks = wall.spots[np.concatenate([corners, _rough_data(wall, given / size)]), POINT]
     tight = rows.nodes[rows.is_open == 0]
-    if scheme.taylor:
-        tight = scheme.matrix.closure_rows
-    near, owner = _nodes_around(grid, marks)
+    if not (len(jumps) or len(marks) or len(tight) or scheme.taylor):
+        return []
+    holes = _small_holes(wall)
+    near, owner = _nodes_around(grid, np.concatenate([marks, holes[2]]))
     nodes = np.concatenate([near, tight])
     misfit, coarse_misfit = (fitter.at_nodes(nodes)[1] / size).T
+    # The nodes' own errors follow no local solution either.
+    order = scheme.options.order - 2 * bool(scheme.taylor)
+    misfit[misfit < min(10.0 ** (2 - order) * (6 / wall.size) ** (order + 2), 10.0 ** (-1 - order / 2))] = 0
     is_slow = misfit > SLOW_DECAY * coarse_misfit
-    _require_holes_resolved(grid, nodes[is_slow & (misfit > AT_SMALL_HOLE)])
+    worst = np.zeros(len(marks) + len(holes[0]))
+    np.maximum.at(worst, owner, (misfit * is_slow)[: len(near)])
+    _require_resolved(wall, *(part[worst[len(marks) :] > AT_SMALL_HOLE] for part in holes))
 
-    singular = np.unique(owner[(is_slow & (misfit > AT_CORNER))[: len(near)]])
-    worst = np.zeros(len(marks))
-    np.maximum.at(worst, owner, misfit[: len(near)])
-    singular = singular[np.argsort(-worst[singular], kind="stable")]
-    jumps = wall.spots[before[is_jump], POINT]
-    at_corners, at_data = marks[singular[singular < len(corners)]], marks[singular[singular >= len(corners)]]
-    findings = []
-    if len(jumps):
-        text = f"g jumps at {_places(wall, jumps)}. The solution is singular there"
-        findings.append(Finding(text + _CONSEQUENCE, is_lasting=True))
-    if len(at_corners):
-        text = f"The solution is singular, or not resolved, at the corner or joint {_places(wall, at_corners)}"
-        findings.append(Finding(text + _CONSEQUENCE, is_lasting=True))
-    if len(at_data):
-        text = f"The boundary data are not smooth on the scale of h near {_places(wall, at_data)}"
-        findings.append(Finding(text + _CONSEQUENCE, is_lasting=True))
-    poor = np.flatnonzero((is_slow & (misfit > ANYWHERE)) | (misfit > 10 * ANYWHERE))
+    singular = np.argsort(-worst[: len(marks)], kind="stable")[: np.count_nonzero(worst[: len(marks)] > AT_CORNER)]
+    lasting = {
+        "g jumps at {}. The solution is singular there": wall.spots[jumps, POINT],
+        "The solution is singular, or not resolved, at the corner {}": marks[
+            singular[singular < len(corners)]
+        ],
+        "The boundary data are not smooth on the scale of h near {}": marks[singular[singular >= len(corners)]],
+    }
+    findings = [
+        Finding(text.format(_places(wall, at)) + _CONSEQUENCE, True, at) for text, at in lasting.items() if len(at)
+    ]
+    poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
     points = grid.points(nodes[poor[np.argsort(-misfit[poor])]])
-    if len(points := _apart_from(points, np.concatenate([jumps, marks[singular]]))):
+    if len(points) and len(points := _apart_from(points, np.concatenate([*lasting.values()]))):
         text = (
             f"h = {wall.h:.3g} does not resolve the solution near {_places(wall, points)}, where the boundary bends "
             f"sharply or leaves a narrow gap. Try h = {wall.h / 2:.3g}."
         )
-        findings.append(Finding(text))
+        findings.append(Finding(text, False, points))
     return findings
 
 
@@ -79,14 +75,27 @@ _CONSEQUENCE = (
 )
 
 
+def _joints(wall: Wall, given: np.ndarray, slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The spots where Dirichlet data jump, and those at other corners and joints."""
+    before, after = wall.joints()
+    steps = abs(given[before] - given[after]) > 1e-8
+    is_jump = steps & (slope[before] == 0) & (slope[after] == 0)
+    # A closed curve that meets itself smoothly has no joint there.
+    is_joint = steps | (after != wall.side_spots[:-1])
+    is_joint |= abs(wall.spots[before, NORMAL] - wall.spots[after, NORMAL]).sum(axis=1) > 1e-7
+    return before[is_jump], before[is_joint & ~is_jump]
+
+
 def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
     """Spots where the data along a side jump or kink, which makes higher differences grow and not shrink."""
     if len(given) < 8:
         return np.empty(0, int)
-    second = np.diff(given, 2)
+    first = given[1:] - given[:-1]
+    second = first[1:] - first[:-1]
     sixth, second = abs(np.diff(second, 4)), abs(second)
     around = np.maximum(np.maximum(second[1:-3], second[2:-2]), second[3:-1])
-    found = np.flatnonzero((sixth > 3 * around) & (sixth > 1e-7))
+    # The spots are evenly spaced to only three digits, which shows as a share of the first difference.
+    found = np.flatnonzero(sixth > np.maximum(3 * around, 0.03 * abs(first[2:-3]) + 1e-7))
     same_side = np.searchsorted(wall.side_spots, found, "right") == np.searchsorted(wall.side_spots, found + 6, "right")
     return found[same_side] + 3
 
@@ -104,44 +113,39 @@ def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return nodes[nodes >= 0], np.nonzero(nodes >= 0)[0]
 
 
-def _require_holes_resolved(grid: Grid, unresolved: np.ndarray) -> None:
-    """Around a hole smaller than a stencil no polynomial follows u, and the error spreads over the whole domain."""
-    if not len(unresolved):
-        return
-    wall = grid.wall
+def _small_holes(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Their boundary numbers, widths and centres."""
     first = wall.side_spots[wall.panels.loop_start[:-1]]
     low, high = (limit.reduceat(wall.spots[:, POINT], first) for limit in (np.minimum, np.maximum))
-    across, centres = (high - low).max(axis=1), (low + high) / 2
+    across = (high - low).max(axis=1)
     small = np.flatnonzero(wall.panels.loop_is_hole & (across < SMALL_HOLE))
-    small = small[_distances(centres[small], grid.points(unresolved)) < across[small] / 2 + 1.5]
-    if len(small):
-        hole = small[across[small].argmin()]
-        better = rounded_down(across[hole] * wall.h / 8)
+    return small, across[small], (low + high)[small] / 2
+
+
+def _require_resolved(wall: Wall, holes: np.ndarray, across: np.ndarray, centres: np.ndarray) -> None:
+    """Around a hole smaller than a stencil no polynomial follows u, and the error spreads over the whole domain."""
+    if len(holes):
+        k = across.argmin()
+        better = rounded_down(across[k] * wall.h / 10)
         raise ResolutionError(
-            f"Boundary {hole}, the hole at {place(wall.physical(centres[hole]))}, is only {across[hole] * wall.h:.2g} "
-            f"across, and h = {wall.h:.3g} does not resolve the solution around it. Use h = {better:g} or less.",
+            f"Boundary {holes[k]}, the hole at {wall.place(centres[k])}, is only {across[k] * wall.h:.2g} across, and "
+            f"h = {wall.h:.3g} does not resolve the solution around it. Use h = {better:g} or less.",
             better,
         )
 
 
-def _distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """From each point to the nearest of the others."""
-    if len(points) * len(others) < 1e5:
-        return np.linalg.norm(points[:, None] - others, axis=2).min(axis=1, initial=np.inf)
+def _apart_from(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    if len(others) < 8:
+        return points[(np.linalg.norm(points[:, None] - others, axis=2) > APART).all(axis=1)]
     from scipy.spatial import KDTree
 
-    return KDTree(others).query(points)[0]
-
-
-def _apart_from(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return points[_distances(points, others) > 5]
+    return points[KDTree(others).query(points)[0] > APART]
 
 
 def _places(wall: Wall, points: np.ndarray) -> str:
     """The first few distinct places."""
     named: list[str] = []
     while len(points) and len(named) < MOST_PLACES:
-        coordinates = np.array(wall.physical(points[0]))
-        named.append(place(np.where(abs(coordinates) < wall.tolerance * wall.h, 0, coordinates)))
+        named.append(wall.place(points[0]))
         points = _apart_from(points, points[:1])
     return ", ".join(named) + (" and elsewhere" if len(points) else "")
