@@ -3,6 +3,7 @@
 from .api import assemble, solve
 from .conditions import Dirichlet, Neumann, Robin
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
+from .files import load
 from .problem import Problem
 from .samples import Samples
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
@@ -35,5 +36,6 @@ __all__ = [
     "SolverError",
     "System",
     "assemble",
+    "load",
     "solve",
 ]

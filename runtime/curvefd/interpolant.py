@@ -26,9 +26,12 @@ def find_lonely(grid: Grid, spots: np.ndarray, reach: float) -> np.ndarray:
 class Interpolant:
     """Anchor k is node k, or spot k − len(grid). `patches[slot[k]]` is its patch once `is_fitted` says so."""
 
-    def __init__(self, grid: Grid, values: np.ndarray, fitter: PatchFitter) -> None:
+    def __init__(
+        self, grid: Grid, values: np.ndarray, fitter: PatchFitter, is_lonely: np.ndarray | None = None
+    ) -> None:
         self.grid, self.values, self.fitter = grid, values, fitter
-        is_lonely = find_lonely(grid, grid.wall.spots, LONELY)
+        if is_lonely is None:
+            is_lonely = find_lonely(grid, grid.wall.spots, LONELY)
         self.anchors = np.flatnonzero(np.concatenate([grid.depth < DEEP, is_lonely.view(bool)]))
         self.slot = np.zeros(len(grid) + len(is_lonely), np.int32)
         self.slot[self.anchors] = np.arange(len(self.anchors))

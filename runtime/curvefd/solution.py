@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
+import os
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +19,9 @@ from .interpolant import Interpolant
 from .patches import PatchFitter
 from .report import Report
 from .wall import MARGIN
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Solution:
@@ -76,6 +81,40 @@ class Solution:
         j, i = np.nonzero(index < 0)
         values[j, i] = self(x[i], y[j])  # lattice points on the boundary are no nodes, but have values
         return x, y, values
+
+    def plot(
+        self, kind: str = "solution", *, ax: Axes | None = None, exact: Any = None, colorbar: bool = True, **style: Any
+    ) -> Axes:
+        """Draw the "solution", its "gradient", its "flux" lines, its "error" against `exact`, or the "grid".
+
+        Other keywords, such as `cmap` and `levels`, go to matplotlib. Returns the axes, new ones unless given.
+        """
+        from .plots import plot
+
+        return plot(self, kind, ax, exact, colorbar, style)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .npz file for `load`, a .vtu or .vtk file for ParaView, or a .csv table."""
+        from .files import save
+
+        save(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A solution goes to another process as the arrays that `save` writes."""
+        from .files import from_arrays, to_arrays
+
+        return from_arrays, (to_arrays(self),)
+
+    def __copy__(self) -> Solution:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Solution:
+        twin = copy.copy(self)  # all but these two is read-only
+        twin.report = copy.deepcopy(self.report, memo)
+        twin.__dict__.pop("points", None)
+        return twin
 
     def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
         return self._interpolant.evaluate(self._grid.wall.scaled(x, y), gradient)

@@ -1,0 +1,74 @@
+"""Solutions on disk: `.npz` to load again, and `.vtu`, `.vtk` and `.csv` for other programs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import BinaryIO
+
+import numpy as np
+
+from ..errors import DataError
+from ..mesh import cover
+from ..solution import Solution
+from .archive import Damaged, read_arrays, write_arrays
+from .atomic import atomic_write, path_text
+from .restore import from_arrays
+from .schema import to_arrays
+from .vtk import write_legacy, write_vtu
+
+CSV_ROWS = 1 << 16  # at a time
+
+
+def save(u: Solution, path: str | os.PathLike[str]) -> None:
+    write = writer_for(path)
+    with atomic_write(path) as file:
+        write(file, u)
+
+
+def writer_for(path: str | os.PathLike[str]) -> Callable[[BinaryIO, Solution], None]:
+    """The writer for a path's suffix. Asking first saves a long solve from ending in a misspelt name."""
+    name = path_text(path)
+    for suffix, write in _WRITERS.items():
+        if name.lower().endswith(suffix):
+            return write
+    raise DataError(
+        f"Cannot tell the format of {name!r} from its suffix. End it in .npz to load it again, .vtu or .vtk for "
+        "ParaView, or .csv for a table."
+    )
+
+
+def load(path: str | os.PathLike[str]) -> Solution:
+    """The solution that `Solution.save` wrote to a .npz file."""
+    name = path_text(path)
+    try:
+        with open(name, "rb") as file:
+            return from_arrays(read_arrays(file))
+    except OSError as error:
+        raise DataError(f"Cannot read {name}: {error.strerror or error}. Check the path.") from None
+    except Damaged as error:
+        raise DataError(f"Cannot load {name}: {error}. {error.advice}") from None
+
+
+def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
+    mesh, interpolant = cover(u._grid), u._interpolant
+    values = np.concatenate([u.values, interpolant.evaluate(mesh.points[len(u.values) :])])
+    gradient = interpolant.evaluate(mesh.points, gradient=True) / u.h
+    points = np.stack(u._grid.wall.physical(mesh.points), axis=1)
+    return points, [mesh.quads, mesh.triangles], {"u": mesh.mend(values), "gradient": mesh.mend(gradient)}
+
+
+def _write_csv(file: BinaryIO, u: Solution) -> None:
+    file.write(b"x,y,u\n")
+    for start in range(0, len(u.values), CSV_ROWS):
+        part = slice(start, start + CSV_ROWS)
+        rows = np.column_stack([*u._grid.wall.physical(u._grid.nodes[part]), u.values[part]])
+        file.write(("%r,%r,%r\n" * len(rows) % tuple(rows.ravel().tolist())).encode())
+
+
+_WRITERS: dict[str, Callable[[BinaryIO, Solution], None]] = {
+    ".npz": lambda file, u: write_arrays(file, to_arrays(u)),
+    ".vtu": lambda file, u: write_vtu(file, *_on_cells(u)),
+    ".vtk": lambda file, u: write_legacy(file, *_on_cells(u)),
+    ".csv": _write_csv,
+}

@@ -1,0 +1,44 @@
+"""Pictures of a solution. Nothing here shows a window or picks a backend."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from ..errors import DataError
+from ..fields import as_field
+from ..solution import Solution
+from . import kinds
+from .canvas import frame
+
+KINDS = ("solution", "gradient", "flux", "error", "grid")
+
+
+def plot(u: Solution, kind: str, ax: Axes | None, exact: Any, colorbar: bool, style: dict[str, Any]) -> Axes:
+    if not isinstance(kind, str) or kind not in KINDS:
+        advice = " Give axes as ax=." if isinstance(kind, Axes) else ""
+        raise DataError(f"A plot's kind must be one of {', '.join(map(repr, KINDS))}, not {kind!r}.{advice}")
+    if ax is not None and not isinstance(ax, Axes):
+        raise DataError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    if exact is not None and kind != "error":
+        raise DataError('exact= is for the plot of the error: u.plot("error", exact=…).')
+    extra = (_reference(u, exact),) if kind == "error" else ()
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="compressed")[1]
+    getattr(kinds, kind)(ax, u, *extra, colorbar, style)
+    frame(ax, u._grid.wall.panels)
+    return ax
+
+
+def _reference(u: Solution, exact: Any) -> Any:
+    if exact is None and u._fitter is not None:
+        exact = u._fitter.problem.exact
+    if exact is None:
+        raise DataError(
+            'The error needs something to compare with: u.plot("error", exact=…) takes an expression, a function or '
+            "a finer solution. Only a manufactured problem knows its own, and it is not saved."
+        )
+    return exact if isinstance(exact, Solution) else as_field(exact, "exact")

@@ -1,0 +1,72 @@
+"""The domain as a picture needs it, on a lattice as fine as a screen, whatever the solution's h."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.tri import Triangulation
+
+from ..grid import Grid
+from ..mesh import cover
+from ..options import perimeter
+from ..shapes.panels import Panels, area, bounds, polylines
+from ..solution import Solution
+from ..wall import Wall
+
+LEAST_POINTS, MOST_POINTS = 2e4, 1.5e5
+MOST_ACROSS = 2000
+MOST_WALL_STEPS = 3e4
+INK = "0.15"
+
+
+class Canvas:
+    def __init__(self, u: Solution) -> None:
+        panels = u._grid.wall.panels
+        left, right, bottom, top = bounds(panels)
+        wanted = min(max(4 * len(u.values), LEAST_POINTS), MOST_POINTS)
+        step = max(math.sqrt(area(panels) / wanted), max(right - left, top - bottom) / MOST_ACROSS)
+        step = max(step, min(perimeter(panels) / MOST_WALL_STEPS, u.h))
+        grid = Grid(Wall(panels, step, (left, bottom)))
+        self.mesh, self.inner = cover(grid), slice(len(grid) or None)
+        self.x, self.y = grid.wall.physical(self.mesh.points)
+
+    def fill(self, ax: Axes, values: np.ndarray, colorbar: bool, label: str, style: dict[str, Any]) -> None:
+        """Filled contours of values at the points, leaving out those that are NaN."""
+        triangles, is_known = self.mesh.all_triangles(), np.isfinite(values)
+        triangulation = Triangulation(self.x, self.y, triangles[is_known[triangles].all(axis=1)])
+        contours = ax.tricontourf(triangulation, np.where(is_known, values, values[is_known][0]), **style)
+        if colorbar:
+            _add_colorbar(ax, contours, label, is_wide=np.ptp(self.x) > 2.2 * np.ptp(self.y))
+
+
+def _add_colorbar(ax: Axes, contours: Any, label: str, is_wide: bool) -> None:
+    assert ax.figure is not None
+    place = {"location": "bottom", "aspect": 35} if is_wide else {"location": "right"}
+    ax.figure.colorbar(contours, ax=ax, label=label, **place)  # type: ignore[arg-type]
+
+
+def silhouette(ax: Axes, panels: Panels) -> PathPatch:
+    """Add the domain in pale grey. Holes run the other way round, so they stay empty."""
+    path = Path.make_compound_path(*(Path(loop, closed=True) for loop in polylines(panels)))
+    ax.add_artist(patch := PathPatch(path, facecolor="0.94", edgecolor="none", zorder=0.5))
+    return patch
+
+
+def frame(ax: Axes, panels: Panels) -> None:
+    """Draw the boundary, and show all of it undistorted."""
+    loops = polylines(panels)
+    ax.add_collection(LineCollection(loops, colors=INK, linewidths=0.9 if len(loops) < 50 else 0.4, zorder=2.5))
+    for artist in ax.collections:  # contours would pin the limits to the boundary, and hide half of its line
+        artist.sticky_edges.x.clear()
+        artist.sticky_edges.y.clear()
+    ax.margins(0.02)
+    ax.autoscale_view()
+    ax.set_aspect("equal")
+    ax.set_xlabel(ax.get_xlabel() or "x")
+    ax.set_ylabel(ax.get_ylabel() or "y")
