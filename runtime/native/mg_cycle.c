@@ -1,4 +1,4 @@
-/* One multigrid cycle, smoothed by Gauss-Seidel in four colours.
+/* The preconditioner: two multigrid cycles, smoothed by Gauss-Seidel in four colours.
  *
  * The work on a level is a list of stages that pass over its rows together, each a little behind the one before,
  * so that the level is read from memory once on the way down and once on the way up. Threads take chunks of rows,
@@ -6,7 +6,7 @@
 #include "mg_level.h"
 
 typedef enum { LOAD, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, RESIDUAL, RESTRICT, PROLONG, STORE, END } stage;
-enum { MOST_STAGES = 16, BLOCKS_PER_STEP = 48, LOOK_AHEAD = 8 };
+enum { MOST_STAGES = 10, BLOCKS_PER_STEP = 48, LOOK_AHEAD = 8 };
 
 static const stage finest_down[] = {LOAD, EVEN_ROWS, ODD_ROWS, RESIDUAL, RESTRICT, END};
 static const stage finest_between[] = {PROLONG,   WIDE_ROWS, EVEN_ROWS, ODD_ROWS, WIDE_ROWS,
@@ -14,7 +14,7 @@ static const stage finest_between[] = {PROLONG,   WIDE_ROWS, EVEN_ROWS, ODD_ROWS
 static const stage finest_up[] = {PROLONG, WIDE_ROWS, EVEN_ROWS, ODD_ROWS, WIDE_ROWS, END};
 static const stage coarse_down[] = {LOAD, EVEN_ROWS, ODD_ROWS, EVEN_ROWS, ODD_ROWS, RESIDUAL, RESTRICT, END};
 static const stage coarse_up[] = {PROLONG, EVEN_ROWS, ODD_ROWS, EVEN_ROWS, ODD_ROWS, STORE, END};
-static const stage coarsest_down[] = {LOAD, END}, coarsest_up[] = {STORE, END};
+static const stage load_only[] = {LOAD, END}, store_only[] = {STORE, END};
 
 typedef struct {
     mg_level *level;
@@ -144,16 +144,19 @@ CFD_CLONED static void run_stage(const job *work, stage kind, int64_t from, int6
     }
 }
 
-/* How many rows of cells above its own, or below, a stage reads of what other stages write. */
-static int64_t reach_of(const job *work, stage kind, int above) {
-    if (kind == WIDE_ROWS || (kind == RESIDUAL && work->finest)) return work->finest->reach;
-    return kind == RESIDUAL || (above ? kind == ODD_ROWS : kind == EVEN_ROWS || kind == RESTRICT);
+/* How many rows of cells above its own (or below) must have finished the previous stage before a stage runs. A wide
+ * row must see no value that still awaits its correction; beyond that, any order of relaxation will do. */
+static int64_t needs(const job *work, stage previous, stage kind, int above) {
+    if (work->finest && (kind == RESIDUAL || (kind == WIDE_ROWS && previous == PROLONG))) return work->finest->reach;
+    if (kind == RESIDUAL || kind == WIDE_ROWS) return 1;
+    return above ? kind == ODD_ROWS : kind == EVEN_ROWS || kind == RESTRICT;
 }
 
-/* A chunk is taller than a seam, which no list of stages can make wider than this. */
+/* Seams are read twice, so chunks are several times taller than the widest, and even in number. */
 int64_t cfd_mg_chunks(const mg_level *level, int64_t reach) {
-    const int64_t chunks = level->rows / (2 * MOST_STAGES * reach);
-    return !mg_threaded(level) || chunks < 2 ? 1 : chunks / 2 * 2;
+    const int64_t seam = MOST_STAGES + 4 * reach;
+    if (!mg_threaded(level) || level->rows < 2 * seam) return 1;
+    return level->rows < 8 * seam ? 2 : level->rows / (8 * seam) * 2 + 2;
 }
 
 typedef struct {
@@ -183,10 +186,8 @@ static void run_stages(const job *work, const stage *stages) {
     schedule plan = {stages, 0, cfd_mg_chunks(work->level, work->finest ? work->finest->reach : 1), {0}, {0}};
     for (int s = 0; stages[s] != END; plan.count = ++s) {
         const stage previous = s ? stages[s - 1] : END;
-        const int64_t up = reach_of(work, stages[s], 1), down = reach_of(work, stages[s], 0);
-        const int64_t was_up = reach_of(work, previous, 1), was_down = reach_of(work, previous, 0);
-        plan.lag[s] = (s ? plan.lag[s - 1] : 0) + (up > was_down ? up : was_down);
-        plan.inset[s] = (s ? plan.inset[s - 1] : 0) + (down > was_up ? down : was_up);
+        plan.lag[s] = (s ? plan.lag[s - 1] : 0) + needs(work, previous, stages[s], 1);
+        plan.inset[s] = (s ? plan.inset[s - 1] : 0) + needs(work, previous, stages[s], 0);
     }
     if (plan.chunks == 1) {
         run_part(work, &plan, 0, 0);
@@ -202,11 +203,11 @@ static void run_stages(const job *work, const stage *stages) {
 static void solve_coarse(cfd_multigrid *solver, int depth) {
     const job work = {solver->levels + depth, NULL, NULL, NULL};
     if (depth == solver->depth - 1) {
-        run_stages(&work, coarsest_down);
+        run_stages(&work, load_only);
         const unsigned mode = mg_flush_denormals();
         cfd_mg_solve_coarsest(&solver->coarsest, work.level);
         mg_restore_denormals(mode);
-        run_stages(&work, coarsest_up);
+        run_stages(&work, store_only);
         return;
     }
     for (int visit = 0; visit < solver->progress.visits; visit++) {
@@ -216,13 +217,22 @@ static void solve_coarse(cfd_multigrid *solver, int depth) {
     }
 }
 
+double cfd_mg_largest_residual(const cfd_multigrid *solver) {
+    int32_t largest = 0;
+    for (int64_t j = 0; j < solver->finest.matrix.ny; j++)
+        largest = mg_larger(largest, solver->finest.row_residual[j]);
+    return mg_from_magnitude(largest);
+}
+
+void cfd_mg_update_residual(cfd_multigrid *solver, const double *rhs, const double *u) {
+    run_stages(&(job){solver->levels, &solver->finest, rhs, u}, load_only);
+}
+
 void cfd_mg_cycle(cfd_multigrid *solver, const double *rhs, const double *u) {
     const job work = {solver->levels, &solver->finest, rhs, u};
     run_stages(&work, finest_down);
     solve_coarse(solver, 1);
-    for (int repeat = 1; repeat < solver->progress.repeats; repeat++) {
-        run_stages(&work, finest_between);
-        solve_coarse(solver, 1);
-    }
+    run_stages(&work, finest_between);
+    solve_coarse(solver, 1);
     run_stages(&work, finest_up);
 }

@@ -4,17 +4,17 @@
 #include "mg_level.h"
 
 /* Sums are taken over pieces of this many nodes, and then in order, whatever the number of threads. */
-enum { PIECE = 2048, LARGE_SYSTEM = 500000, LARGE_WINDOW = 5, PATIENCE = 20, MOST_CYCLES = 200 };
+enum { PIECE = 2048, LARGE_SYSTEM = 500000, LARGE_WINDOW = 5, PATIENCE = 15, MOST_ITERATIONS = 100 };
 
 /* Takes the newest correction from the finest level, and multiplies it with those kept. */
-CFD_CLONED static int32_t measure_piece(cfd_multigrid *solver, int64_t first, int64_t end, double *products) {
+CFD_CLONED static void measure_piece(cfd_multigrid *solver, int64_t first, int64_t end, int32_t *magnitude) {
     const mg_history *history = &solver->history;
     const float *x = solver->levels[0].x;
     const int32_t *slot = solver->finest.slot;
     float *restrict newest = history->correction[0];
-    int32_t largest = 0;
+    int32_t largest = *magnitude;
     for (int64_t n = first; n < end; n++) newest[n] = x[slot[n]];
-    for (int64_t n = first; n < end; n++) largest = mg_magnitude(newest[n]) > largest ? mg_magnitude(newest[n]) : largest;
+    for (int64_t n = first; n < end; n++) largest = mg_larger(largest, newest[n]);
     for (int k = 0; k < history->kept; k++) {
         const float *other = history->correction[k];
         double sums[4 * LANES] = {0}, sum = 0;
@@ -23,9 +23,9 @@ CFD_CLONED static int32_t measure_piece(cfd_multigrid *solver, int64_t first, in
             CFD_SIMD for (int l = 0; l < 4 * LANES; l++) sums[l] += (double)newest[n + l] * other[n + l];
         for (int l = 0; n + l < end; l++) sums[l] += (double)newest[n + l] * other[n + l];
         CFD_SIMD_SUM(sum) for (int l = 0; l < 4 * LANES; l++) sum += sums[l];
-        products[k] = sum;
+        history->partial[first / PIECE][k] = sum;
     }
-    return largest;
+    *magnitude = largest;
 }
 
 /* The weights, summing to 1, of the shortest mix of the corrections. Old ones that add nothing new are dropped. */
@@ -50,8 +50,8 @@ static void choose_weights(mg_history *history, double *weights) {
 }
 
 /* Moves u to the mix of the corrected iterates. The step goes to the first free item, step[kept - 1]. */
-CFD_CLONED static void step_piece(const mg_history *history, const double *weights, int64_t first, int64_t end, double *u,
-                                  int32_t *largest_step, int32_t *largest_u) {
+CFD_CLONED static void step_piece(const mg_history *history, const double *weights, int64_t first, int64_t end,
+                                  double *u, int32_t magnitudes[2]) {
     float step[PIECE], *out = history->step[history->kept - 1] + first;
     const int64_t count = end - first;
     double older = 1;
@@ -62,15 +62,15 @@ CFD_CLONED static void step_piece(const mg_history *history, const double *weigh
         const float forward = (float)weights[k], back = (float)older;
         CFD_SIMD for (int64_t n = 0; n < count; n++) step[n] += forward * correction[n] - back * taken[n];
     }
-    int32_t step_size = *largest_step, u_size = *largest_u;
+    int32_t step_size = magnitudes[0], u_size = magnitudes[1];
     for (int64_t n = 0; n < count; n++) {
         const double before = u[first + n], after = before + step[n];
         u[first + n] = after;
         out[n] = (float)(after - before);
-        step_size = mg_magnitude(step[n]) > step_size ? mg_magnitude(step[n]) : step_size;
-        u_size = mg_magnitude((float)after) > u_size ? mg_magnitude((float)after) : u_size;
+        step_size = mg_larger(step_size, step[n]);
+        u_size = mg_larger(u_size, (float)after);
     }
-    *largest_step = step_size, *largest_u = u_size;
+    magnitudes[0] = step_size, magnitudes[1] = u_size;
 }
 
 static void move_to_front(float **items, int item) {
@@ -97,90 +97,93 @@ typedef struct {
     double correction, step, u;
 } max_norms;
 
-static max_norms accelerate(cfd_multigrid *solver, double *u) {
+/* Run by every thread of a team, or by one alone. Each adds the magnitudes that it sees to its own `largest`. */
+static void mix(cfd_multigrid *solver, double *u, double *weights, int32_t largest[3]) {
     mg_history *history = &solver->history;
     const int64_t nodes = solver->finest.matrix.nodes, pieces = (nodes + PIECE - 1) / PIECE;
-    int32_t correction = 0, step = 0, size = 0;
-    double weights[MOST_HISTORY];
-    CFD_OMP(parallel reduction(max : correction, step, size) if (nodes > CFD_THREADED_NODES))
+    const unsigned mode = mg_flush_denormals();
+    CFD_OMP(for)
+    for (int64_t piece = 0; piece < pieces; piece++)
+        measure_piece(solver, piece * PIECE, piece + 1 < pieces ? (piece + 1) * PIECE : nodes, largest);
+    CFD_OMP(single)
     {
-        const unsigned mode = mg_flush_denormals();
-        CFD_OMP(for)
-        for (int64_t piece = 0; piece < pieces; piece++) {
-            const int64_t end = piece + 1 < pieces ? (piece + 1) * PIECE : nodes;
-            const int32_t largest = measure_piece(solver, piece * PIECE, end, history->partial[piece]);
-            if (largest > correction) correction = largest;
+        for (int k = 0; k < history->kept; k++) {
+            history->gram[0][k] = 0;
+            for (int64_t piece = 0; piece < pieces; piece++) history->gram[0][k] += history->partial[piece][k];
         }
-        CFD_OMP(single)
-        {
-            for (int k = 0; k < history->kept; k++) {
-                history->gram[0][k] = 0;
-                for (int64_t piece = 0; piece < pieces; piece++) history->gram[0][k] += history->partial[piece][k];
-            }
-            choose_weights(history, weights);
-        }
-        CFD_OMP(for)
-        for (int64_t piece = 0; piece < pieces; piece++)
-            step_piece(history, weights, piece * PIECE, piece + 1 < pieces ? (piece + 1) * PIECE : nodes, u, &step, &size);
-        mg_restore_denormals(mode);
+        choose_weights(history, weights);
     }
-    move_to_front(history->step, history->kept - 1);
-    return (max_norms){mg_from_magnitude(correction), mg_from_magnitude(step), mg_from_magnitude(size)};
+    CFD_OMP(for)
+    for (int64_t piece = 0; piece < pieces; piece++)
+        step_piece(history, weights, piece * PIECE, piece + 1 < pieces ? (piece + 1) * PIECE : nodes, u, largest + 1);
+    mg_restore_denormals(mode);
+}
+
+static max_norms accelerate(cfd_multigrid *solver, double *u) {
+    int32_t largest[3] = {0};
+    double weights[MOST_HISTORY];
+    if (solver->finest.matrix.nodes > CFD_THREADED_NODES) {
+        CFD_OMP(parallel reduction(max : largest[:3]))
+        mix(solver, u, weights, largest);
+    } else {
+        mix(solver, u, weights, largest);
+    }
+    move_to_front(solver->history.step, solver->history.kept - 1);
+    return (max_norms){mg_from_magnitude(largest[0]), mg_from_magnitude(largest[1]), mg_from_magnitude(largest[2])};
 }
 
 /* Decides whether to stop, and spends more on each cycle when convergence is slow. */
 static int32_t judge(cfd_multigrid *solver, max_norms norms) {
     mg_progress *progress = &solver->progress;
     mg_history *history = &solver->history;
-    progress->cycles++;
+    progress->iterations++;
     if (!isfinite(norms.correction + norms.step + norms.u)) return CFD_MG_STALLED;
     if (norms.correction == 0) return progress->estimate = 0, progress->residual == 0 ? CFD_MG_CONVERGED : CFD_MG_PLATEAU;
 
     /* A step longer than the correction shows a mode whose error the cycle underestimates by that factor. */
     progress->amplification = fmax(progress->amplification, norms.step / norms.correction);
-    const double rate = progress->cycles > 1 ? norms.correction / progress->latest : 1;
-    const double expected = fmin(1, 3 * fmax(rate, progress->rate));
+    const double rate = progress->iterations > 1 ? norms.correction / progress->latest : 1;
+    const double expected = fmin(1, 10 * fmax(rate, progress->rate));
     progress->estimate = norms.correction * progress->amplification * expected / norms.u;
     progress->latest = norms.correction, progress->rate = rate;
     if (progress->estimate <= progress->accuracy) return CFD_MG_CONVERGED;
 
-    if (norms.correction < 0.5 * progress->best) progress->best = norms.correction, progress->best_cycle = progress->cycles;
+    if (norms.correction < 0.5 * progress->best) progress->best = norms.correction, progress->best_iteration = progress->iterations;
     if (norms.correction < 0.1 * progress->milestone)
-        progress->milestone = norms.correction, progress->milestone_cycle = progress->cycles;
+        progress->milestone = norms.correction, progress->milestone_iteration = progress->iterations;
     const int nearly_there = progress->best < 1e-9 * norms.u && progress->residual < 1e-13 * norms.u;
-    if (nearly_there && progress->cycles >= progress->best_cycle + 3) return CFD_MG_PLATEAU;
-    if (progress->cycles >= progress->milestone_cycle + PATIENCE || progress->cycles >= MOST_CYCLES) return CFD_MG_STALLED;
+    if (nearly_there && progress->iterations >= progress->best_iteration + 3) return CFD_MG_PLATEAU;
+    if (progress->iterations >= progress->milestone_iteration + PATIENCE || progress->iterations >= MOST_ITERATIONS) return CFD_MG_STALLED;
 
     const int widest = solver->finest.matrix.nodes > LARGE_SYSTEM ? LARGE_WINDOW : MOST_HISTORY;
-    if (progress->cycles > 1 && rate > 0.02 && history->window < widest) history->window++;
-    if (progress->visits == 1 && solver->depth > 2 && progress->cycles >= 4 && !nearly_there &&
-        norms.correction > progress->first * pow(0.1, (double)progress->cycles - 2))
+    if (progress->iterations > 1 && rate > 0.02 && history->window < widest) history->window++;
+    if (progress->visits == 1 && solver->depth > 2 && progress->iterations >= 4 && !nearly_there &&
+        norms.correction > progress->first * pow(0.1, (double)progress->iterations - 2))
         progress->visits = 2, history->kept = 0;
-    if (progress->cycles == 2) progress->first = norms.correction;
+    if (progress->iterations == 2) progress->first = norms.correction;
     return CFD_MG_RUNNING;
 }
 
 void cfd_multigrid_start(cfd_multigrid *solver, double accuracy) {
     solver->progress =
-        (mg_progress){.accuracy = accuracy, .amplification = 1, .best = INFINITY, .milestone = INFINITY, .repeats = 2, .visits = 1};
+        (mg_progress){.accuracy = accuracy, .amplification = 1, .best = INFINITY, .milestone = INFINITY, .visits = 1};
     solver->history.kept = 0, solver->history.window = 3;
 }
 
-int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double *rhs, double *u, int64_t cycles,
+int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double *rhs, double *u, int64_t iterations,
                               double *report) {
     mg_progress *progress = &solver->progress;
     int32_t status = solver->usable && nodes == solver->finest.matrix.nodes ? CFD_MG_RUNNING : CFD_MG_UNUSABLE;
     max_norms norms = {0, 0, 0};
-    for (int64_t cycle = 0; cycle < cycles && status == CFD_MG_RUNNING; cycle++) {
+    for (int64_t done = 0; done < iterations && status == CFD_MG_RUNNING; done++) {
         if (!make_room(&solver->history, nodes)) return CFD_MG_NO_MEMORY;
         cfd_mg_cycle(solver, rhs, u);
-        float residual = 0;
-        for (int64_t j = 0; j < solver->finest.matrix.ny; j++) residual = mg_max(residual, solver->finest.row_residual[j]);
-        progress->residual = residual;
+        progress->residual = cfd_mg_largest_residual(solver);
         norms = accelerate(solver, u);
         status = judge(solver, norms);
     }
-    report[0] = (double)progress->cycles, report[1] = progress->residual, report[2] = norms.u;
+    if (status == CFD_MG_CONVERGED) cfd_mg_update_residual(solver, rhs, u);
+    report[0] = (double)progress->iterations, report[1] = cfd_mg_largest_residual(solver), report[2] = norms.u;
     report[3] = progress->estimate, report[4] = solver->depth;
     return status;
 }

@@ -62,7 +62,7 @@ typedef struct {
 
 /* A row that is not in a span. The smoother uses its true entries, and the coarse levels a 9-point likeness. */
 typedef struct {
-    int64_t start; /* in the entries, which are padded to a multiple of four */
+    int64_t start; /* in the entries, which are padded to a multiple of four, and to at least twelve */
     int32_t node, slot, i, j, has_near;
     float rhs, leak;
     float to_likeness; /* the true diagonal over that of the likeness */
@@ -103,8 +103,7 @@ typedef struct {
 
 typedef struct {
     double accuracy, amplification, first, latest, rate, best, milestone, estimate, residual;
-    int64_t cycles, best_cycle, milestone_cycle;
-    int repeats; /* cycles for each residual in double precision */
+    int64_t iterations, best_iteration, milestone_iteration;
     int visits; /* to each coarser level: 1 for a V-cycle, 2 for a W-cycle */
 } mg_progress;
 
@@ -146,9 +145,11 @@ int cfd_mg_coarsen(mg_level *fine, mg_level *coarse, int *usable);
 int cfd_mg_factor(mg_coarsest *factors, const mg_level *level, int *usable);
 void cfd_mg_solve_coarsest(const mg_coarsest *factors, mg_level *level);
 
-/* mg_cycle.c: leaves the correction to u in the finest level's x. */
+/* mg_cycle.c. Cycling finds the residual of u, and leaves the correction to u in the finest level's x. */
 int64_t cfd_mg_chunks(const mg_level *level, int64_t reach);
 void cfd_mg_cycle(cfd_multigrid *solver, const double *rhs, const double *u);
+void cfd_mg_update_residual(cfd_multigrid *solver, const double *rhs, const double *u);
+double cfd_mg_largest_residual(const cfd_multigrid *solver);
 
 CFD_INLINE int64_t mg_block_at(const mg_level *level, int64_t column, int64_t row) {
     if (column < 0 || column >= level->columns || row < 0 || row >= level->rows) return NO_BLOCK;
@@ -171,11 +172,12 @@ CFD_INLINE int mg_cell_of(int offset) { return (offset + 2) / 2 - 1; }
 
 CFD_INLINE float mg_max(float p, float q) { return p > q ? p : q; }
 
-/* The bits of |value|. They order as the values do, with NaN on top, and their maximum vectorises. */
-CFD_INLINE int32_t mg_magnitude(float value) {
+/* The larger of a magnitude and that of `value`. A magnitude is the bits of |value|: they order as the values do,
+ * with NaN on top, and their maximum vectorises. */
+CFD_INLINE int32_t mg_larger(int32_t magnitude, float value) {
     int32_t bits;
     memcpy(&bits, &value, sizeof bits);
-    return bits & INT32_MAX;
+    return (bits & INT32_MAX) > magnitude ? bits & INT32_MAX : magnitude;
 }
 
 CFD_INLINE float mg_from_magnitude(int32_t bits) {

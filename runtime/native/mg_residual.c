@@ -64,10 +64,7 @@ CFD_CLONED static void load_row(const mg_finest *finest, mg_level *level, int64_
     const int64_t first = finest->node_start[j];
     int32_t largest = 0;
     row_residual(finest, j, rhs, u, scratch);
-    for (int64_t m = 0; m < finest->node_start[j + 1] - first; m++) {
-        const int32_t size = mg_magnitude((float)scratch[m]);
-        largest = size > largest ? size : largest;
-    }
+    for (int64_t m = 0; m < finest->node_start[j + 1] - first; m++) largest = mg_larger(largest, (float)scratch[m]);
     finest->row_residual[j] = mg_from_magnitude(largest);
     for (int64_t s = finest->span_start[j]; s < finest->span_start[j + 1]; s++) {
         const mg_span *span = finest->spans + s;

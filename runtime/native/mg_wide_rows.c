@@ -4,11 +4,8 @@
  * a 9-point likeness with the same row sum and first moments: it imposes the same condition at the same place. */
 #include "mg_level.h"
 
-/* The item of NEIGHBOURS for an offset. */
-static int neighbour_of(int di, int dj) {
-    const int k = 3 * (di + 1) + dj + 1;
-    return k - (k > 4);
-}
+/* Nearly all rows fit in this many entries, and a loop of fixed length is much the faster. */
+enum { USUAL_ENTRIES = 12 };
 
 static void position_of(const mg_level *level, int64_t slot, int *i, int *j) {
     const int colour = (slot >= level->plane) + (slot >= 2 * level->plane) + (slot >= 3 * level->plane);
@@ -18,13 +15,13 @@ static void position_of(const mg_level *level, int64_t slot, int *i, int *j) {
 }
 
 /* Writes an offset as so many diagonal and so many straight steps, and adds the weight to those two neighbours.
- * likeness[8] takes what has no neighbour to go to. */
-static void fold(double likeness[9], const int32_t *index, int64_t nx, int di, int dj, double weight) {
+ * `targets` has the item of the likeness for each direction: 8, for weight that is lost, where there is no node. */
+CFD_INLINE void fold(double likeness[9], const int targets[9], int di, int dj, double weight) {
     const int si = (di > 0) - (di < 0), sj = (dj > 0) - (dj < 0), ai = abs(di), aj = abs(dj);
-    const int ti = ai >= aj ? si : 0, tj = aj >= ai ? sj : 0, diagonal_steps = ai < aj ? ai : aj;
-    const int diagonal = index[sj * nx + si] >= 0 ? neighbour_of(si, sj) : 8;
-    const int straight = index[tj * nx + ti] >= 0 ? neighbour_of(ti, tj) : diagonal;
-    likeness[diagonal < 8 ? diagonal : straight] += weight * diagonal_steps;
+    int diagonal = targets[4 + 3 * si + sj], straight = targets[4 + 3 * si * (ai >= aj) + sj * (aj >= ai)];
+    if (diagonal == 8) diagonal = straight;
+    if (straight == 8) straight = diagonal;
+    likeness[diagonal] += weight * (ai < aj ? ai : aj);
     likeness[straight] += weight * abs(ai - aj);
 }
 
@@ -34,10 +31,11 @@ static int build_row(mg_finest *finest, mg_level *level, mg_wide_row *row, int64
     const int32_t *index = matrix->index + row->j * matrix->nx + row->i;
     mg_entry *const first = finest->entries + row->start, *entry = first;
     double likeness[9] = {0}, diagonal = matrix->row_sum[row->node];
-    int reach = 1;
+    int reach = 1, targets[9] = {[4] = 8};
     for (int k = 0; k < 8; k++) {
         const int32_t column = index[cfd_neighbour_dj[k] * matrix->nx + cfd_neighbour_di[k]];
         const double weight = -matrix->near[k * matrix->nodes + row->node];
+        targets[k + (k >= 4)] = column < 0 ? 8 : k;
         if (weight == 0 || column < 0) continue;
         *entry++ = (mg_entry){finest->slot[column], (float)weight};
         likeness[k] += weight, diagonal += weight, row->has_near = 1;
@@ -48,7 +46,7 @@ static int build_row(mg_finest *finest, mg_level *level, mg_wide_row *row, int64
         int i, j;
         position_of(level, finest->slot[matrix->far_columns[e]], &i, &j);
         *entry++ = (mg_entry){finest->slot[matrix->far_columns[e]], (float)weight};
-        fold(likeness, index, matrix->nx, i - row->i, j - row->j, weight);
+        fold(likeness, targets, i - row->i, j - row->j, weight);
         diagonal += weight;
         if (abs(j - row->j) > reach) reach = abs(j - row->j);
     }
@@ -110,7 +108,7 @@ int cfd_mg_build_wide_rows(mg_finest *finest, mg_level *level, const float *a) {
         const int64_t far = far_row_of(matrix, &cursor, row->node);
         int64_t entries = far < 0 ? 0 : matrix->far_start[far + 1] - matrix->far_start[far];
         for (int k = 0; k < 8; k++) entries += matrix->near[k * matrix->nodes + row->node] != 0;
-        row[1].start = row->start + (entries + 3) / 4 * 4;
+        row[1].start = row->start + (entries > USUAL_ENTRIES ? (entries + 3) / 4 * 4 : USUAL_ENTRIES);
         row->slot = finest->slot[row->node] = (int32_t)mg_slot(level, row->i, row->j);
     }
     finest->entries = cfd_mg_zeros(finest->wide[count].start, sizeof(mg_entry));
@@ -140,7 +138,9 @@ void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level) {
 /* Σ weight (x[neighbour] - base) + start */
 CFD_INLINE float weighted_sum(const mg_finest *finest, const mg_wide_row *row, const float *x, float base, float start) {
     float sums[4] = {start, 0, 0, 0};
-    for (const mg_entry *entry = finest->entries + row->start; entry < finest->entries + row[1].start; entry += 4)
+    const mg_entry *entry = finest->entries + row->start;
+    UNROLLED for (int k = 0; k < USUAL_ENTRIES; k++) sums[k & 3] += entry[k].weight * (x[entry[k].slot] - base);
+    for (entry += USUAL_ENTRIES; entry < finest->entries + row[1].start; entry += 4)
         for (int k = 0; k < 4; k++) sums[k] += entry[k].weight * (x[entry[k].slot] - base);
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }

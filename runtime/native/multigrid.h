@@ -24,10 +24,10 @@ void cfd_multigrid_destroy(cfd_multigrid *solver);
 /* Starts a solve that is to reach the relative error `accuracy`. */
 void cfd_multigrid_start(cfd_multigrid *solver, double accuracy);
 
-/* Improves u by at most `cycles` cycles and returns a CFD_MG_ status. After CFD_MG_RUNNING, call it again with the
- * same arrays. report: cycles since the start, largest residual, largest u, estimated relative error, levels. */
+/* Improves u by at most so many iterations and returns a CFD_MG_ status. After CFD_MG_RUNNING, call it again with the
+ * same arrays. report: iterations since the start, largest residual, largest u, estimated relative error, levels. */
 int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double *rhs /* nodes */,
-                              double *u /* nodes */, int64_t cycles, double *report /* 5 */);
+                              double *u /* nodes */, int64_t iterations, double *report /* 5 */);
 /* cffi: end */
 
 #endif

@@ -1,4 +1,4 @@
-"""Multigrid, which is the fastest at every size, with the direct solver behind it."""
+"""Multigrid, which is the faster at every size unless the solution is wavy, with the direct solver behind it."""
 
 from __future__ import annotations
 
@@ -11,13 +11,20 @@ from .direct import DirectSolver, memory_shortfall
 from .multigrid import MultigridSolver, MultigridStalled
 
 
-class AutomaticSolver(LinearSolver):
-    method = "multigrid"
+def _has_short_waves(matrix: GridMatrix) -> bool:
+    """Whether a negative reaction gives waves of under about 50 nodes, which coarse grids put out of phase."""
+    waves = matrix.row_sum < 0.005 * matrix.near.sum(axis=0)
+    waves[matrix.closure_rows] = False
+    return bool(np.count_nonzero(waves) > 0.1 * len(waves))
 
+
+class AutomaticSolver(LinearSolver):
     def __init__(self, matrix: GridMatrix, indefinite: bool = False) -> None:
         super().__init__(matrix)
         self._indefinite = indefinite
-        self._solver: LinearSolver = MultigridSolver(matrix, indefinite)
+        direct = indefinite and _has_short_waves(matrix) and not memory_shortfall(len(matrix))
+        self._solver: LinearSolver = (DirectSolver if direct else MultigridSolver)(matrix, indefinite)
+        self.method = self._solver.method
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
         try:

@@ -11,7 +11,7 @@ from ..errors import SolverError
 from ..matrix import GridMatrix
 
 # An estimated relative error this small cannot be improved in double precision.
-ROUND_OFF = 1e-15
+ROUND_OFF = 3e-15
 # Corrections that have stopped shrinking are the matrix's own round-off if below this, and a failure if above.
 WORST_ROUND_OFF = 1e-10
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 
 import numpy as np
 
 from ..errors import SolverError
 from ..matrix import GridMatrix
+from ..options import memory
 from ..progress import announce
 from .base import WORST_ROUND_OFF, LinearSolver, max_norm
 
@@ -22,15 +22,11 @@ SINGULAR = (
 def memory_shortfall(nodes: int) -> str:
     """Why the factors of this many unknowns would not fit, or "" if they would."""
     needed = 80 * nodes * math.log2(nodes + 1)
-    try:
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):
-        return ""
-    if needed < 0.8 * memory:
+    if needed < 0.8 * memory():
         return ""
     return (
         f"A direct solve of {nodes:,} unknowns needs about {needed / 1e9:.1f} GB, "
-        f"and this machine has {memory / 1e9:.1f} GB; use a larger h"
+        f"and this machine has {memory() / 1e9:.1f} GB; use a larger h"
     )
 
 

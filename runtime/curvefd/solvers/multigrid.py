@@ -83,7 +83,7 @@ class MultigridSolver(LinearSolver):
             self._iterate(defect / residual, max(1e-3 * self._caution, 1e-7), error)
             u += residual * error
             change = residual * max_norm(error) / size
-            if change <= 100 * accuracy or 0.5 * previous < change <= WORST_ROUND_OFF:
+            if change <= 10 * accuracy or 0.5 * previous < change <= WORST_ROUND_OFF:
                 break
             if not change <= 0.5 * previous:
                 raise self._stalled(change)
@@ -97,9 +97,9 @@ class MultigridSolver(LinearSolver):
         kernels.call("multigrid_start", self._hierarchy, accuracy)
         arguments = self._hierarchy, nodes, rhs, u, 1 + WORK_PER_CALL // (nodes + 1), report
         while (status := kernels.call("multigrid_iterate", *arguments)) == RUNNING:
-            announce(f"solving: cycle {report[0]:.0f}, error about {report[3]:.0e}")
-        cycles, residual, size, estimate, self.levels = report.tolist()
-        self.iterations += int(cycles)
+            announce(f"solving: iteration {report[0]:.0f}, error about {report[3]:.0e}")
+        iterations, residual, size, estimate, self.levels = report.tolist()
+        self.iterations += int(iterations)
         if status == NO_MEMORY:
             raise MemoryError
         if status == UNUSABLE:
@@ -122,5 +122,5 @@ class MultigridSolver(LinearSolver):
             cause = "a thin wall or strong convection makes the problem nearly singular"
         reached = f"at a relative error near {error:.0e}" if 0 < error < 1 else "with no digit gained"
         return MultigridStalled(
-            f"multigrid stalled after {self.iterations} cycles {reached}. The likely cause: {cause}"
+            f"multigrid stalled after {self.iterations} iterations {reached}. The likely cause: {cause}"
         )
