@@ -2,9 +2,11 @@
 
 from .api import assemble, solve
 from .conditions import Dirichlet, Neumann, Robin
+from .convergence import Study, study
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .files import load
 from .problem import Problem
+from .problem_file import read_problem
 from .samples import Samples
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
 from .solution import Solution
@@ -34,8 +36,11 @@ __all__ = [
     "Segment",
     "Solution",
     "SolverError",
+    "Study",
     "System",
     "assemble",
     "load",
+    "read_problem",
     "solve",
+    "study",
 ]

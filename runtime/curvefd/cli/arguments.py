@@ -1,0 +1,150 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from ..convergence import checked_steps
+from ..errors import CurveFDError
+from ..expressions import number
+from ..options import positive
+from ..problem_file.reader import CHOICES
+from ..spelling import suggestion
+from .commands import run_solve, run_study
+from .example import run_example
+from .terminal import Terminal
+
+KINDS = ("solution", "gradient", "flux", "error", "grid")
+FREE_VALUES = ("--exact", "--probe", "--origin", "--h", "--tol", "--steps")  # these may begin with a minus sign
+
+
+class UsageError(CurveFDError):
+    """The command line is not valid."""
+
+
+def parse_arguments(argv: Sequence[str] | None, terminal: Terminal) -> argparse.Namespace | None:
+    """The arguments, with the command's function as `run`. None if they only asked for help or the version."""
+
+    class Parser(argparse.ArgumentParser):
+        def error(self, message: str) -> NoReturn:
+            raise UsageError(f"{message[0].upper()}{message[1:].rstrip('.')}. See `{self.prog} --help`.")
+
+        def print_help(self, file: Any = None) -> None:
+            terminal.show(self.format_help().rstrip())
+
+    parser = Parser(
+        prog="curvefd",
+        description="Solve -div(a grad u) + b . grad u + c u = f on a curved 2D domain, at sixth order, with no mesh.",
+        epilog="To start: curvefd example kite && curvefd solve kite.toml --plot kite.png",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = _add_commands(parser)
+    words = _with_joined_numbers(sys.argv[1:] if argv is None else argv)
+    if words and not words[0].startswith("-") and words[0] not in commands:
+        parser.error(f"Unknown command {words[0]!r}. {suggestion(words[0], commands, 'commands')}")
+    chosen = commands.get(words[0] if words else "", parser)
+    flags = list(dict.fromkeys(re.findall(r"(?<![\w-])--[a-z]+", chosen.format_help())))
+    for word in words[: words.index("--") if "--" in words else None]:
+        if word.startswith("--") and (flag := word.partition("=")[0]) not in flags:
+            chosen.error(f"Unknown option {flag}. {suggestion(flag, flags, 'options')}")
+    try:
+        arguments = parser.parse_args(words)
+    except SystemExit:  # after --help
+        return None
+    if arguments.version:
+        terminal.show(f"curvefd {_version()}")
+    elif arguments.command is None:
+        parser.print_help()
+    else:
+        return arguments
+    return None
+
+
+def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+
+    def command(name: str, run: Callable[..., None], text: str) -> Callable[..., Any]:
+        subparser = commands.add_parser(name, help=text, description=f"{text.capitalize()}.", allow_abbrev=False)
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
+
+    solve = command("solve", run_solve, "solve a problem file")
+    solve("-o", "--output", metavar="OUT", help="save the solution: .npz, .vtu, .vtk or .csv")
+    solve("--plot", metavar="PNG", help="draw the solution: .png, .pdf, .svg or .jpg")
+    solve("--kind", choices=KINDS, help="what --plot draws in place of the solution")
+    solve("--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat")
+    solve("--h", type=_typed(_step), help="the grid step, such as 0.01 or 1/60")
+    solve("--tol", type=_typed(_tolerance), help="the relative error to reach, such as 1e-8; it chooses the step")
+
+    study = command("study", run_study, "measure how the error falls with the grid step")
+    study("--plot", metavar="PNG", help="draw the errors: .png, .pdf, .svg or .jpg")
+    study("--steps", metavar="H,H,...", type=_typed(_steps), help="the grid steps, such as 1/16,1/32,1/64")
+    study("--exact", metavar="U", help="the exact solution, an expression in x and y")
+
+    for add in (solve, study):
+        add("file", metavar="FILE", help="the problem file; options given here override it")
+        add("--order", type=int, choices=(2, 4, 6), help="the order of the scheme")
+        add("--closure", choices=CHOICES["closure"], help="the scheme at the boundary")
+        add("--solver", choices=CHOICES["solver"], help="the linear solver")
+        add("--origin", metavar="X,Y", type=_typed(_point), help="a point of the grid")
+        add("--json", action="store_true", help="print one JSON object in place of the text")
+
+    example = command("example", run_example, "list the ready problem files, or write one")
+    example("name", metavar="NAME", nargs="?", help="the example to write")
+    example("-o", "--output", metavar="OUT", help="where to write it, by default NAME.toml; - prints it")
+    return dict(commands.choices)
+
+
+def _with_joined_numbers(words: Sequence[str]) -> list[str]:
+    """argparse takes the value in `--probe -0.4,0.4` for a flag, but not that in `--probe=-0.4,0.4`."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1] in FREE_VALUES and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _typed(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    def checked(text: str) -> Any:
+        try:
+            return convert(text)
+        except CurveFDError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
+
+
+def _point(text: str) -> tuple[float, float]:
+    bracketed = re.fullmatch(r"\s*[(\[]([^()]*)[)\]]\s*", text)
+    parts = (bracketed[1] if bracketed else text).split(",")
+    if len(parts) != 2:
+        raise UsageError(f"Give a point as X,Y with no space, such as -0.4,0.25, not {text!r}.")
+    return number(parts[0], "X"), number(parts[1], "Y")
+
+
+def _step(text: str) -> float:
+    return positive(text, "h", "0.01 or 1/60")
+
+
+def _tolerance(text: str) -> float:
+    return positive(text, "tol", "1e-8")
+
+
+def _steps(text: str) -> list[float]:
+    return checked_steps(text.split(","))
+
+
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("curvefd")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"

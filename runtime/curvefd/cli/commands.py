@@ -1,0 +1,89 @@
+"""`curvefd solve` and `curvefd study`."""
+
+from __future__ import annotations
+
+import math
+import time
+from argparse import Namespace
+from typing import Any
+
+from ..api import solve
+from ..convergence import Study, study
+from ..errors import CurveFDError, DataError, ResolutionError, place
+from ..options import coarse_step
+from ..problem_file import ProblemFile
+from ..progress import announce
+from . import summaries
+from .outputs import Outputs
+from .terminal import Terminal
+
+LEVELS = 4  # grids in a study whose steps were not given
+
+
+def run_solve(arguments: Namespace, terminal: Terminal) -> None:
+    start = time.perf_counter()
+    file = _read(arguments.file)
+    outputs = Outputs(file.inputs, arguments.output, arguments.plot)
+    options = _scheme(file, arguments) | (_given(vars(arguments), "h", "tol") or _given(file.options, "h", "tol"))
+    if "h" not in options and "tol" not in options:
+        raise DataError(f'{arguments.file} gives no grid step. Add h = "1/60" or tol = 1e-8 under [solve], or use --h.')
+    if arguments.kind is not None and arguments.plot is None:
+        raise DataError("--kind says what --plot draws. Add --plot with a file's name.")
+    if arguments.kind == "error" and file.problem.exact is None:
+        raise DataError(f"--kind error needs exact or manufactured under [equation] in {arguments.file}.")
+    try:
+        u = solve(file.problem, **options)
+        announce("results")
+        facts = summaries.of_solution(file.problem, u, arguments.probe)
+    except CurveFDError as error:
+        raise type(error)(f"{arguments.file}: {error}") from None
+    for probe in facts["probes"]:
+        if math.isnan(probe["u"]):
+            terminal.warn(f"The probe at {place((probe['x'], probe['y']))} lies outside the domain.")
+    facts["seconds"] = time.perf_counter() - start
+    with outputs.writing(u, arguments.kind or "solution") as written:
+        facts |= {"files": written, "warnings": terminal.warnings}
+        terminal.show(summaries.as_json(facts) if arguments.json else summaries.as_text(facts, file.problem))
+
+
+def run_study(arguments: Namespace, terminal: Terminal) -> None:
+    file = _read(arguments.file)
+    outputs = Outputs(file.inputs, None, arguments.plot)
+    try:
+        result = _study(file, arguments.steps or file.steps, arguments.exact, _scheme(file, arguments))
+    except CurveFDError as error:
+        raise type(error)(f"{arguments.file}: {error}") from None
+    with outputs.writing(result) as written:
+        facts = summaries.of_study(result) | {"files": written, "warnings": terminal.warnings}
+        text = "\n".join([str(result), *(f"\nWrote {path}" for path in written)])
+        terminal.show(summaries.as_json(facts) if arguments.json else text)
+
+
+def _read(path: str) -> ProblemFile:
+    announce("reading")
+    return ProblemFile(path)
+
+
+def _given(values: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: values[name] for name in names if values.get(name) is not None}
+
+
+def _scheme(file: ProblemFile, arguments: Namespace) -> dict[str, Any]:
+    names = "order", "closure", "origin", "solver"
+    return _given(file.options, *names) | _given(vars(arguments), *names)
+
+
+def _study(file: ProblemFile, steps: list[float] | None, exact: str | None, options: dict[str, Any]) -> Study:
+    """By default the steps halve, and end at the file's h unless the first would be too coarse for the domain."""
+    if steps is not None:
+        return study(file.problem, steps, exact, **options)
+    coarsest = coarse_step(file.problem.domain.panels)
+    h = file.options["h"] * 2 ** (LEVELS - 1) if "h" in file.options else 2.0 ** math.floor(math.log2(coarsest))
+    while True:
+        h /= 2 ** max(math.ceil(math.log2(h / coarsest)), 0)
+        try:
+            return study(file.problem, [h / 2**k for k in range(LEVELS)], exact, **options)
+        except ResolutionError as error:
+            if error.h is None or error.h >= h:
+                raise
+            coarsest = error.h

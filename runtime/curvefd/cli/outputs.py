@@ -1,0 +1,89 @@
+"""The one place where commands write files. Paths are checked before the work begins."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from ..errors import DataError
+from ..files import writer_for
+from ..files.atomic import atomic_write, path_text
+from ..progress import announce
+from .interrupts import writing
+
+PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+
+class Outputs:
+    def __init__(self, inputs: list[Path], data: str | None, picture: str | None) -> None:
+        self.data, self.picture = data, picture
+        paths = [path_text(path) for path in (data, picture) if path is not None]
+        for path in paths:
+            if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
+                raise DataError(f"{path} is an input of this problem, and would be overwritten. Choose another name.")
+        if data is not None:
+            writer_for(data)
+        if picture is not None and not picture.lower().endswith(PICTURES):
+            raise DataError(f"Cannot tell the format of {picture!r}. End it in one of {', '.join(PICTURES)}.")
+        for path in paths:
+            _check_writable(path)
+
+    @contextmanager
+    def writing(self, result: Any, *plot_arguments: str) -> Iterator[list[str]]:
+        """Write a solution or a study, and give the paths written.
+
+        A failure is raised only after the block, since the numbers that it prints are still worth having.
+        """
+        written, failure = [], None
+        try:
+            if self.data is not None:
+                announce("saving")
+                with writing:
+                    result.save(self.data)
+                written.append(self.data)
+            if self.picture is not None:
+                announce("drawing")
+                _draw(self.picture, result, *plot_arguments)
+                written.append(self.picture)
+        except (DataError, MemoryError) as error:
+            failure = error
+        yield written
+        if failure is not None:
+            raise failure
+
+
+def write_new_text(path: Path, text: str) -> None:
+    """Write a file, unless one that differs is there already."""
+    content = text.encode()
+    if os.path.lexists(path):
+        if os.path.isfile(path) and os.access(path, os.R_OK) and path.read_bytes() == content:
+            return
+        raise DataError(f"{path} exists, and is left as it is. Choose another name with -o, or print it with -o -.")
+    with writing, atomic_write(path) as file:
+        file.write(content)
+
+
+def _check_writable(path: str) -> None:
+    target = os.path.realpath(path)
+    try:
+        if os.path.exists(target) and not (os.path.isfile(target) and os.access(target, os.W_OK)):
+            raise OSError("it is a folder, a device or read-only")
+        tempfile.TemporaryFile(dir=os.path.dirname(target)).close()
+    except OSError as error:
+        reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror or error
+        raise DataError(f"Cannot write {path}: {reason}. Choose another path.") from None
+
+
+def _draw(path: str, result: Any, *plot_arguments: str) -> None:
+    from matplotlib.figure import Figure  # not pyplot, which would look for a display
+
+    figure, picture = Figure(layout="compressed"), BytesIO()
+    result.plot(*plot_arguments, ax=figure.subplots())
+    figure.savefig(picture, format=path.rpartition(".")[2].lower(), dpi=150, bbox_inches="tight")
+    with writing, atomic_write(path) as file:
+        file.write(picture.getbuffer())

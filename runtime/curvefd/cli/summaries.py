@@ -1,0 +1,89 @@
+"""Results as plain facts, and those as JSON or as text."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from ..comparison import value_errors
+from ..convergence import Study, step_text
+from ..errors import place
+from ..problem import Problem
+from ..solution import Solution
+
+MOST_FLUXES = 12  # in the text; JSON has them all
+
+
+def of_solution(problem: Problem, u: Solution, probes: list[tuple[float, float]]) -> dict[str, Any]:
+    counts = [len(conditions) for conditions in problem.conditions]
+    fluxes = [u.flux(k) for k in range(len(counts))]
+    return {
+        "unknowns": u.report.unknowns,
+        "h": u.h,
+        "order": u.report.order,
+        "closure": u.report.closure,
+        "solver": u.report.solver,
+        "min": u.values.min(),
+        "max": u.values.max(),
+        "integral": u.integral(),
+        "fluxes": fluxes,
+        "piece_fluxes": [[u.flux(k, p) for p in range(n)] if n > 1 else [fluxes[k]] for k, n in enumerate(counts)],
+        "probes": [{"x": x, "y": y, "u": u(x, y)} for x, y in probes],
+        "error_estimate": u.error_estimate,
+        "error": None if problem.exact is None else value_errors(problem, u, problem.exact).relative[-1],
+    }
+
+
+def of_study(study: Study) -> dict[str, Any]:
+    names = "steps", "unknowns", "reference", "errors", "at_round_off", "local_orders", "orders", "notes"
+    return {name: getattr(study, name) for name in names}
+
+
+def as_json(facts: dict[str, Any]) -> str:
+    return json.dumps(_plain(facts), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    """Python's own types, with None for what JSON has no number for."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_text(facts: dict[str, Any], problem: Problem) -> str:
+    scheme = f"order {facts['order']}, {facts['closure']} closure, {facts['seconds']:.2f} s"
+    rows = [
+        ("unknowns", f"{facts['unknowns']} at h = {step_text(facts['h'])} ({scheme})"),
+        ("u", f"{facts['min']:.6g} to {facts['max']:.6g} at the nodes"),
+        ("integral", f"{facts['integral']:.12g}"),
+        *_flux_rows(facts, problem),
+    ]
+    for probe in facts["probes"]:
+        value = "outside the domain" if math.isnan(probe["u"]) else f"{probe['u']:.12g}"
+        rows.append((f"u{place((probe['x'], probe['y']))}", value))
+    if facts["error_estimate"] is not None:
+        rows.append(("error estimate", f"{facts['error_estimate']:.1e} (relative, max norm)"))
+    if facts["error"] is not None:
+        rows.append(("error", f"{facts['error']:.2e} (relative, max norm, against the exact solution)"))
+    rows += [("wrote", path) for path in facts["files"]]
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+
+def _flux_rows(facts: dict[str, Any], problem: Problem) -> list[tuple[str, str]]:
+    rows = []
+    for k, flux in enumerate(facts["fluxes"][:MOST_FLUXES]):
+        rows.append((f"flux {k}", f"{flux:.10g}"))
+        # Pieces matter where their conditions differ.
+        if len(set(map(id, problem.conditions[k]))) > 1 and len(problem.conditions[k]) <= MOST_FLUXES:
+            rows += [(f"  piece {p}", f"{part:.10g}") for p, part in enumerate(facts["piece_fluxes"][k])]
+    if rest := facts["fluxes"][MOST_FLUXES:]:
+        rows.append(("other fluxes", f"{math.fsum(rest):.10g} in all, through {len(rest)} more; --json lists them"))
+    return rows

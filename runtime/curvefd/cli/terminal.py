@@ -1,0 +1,128 @@
+"""The one place that prints: results on stdout, and messages and progress on stderr."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import time
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO
+
+from .. import progress
+from ..errors import AccuracyWarning, DataError
+
+TICK = 0.25  # seconds between updates of the progress line; quicker work shows none
+PLAIN = {
+    **{"∇": "grad ", "∂": "d", "∫": "integral of ", "∮": "integral of ", "π": "pi", "√": "sqrt", "∞": "inf"},
+    **{"≥": ">=", "≤": "<=", "≠": "!=", "≈": "~", "±": "+/-", "−": "-", "·": ".", "×": "x", "°": " degrees"},
+    **{"²": "^2", "³": "^3", "…": "...", "→": "->", "–": "-"},
+}
+
+
+class Terminal:
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+        self._lock = threading.RLock()
+        self._grid = self._stage = ""
+        self._drawn = 0  # the length of the progress line now showing
+        self._is_interrupted = False
+
+    def show(self, text: str) -> None:
+        """Print a result."""
+        with self._lock:
+            self._end_progress()
+            try:
+                _write(sys.stdout, text + "\n")
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                raise DataError(f"Cannot print the result: {error.strerror}.") from None
+
+    def tell(self, message: str) -> None:
+        """Print a message on one line."""
+        with self._lock, suppress(OSError):
+            self._draw("")
+            line = "".join(c if c.isprintable() else " " for c in message)
+            _write(sys.stderr, f"curvefd: {line}\n")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.tell(f"warning: {message}")
+
+    def interrupted(self) -> None:
+        with self._lock:
+            if not self._is_interrupted:
+                self._is_interrupted = True
+                self._end_progress()
+                self.tell("interrupted")
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Print warnings as they come and, on a terminal, the stage that the work is in."""
+
+        def show_warning(message: Any, *_: Any, **__: Any) -> None:
+            self.warn(str(message))
+
+        finished = threading.Event()
+        if sys.stderr is not None and sys.stderr.isatty():
+            threading.Thread(target=self._tick, args=(finished,), daemon=True).start()
+        token = progress.listener.set(self._listen)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", AccuracyWarning)
+                warnings.showwarning = show_warning
+                yield
+        finally:
+            finished.set()
+            progress.listener.reset(token)
+            self._end_progress()
+
+    def _listen(self, text: str) -> None:
+        self._grid, self._stage = (text, "") if "h = " in text else (self._grid, text)
+
+    def _tick(self, finished: threading.Event) -> None:
+        start = time.monotonic()
+        while not finished.wait(TICK):
+            with self._lock:
+                if doing := ": ".join(filter(None, (self._grid, self._stage))):
+                    self._draw(f"{time.monotonic() - start:4.0f} s  {doing}"[:60])
+
+    def _end_progress(self) -> None:
+        with self._lock:
+            self._grid = self._stage = ""
+            self._draw("")
+
+    def _draw(self, line: str) -> None:
+        if line or self._drawn:
+            with suppress(OSError):
+                _write(sys.stderr, f"\r{line:<{self._drawn}}" + ("" if line else "\r"))
+            self._drawn = len(line)
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    try:
+        stream.write(text if text.isascii() else "".join(_encodable(c, encoding) for c in text))
+        stream.flush()
+    except OSError:
+        # Python would try again at exit, and complain.
+        with suppress(OSError), open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise
+
+
+def _encodable(character: str, encoding: str) -> str:
+    try:
+        character.encode(encoding)
+    except UnicodeEncodeError:
+        return (
+            PLAIN.get(character) or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
+        )
+    return character

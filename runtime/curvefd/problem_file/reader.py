@@ -1,0 +1,120 @@
+"""A whole problem file."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from ..comparison import gradient_of
+from ..fields import as_field
+from ..options import Options, positive
+from ..problem import Problem
+from ..shapes import Domain
+from .boundaries import CONDITIONS, read_conditions, read_domain, stated_conditions
+from .entry import Document, Entry
+from .fields import read_field, read_numbers
+
+CHOICES = {"closure": ("collocation", "taylor"), "solver": ("auto", "direct", "multigrid", "petsc")}
+TABLES = {
+    "equation": ("a", "b", "c", "f", "exact", "manufactured"),
+    "boundary": ("shape", *CONDITIONS),
+    "solve": ("h", "tol", "order", "closure", "origin", "solver"),
+    "study": ("steps",),
+}
+
+
+def read_problem(path: str | os.PathLike[str]) -> tuple[Problem, dict[str, Any]]:
+    """The problem in a problem file, and the options in its [solve] table, for `solve(problem, **options)`."""
+    file = ProblemFile(path)
+    return file.problem, file.options
+
+
+class ProblemFile:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        document = Document(path)
+        top = document.top
+        _check_placement(top, None)
+        top.table("the file", TABLES)
+        equation, solve, study = (_table(top, name) for name in ("equation", "solve", "study"))
+        self.options = {key: _option(solve[key]) for key in solve.value}
+        self.steps = _steps(study["steps"]) if "steps" in study else None
+        self.problem = _problem(equation, _boundaries(top))
+        self.inputs = document.inputs
+
+
+def _table(top: Entry, name: str) -> Entry:
+    table = top[name].table(name) if name in top else Entry(top.document, (name,), {})
+    _check_placement(table, name)
+    return table.table(f"[{name}]", TABLES[name])
+
+
+def _boundaries(top: Entry) -> list[Entry]:
+    if top.value.get("boundary", []) == []:
+        top.fail("There is no [[boundary]] table. Give one with the domain's shape; `curvefd example` shows how.")
+    entry = top["boundary"]
+    tables = [entry] if isinstance(entry.value, dict) else entry.items("a [[boundary]] table")
+    for table in tables:
+        _check_placement(table.table("[[boundary]]"), "boundary")
+    return tables
+
+
+def _check_placement(table: Entry, name: str | None) -> None:
+    """A key of another table is no misspelling: its heading is missing."""
+    for home, keys in TABLES.items():
+        for key in table.value:
+            if key in keys and home != name:
+                heading = "[[boundary]]" if home == "boundary" else f"[{home}]"
+                table[key].fail(f"The key {key!r} belongs under the heading {heading}. Move it there.")
+
+
+def _option(entry: Entry) -> Any:
+    if entry.name in CHOICES:
+        return entry.choice(CHOICES[entry.name])
+    value = read_numbers(entry)
+    with entry.blamed():
+        if entry.name in ("h", "tol"):
+            return positive(value, entry.name, '"1/60"' if entry.name == "h" else "1e-8")
+        return getattr(Options(**{entry.name: value}), entry.name)
+
+
+def _steps(entry: Entry) -> list[float]:
+    from ..convergence import checked_steps
+
+    entry.items('a list such as ["1/16", "1/32", "1/64"]')
+    steps = read_numbers(entry)
+    with entry.blamed():
+        return checked_steps(steps)
+
+
+def _problem(equation: Entry, tables: list[Entry]) -> Problem:
+    for key in ("f", "exact"):
+        equation.one_of(("manufactured", key))
+    domain = read_domain(tables)
+    terms = {key: _term(equation[key], domain) for key in "abcf" if key in equation}
+    g = read_conditions(tables, domain)
+    if "manufactured" in equation:
+        for condition in stated_conditions(tables):
+            condition.fail(
+                f"{condition.name} conflicts with manufactured, which sets u on every boundary. "
+                "Remove it, or give f and exact in place of manufactured."
+            )
+        u = equation["manufactured"].scalar()
+        with equation["manufactured"].blamed():
+            return Problem.manufactured(domain, u, **terms)
+    with equation.document.top.blamed():
+        problem = Problem(domain, g=g, **terms)
+    if "exact" in equation:
+        u = equation["exact"].scalar()
+        with equation["exact"].blamed():
+            problem.exact = as_field(u, "exact")
+            problem.exact_gradient = gradient_of(problem.exact)
+    return problem
+
+
+def _term(entry: Entry, domain: Domain) -> Any:
+    if entry.name == "b" and not (isinstance(entry.value, list) and len(entry.value) == 2):
+        entry.fail('b must be a list of two fields, as in b = ["-y", "x"].')
+    term: Any = [read_field(part) for part in entry.items("a pair")] if entry.name == "b" else read_field(entry)
+    with entry.blamed():
+        Problem(domain, **{entry.name: term})  # alone, so that a fault gets this line
+    return term

@@ -1,0 +1,15 @@
+"""What the user may have meant."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+
+def suggestion(word: str, known: Collection[str], plural: str) -> str:
+    """Sentences that name the nearest valid spelling, if one is near, and then all of them."""
+    from difflib import get_close_matches
+
+    word = word[:40].lower()
+    begun = [name for name in known if len(name) > 2 and word and (name.startswith(word) or word.startswith(name))]
+    nearest = get_close_matches(word, list(known), n=1) or begun
+    return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The {plural} are {', '.join(known)}."
