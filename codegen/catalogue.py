@@ -9,7 +9,7 @@ from sympy import Expr
 
 from .interior import interior_row, is_wide
 from .program import Program
-from .recursion import FAMILIES, Recursion, real_basis
+from .recursion import DEGREE, FAMILIES, Recursion, real_basis
 
 ORDERS = (2, 4, 6)
 
@@ -35,6 +35,13 @@ def family_kernels(family: str) -> Iterator[Kernel]:
     yield Kernel(f"{family}_particular", jets, "the polynomial F that solves the equation", recursion.program, outputs)
 
 
+def remainder_kernel() -> Kernel:
+    recursion = Recursion(Program(), "poisson")
+    outputs = [c.re for c in recursion.cartesian(recursion.particular(), DEGREE + 1)[-DEGREE - 2 :]]
+    return Kernel("remainder", "the jet of -f/a", "the leading part of F's next degree", recursion.program, outputs)
+
+
 def kernels() -> Iterator[Kernel]:
     for family in FAMILIES:
         yield from family_kernels(family)
+    yield remainder_kernel()

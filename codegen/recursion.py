@@ -45,11 +45,11 @@ class Recursion:
         """The solution with mixed terms only. Its coefficients are F̃_{k,l} / (k! l!), and it sums to F."""
         return partial(self._solution, None)
 
-    def cartesian(self, series: Series) -> list[Complex]:
-        """A series up to DEGREE as the coefficients of x^i y^j."""
+    def cartesian(self, series: Series, degree: int = DEGREE) -> list[Complex]:
+        """A series up to `degree` as the coefficients of x^i y^j."""
         return [
             Complex.sum(series(i + j - l, l) * complex_monomial(i + j - l, l)[j] for l in range(i + j + 1))
-            for i, j in exponents(DEGREE)
+            for i, j in exponents(degree)
         ]
 
     def _field_coefficient(self, field: int, k: int, l: int) -> Complex:

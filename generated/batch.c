@@ -33,124 +33,109 @@ static void batch(cfd_block *block, int inputs, int outputs, int64_t n, const do
         one_block(block, inputs, outputs, n, first, in, out);
 }
 
-cfd_block cfd_poisson_interior2_block;
 void cfd_poisson_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_poisson_interior2_block, 36, 10, n, in, out);
 }
 
-cfd_block cfd_poisson_interior4_block;
 void cfd_poisson_interior4(int64_t n, const double *in, double *out)
 {
     batch(cfd_poisson_interior4_block, 36, 10, n, in, out);
 }
 
-cfd_block cfd_poisson_interior6_block;
 void cfd_poisson_interior6(int64_t n, const double *in, double *out)
 {
     batch(cfd_poisson_interior6_block, 36, 10, n, in, out);
 }
 
-cfd_block cfd_poisson_basis_block;
 void cfd_poisson_basis(int64_t n, const double *in, double *out)
 {
     batch(cfd_poisson_basis_block, 36, 765, n, in, out);
 }
 
-cfd_block cfd_poisson_particular_block;
 void cfd_poisson_particular(int64_t n, const double *in, double *out)
 {
     batch(cfd_poisson_particular_block, 36, 45, n, in, out);
 }
 
-cfd_block cfd_diffusion_interior2_block;
 void cfd_diffusion_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_interior2_block, 72, 10, n, in, out);
 }
 
-cfd_block cfd_diffusion_interior4_block;
 void cfd_diffusion_interior4(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_interior4_block, 72, 10, n, in, out);
 }
 
-cfd_block cfd_diffusion_interior6_block;
 void cfd_diffusion_interior6(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_interior6_block, 72, 10, n, in, out);
 }
 
-cfd_block cfd_diffusion_basis_block;
 void cfd_diffusion_basis(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_basis_block, 72, 765, n, in, out);
 }
 
-cfd_block cfd_diffusion_particular_block;
 void cfd_diffusion_particular(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_particular_block, 72, 45, n, in, out);
 }
 
-cfd_block cfd_reaction_interior2_block;
 void cfd_reaction_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_reaction_interior2_block, 108, 10, n, in, out);
 }
 
-cfd_block cfd_reaction_interior4_block;
 void cfd_reaction_interior4(int64_t n, const double *in, double *out)
 {
     batch(cfd_reaction_interior4_block, 108, 10, n, in, out);
 }
 
-cfd_block cfd_reaction_interior6_block;
 void cfd_reaction_interior6(int64_t n, const double *in, double *out)
 {
     batch(cfd_reaction_interior6_block, 108, 10, n, in, out);
 }
 
-cfd_block cfd_reaction_basis_block;
 void cfd_reaction_basis(int64_t n, const double *in, double *out)
 {
     batch(cfd_reaction_basis_block, 108, 765, n, in, out);
 }
 
-cfd_block cfd_reaction_particular_block;
 void cfd_reaction_particular(int64_t n, const double *in, double *out)
 {
     batch(cfd_reaction_particular_block, 108, 45, n, in, out);
 }
 
-cfd_block cfd_convection_interior2_block;
 void cfd_convection_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_interior2_block, 180, 10, n, in, out);
 }
 
-cfd_block cfd_convection_interior4_block;
 void cfd_convection_interior4(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_interior4_block, 180, 10, n, in, out);
 }
 
-cfd_block cfd_convection_interior6_block;
 void cfd_convection_interior6(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_interior6_block, 180, 11, n, in, out);
 }
 
-cfd_block cfd_convection_basis_block;
 void cfd_convection_basis(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_basis_block, 180, 765, n, in, out);
 }
 
-cfd_block cfd_convection_particular_block;
 void cfd_convection_particular(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_particular_block, 180, 45, n, in, out);
+}
+
+void cfd_remainder(int64_t n, const double *in, double *out)
+{
+    batch(cfd_remainder_block, 36, 10, n, in, out);
 }
 
 const cfd_family *cfd_family_of(int fields)

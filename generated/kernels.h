@@ -53,9 +53,33 @@ void cfd_convection_interior6(int64_t n, const double *in /* 180, n */, double *
 void cfd_convection_basis(int64_t n, const double *in /* 180, n */, double *out /* 765, n */);
 #define CFD_CONVECTION_PARTICULAR_OUTPUTS 45
 void cfd_convection_particular(int64_t n, const double *in /* 180, n */, double *out /* 45, n */);
+#define CFD_REMAINDER_OUTPUTS 10
+void cfd_remainder(int64_t n, const double *in /* 36, n */, double *out /* 10, n */);
 /* cffi: end */
 
 typedef void cfd_block(const double *in, double *out);
+
+cfd_block cfd_poisson_interior2_block;
+cfd_block cfd_poisson_interior4_block;
+cfd_block cfd_poisson_interior6_block;
+cfd_block cfd_poisson_basis_block;
+cfd_block cfd_poisson_particular_block;
+cfd_block cfd_diffusion_interior2_block;
+cfd_block cfd_diffusion_interior4_block;
+cfd_block cfd_diffusion_interior6_block;
+cfd_block cfd_diffusion_basis_block;
+cfd_block cfd_diffusion_particular_block;
+cfd_block cfd_reaction_interior2_block;
+cfd_block cfd_reaction_interior4_block;
+cfd_block cfd_reaction_interior6_block;
+cfd_block cfd_reaction_basis_block;
+cfd_block cfd_reaction_particular_block;
+cfd_block cfd_convection_interior2_block;
+cfd_block cfd_convection_interior4_block;
+cfd_block cfd_convection_interior6_block;
+cfd_block cfd_convection_basis_block;
+cfd_block cfd_convection_particular_block;
+cfd_block cfd_remainder_block;
 
 /* The kernels of one family of equations, on one block of CFD_LANES nodes. */
 typedef struct {

@@ -29,7 +29,7 @@ CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, double reac
         cfd_see_spot(&local->seen, &local->view, (const cfd_spot *)to->conditions->spots + k, k);
     cfd_see_nodes(&local->seen, &local->view, grid, reach);
     cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
-    cfd_apply_to_monomials(local, to->conditions);
+    cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
 }
 
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error. */

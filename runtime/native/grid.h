@@ -5,7 +5,7 @@
 #include "wall.h"
 
 /* cffi: begin */
-#define CFD_DEEP 5
+#define CFD_DEEP 6
 
 typedef struct {
     const cfd_wall *wall;

@@ -15,8 +15,10 @@ typedef struct {
 } cfd_conditions;
 /* cffi: end */
 
+#define CFD_NEXT_TERMS (CFD_TERMS + CFD_DEGREE + 2) /* up to one degree more */
+
 typedef struct {
-    _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_TERMS][CFD_LANES];
+    _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
     _Alignas(64) double applied[CFD_FUNCTIONS][CFD_MOST_SEEN]; /* [function][point] */
     _Alignas(64) double slope[CFD_MOST_SEEN], level[CFD_MOST_SEEN];
     double basis[CFD_FUNCTIONS][CFD_TERMS];
@@ -40,8 +42,8 @@ CFD_INLINE double cfd_monomial(const cfd_local *local, int term, int point)
     return local->monomials[point / CFD_LANES][term][point % CFD_LANES];
 }
 
-/* Fills slope, level and monomials for the points seen. Spare lanes give zero. */
-CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions)
+/* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */
+CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)
 {
     cfd_seen *seen = &local->seen;
     for (int p = 0; p < seen->count; p++) {
@@ -56,14 +58,16 @@ CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *c
     for (int p = 0; p < local->padded; p += CFD_LANES) {
         /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
         double(*out)[CFD_LANES] = local->monomials[p / CFD_LANES];
-        _Alignas(64) double plain[CFD_DEGREE + 1][CFD_LANES];
+        _Alignas(64) double plain[CFD_DEGREE + 2][CFD_LANES];
         CFD_EACH_LANE plain[0][lane] = local->slope[p + lane], out[0][lane] = local->level[p + lane];
-        for (int d = 0; d < CFD_DEGREE; d++) {
+        CFD_UNROLL
+        for (int d = 0; d < degree; d++) {
             CFD_EACH_LANE {
                 double y = seen->y[p + lane];
                 out[cfd_term(0, d + 1)][lane] = y * out[cfd_term(0, d)][lane] + seen->ny[p + lane] * plain[d][lane];
                 plain[d + 1][lane] = y * plain[d][lane];
             }
+            CFD_UNROLL
             for (int j = 0; j <= d; j++)
                 CFD_EACH_LANE {
                     double x = seen->x[p + lane];

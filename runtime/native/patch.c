@@ -6,7 +6,7 @@
 typedef struct {
     cfd_local local;
     _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
-    _Alignas(64) double particular[CFD_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
+    _Alignas(64) double particular[CFD_NEXT_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
 } workspace;
 
 typedef struct {
@@ -74,7 +74,7 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
     const cfd_seen *seen = &local->seen;
     const double scale = 0.5, reach = gather(local, from, centre[0], centre[1]);
     cfd_take_basis(local, w->basis, lane);
-    cfd_apply_to_monomials(local, from->conditions);
+    cfd_apply_to_monomials(local, from->conditions, CFD_DEGREE + 1);
     cfd_apply_to_basis(local, CFD_FUNCTIONS, CFD_TERMS, scale);
 
     /* At a node the patch takes the node's value: only Phi_0 is not zero there. */
@@ -83,13 +83,14 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
     double amounts[CFD_FUNCTIONS] = {node >= 0 ? from->values[node] : 0}, largest = 0;
     for (int p = 0; p < local->padded; p++) {
         int64_t target = p < seen->count ? seen->target[p] : 0;
-        double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (4 / (reach * reach));
+        double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (9 / (reach * reach));
         w->weight[p] = (p < seen->count) / (1 + far2 * far2 * far2);
         w->target[p] = p >= seen->count ? 0 : target >= 0 ? from->values[target] : from->given[-1 - target];
         w->target[p] -= amounts[0] * local->applied[0][p];
     }
+    /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
     for (int p = 0; p < local->padded; p += CFD_LANES)
-        for (int t = 0; t < CFD_TERMS; t++) {
+        for (int t = 0; t < CFD_NEXT_TERMS; t++) {
             const double coefficient = w->particular[t][lane];
             CFD_SIMD
             for (int k = 0; k < CFD_LANES; k++)
@@ -136,6 +137,7 @@ int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, cons
             cfd_block_jets(data, count, centres + 2 * first, w->jets);
             family->basis(w->jets, w->basis);
             family->particular(w->jets, w->particular[0]);
+            cfd_remainder_block(w->jets, w->particular[CFD_TERMS]);
             for (int64_t k = first; k < first + count; k++)
                 fit_patch(w, &from, (int)(k - first), centres + 2 * k, patches + k * CFD_TERMS, misfit + 2 * k);
         }
