@@ -41,15 +41,24 @@ def solve(
     """Solve on the grid origin + hZ², or on one chosen so that the relative max-norm error is at most `tol`.
 
     Given both, h is the coarsest step tried. `order` is 2, 4 or 6. `closure` is "collocation" or "taylor", the
-    boundary scheme of Han and Sim. `solver` is "auto", "direct", "multigrid" or "petsc".
+    boundary scheme of Han and Sim. `solver` is "auto", "direct", "multigrid" or "petsc", which
+    shares the problem among all MPI ranks.
     """
-    problem, options = _checked(problem), Options(order, closure, origin, solver)
+    if solver == "petsc":
+        from .distributed import DistributedSystem, world
+
+        with world().together("solve()"):
+            return _solve(DistributedSystem, _checked(problem), h, tol, Options(order, closure, origin, solver))
+    return _solve(System, _checked(problem), h, tol, Options(order, closure, origin, solver))
+
+
+def _solve(system: type[System], problem: Problem, h: float | str | None, tol: Any, options: Options) -> Solution:
     step = None if h is None else positive(h, "h", "0.01 or '1/60'")
     if tol is not None:
-        return solve_to_tolerance(problem, positive(tol, "tol", "1e-8"), step, options)
+        return solve_to_tolerance(system, problem, positive(tol, "tol", "1e-8"), step, options)
     if step is None:
         raise DataError("Give a grid step, such as h=1/60, or a tolerance, such as tol=1e-8.")
-    return System(problem, step, options).solve()
+    return system(problem, step, options).solve()
 
 
 def _checked(problem: Any) -> Problem:

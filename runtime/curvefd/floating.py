@@ -8,7 +8,6 @@ regular, and λ is what leaves that tie unloaded.
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -16,6 +15,7 @@ import numpy as np
 from .checks import Finding
 from .data import REACTION
 from .errors import DataError, ResolutionError
+from .grid import Grid
 from .interpolant import Interpolant
 from .patches import PatchFitter
 from .problem import with_data
@@ -29,10 +29,10 @@ NEGLIGIBLE = 1e-8  # an excess, relative to the size of the sources
 class FloatingRegions:
     def __init__(self, scheme: Scheme, regions: np.ndarray, node_region: np.ndarray) -> None:
         self.scheme, self.regions, self.node_region = scheme, regions, node_region
-        panels, depth = scheme.grid.wall.panels, scheme.grid.depth
+        grid, panels = scheme.grid, scheme.grid.wall.panels
         self.areas = np.array([area(select(panels, np.flatnonzero(panels.loop_region == r))) for r in regions])
-        deepest = (np.flatnonzero((node_region == r) & (depth == depth[node_region == r].max())) for r in regions)
-        self.pins = np.array([nodes[len(nodes) // 2] for nodes in deepest])
+        pins = np.array([_pin(grid, node_region == r) for r in regions])
+        self.pins, self._has_pin = pins[pins >= 0], pins >= 0
         row_sum = scheme.matrix.row_sum.copy()
         row_sum[self.pins] += np.where(np.isin(self.pins, scheme.matrix.closure_rows), 1, 20)
         self.pinned = dataclasses.replace(scheme.matrix, row_sum=row_sum)
@@ -51,8 +51,14 @@ class FloatingRegions:
             return None
         node_region, data = _node_regions(scheme), scheme.load.data
         if data.fields > REACTION and data.values is not None:
-            regions = np.setdiff1d(regions, node_region[data.values[REACTION] != 0])
+            regions = np.setdiff1d(regions, scheme.grid.team.join(np.unique(node_region[data.values[REACTION] != 0])))
         return cls(scheme, regions, node_region) if len(regions) else None
+
+    def at_pins(self, values: np.ndarray) -> np.ndarray:
+        """The entry at each region's pin, whichever window holds it."""
+        found = np.zeros((len(self.regions), *values.shape[1:]))
+        found[self._has_pin] = values[self.pins]
+        return self.scheme.grid.team.sum(found)
 
     def unit_response(self, solver: LinearSolver) -> np.ndarray:
         if self._unit_response is None:
@@ -61,7 +67,7 @@ class FloatingRegions:
 
     def excess(self, solver: LinearSolver, values: np.ndarray) -> np.ndarray:
         """λ of each region, from the solution of the tied system."""
-        return values[self.pins] / self.unit_response(solver)[self.pins]
+        return self.at_pins(values) / self.at_pins(self.unit_response(solver))
 
     def settle(self, solver: LinearSolver, load: Load, values: np.ndarray) -> np.ndarray:
         """Turn the tied system's solution into the one with zero mean, in place. Returns λ."""
@@ -74,7 +80,7 @@ class FloatingRegions:
         spot_region = panels.loop_region[panels.side_loop[grid.wall.side_of(grid.wall.spots)]]
         anchor_region = np.concatenate([self.node_region, spot_region])
         for region, size in zip(self.regions, self.areas, strict=True):
-            by_region[region] = math.fsum(u.integral_by_line(anchor_region == region)) * grid.wall.h**2 / size
+            by_region[region] = u.integral(anchor_region == region) * grid.wall.h**2 / size
         values -= by_region[self.node_region]
         return excess
 
@@ -85,7 +91,9 @@ def check_balance(
     """An excess that the discretisation causes changes with h, and one in the data does not."""
     grid = floating.scheme.grid
     h = grid.wall.h
-    sizes = [np.bincount(floating.node_region, abs(rhs))[floating.regions] for rhs in (load.rhs, floating.unit_rhs)]
+    region, count = floating.node_region[grid.owned], len(grid.wall.panels.loop_region)
+    sums = (np.bincount(region, abs(rhs[grid.owned]), count) for rhs in (load.rhs, floating.unit_rhs))
+    sizes = [grid.team.sum(part[floating.regions]) for part in sums]
     relative = abs(excess) * sizes[1] / np.maximum(sizes[0], 1e-300)
     suspect, confirmed = relative > NEGLIGIBLE, excess
     for step in (1.4 * h, h / 1.4) if relative.max() < 1e-4 else (h / 1.4,):
@@ -97,7 +105,7 @@ def check_balance(
             suspect &= abs(other - excess) < 0.1 * abs(excess)
             confirmed = other
     k = int(np.argmax(relative * suspect if suspect.any() else relative))
-    around = grid.wall.place(grid.nodes[floating.pins[k]])
+    around = grid.wall.place(floating.at_pins(grid.nodes)[k])
     total = "∫f + ∮g, weighted for the flow b," if load.problem.b else "∫f + ∮g"
     if suspect.any():
         raise DataError(
@@ -112,6 +120,16 @@ def check_balance(
         )
         return [Finding(text)]
     return []
+
+
+def _pin(grid: Grid, is_in_region: np.ndarray) -> int:
+    """The middle one of a region's deepest nodes, or −1 if another window owns it."""
+    nodes = np.flatnonzero(is_in_region[grid.owned]) + grid.owned.start
+    depth = grid.depth[nodes]
+    nodes = nodes[depth == grid.team.max(depth.max(initial=0))]
+    counts = grid.team.share(len(nodes))
+    middle = sum(counts) // 2 - sum(counts[: grid.team.rank])
+    return int(nodes[middle]) if 0 <= middle < len(nodes) else -1
 
 
 def _node_regions(scheme: Scheme) -> np.ndarray:

@@ -49,13 +49,14 @@ def flux_density(problem: Problem, u: Interpolant, spots: np.ndarray) -> np.ndar
 
 
 def all_side_fluxes(u: Interpolant) -> np.ndarray:
-    problem, wall, places = u.fitter.problem, u.grid.wall, u.fitter.poor_places
-    fluxes = side_fluxes(problem, u, wall.arcs)
+    problem, grid, wall, places = u.fitter.problem, u.grid, u.grid.wall, u.fitter.poor_places
+    fluxes = side_fluxes(problem, u, wall.arcs[grid.owns(wall.arcs)])
     if len(places):
         from .detours import corrections, discs_around
 
-        fluxes += corrections(problem, u, *discs_around(wall, places))
-    return fluxes
+        centres, radii = discs_around(wall, places)
+        fluxes = fluxes + corrections(problem, u, centres[grid.owns(centres)], radii[grid.owns(centres)])
+    return grid.team.sum(fluxes)
 
 
 def side_fluxes(problem: Problem, u: Interpolant, arcs: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from . import kernels
+from .team import Team
 from .wall import Wall
 
 DEEP = kernels.constant("DEEP")
@@ -15,7 +16,11 @@ class Grid:
     the domain, up to DEEP; it is 0 for the paper's boundary grid points.
 
     `lines` limits the grid to a window of j. Nodes near a window's cut edge then lack neighbours and are shallow.
+    A window answers only for what it owns, and `team` combines that with the other windows' answers.
     """
+
+    team = Team()
+    owned = slice(0, None)  # of the nodes
 
     def __init__(self, wall: Wall, lines: range | None = None) -> None:
         self.wall, self.lines = wall, range(wall.ny) if lines is None else lines
@@ -45,6 +50,10 @@ class Grid:
 
     def __len__(self) -> int:
         return len(self.nodes)
+
+    def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
+        """Whether each point is this window's to answer for, or within `margin` lines of those."""
+        return np.ones(len(points), bool)
 
     def points(self, nodes: np.ndarray | slice) -> np.ndarray:
         """Some nodes as points in grid units."""

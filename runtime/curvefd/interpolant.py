@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 
 import numpy as np
@@ -14,6 +15,7 @@ from .wall import POINT
 
 LONELY = 1.5  # a spot that sees no node within this reach anchors a patch of its own
 CHUNK = 1 << 18
+WINDOW_REACH = 16  # lines beyond a window's own in which its spots may anchor patches
 
 
 def find_lonely(grid: Grid, spots: np.ndarray, reach: float) -> np.ndarray:
@@ -31,7 +33,7 @@ class Interpolant:
     ) -> None:
         self.grid, self.values, self.fitter = grid, values, fitter
         if is_lonely is None:
-            is_lonely = find_lonely(grid, grid.wall.spots, LONELY)
+            is_lonely = find_lonely(grid, grid.wall.spots, LONELY) & grid.owns(grid.wall.spots, WINDOW_REACH)
         self.anchors = np.flatnonzero(np.concatenate([grid.depth < DEEP, is_lonely.view(bool)]))
         self.slot = np.zeros(len(grid) + len(is_lonely), np.int32)
         self.slot[self.anchors] = np.arange(len(self.anchors))
@@ -70,8 +72,8 @@ class Interpolant:
             kernels.call("interpolate", self.struct, len(part), part, anchors, *outputs)
         return result
 
-    def integral_by_line(self, keep: np.ndarray | None = None) -> np.ndarray:
-        """∫u over the cells centred on each grid line. `keep` marks the nodes, then the spots, of whole regions."""
+    def integral(self, keep: np.ndarray | None = None) -> float:
+        """∫u, summed over the cells centred on each line. `keep` marks the nodes, then the spots, of whole regions."""
         self.fit(self.anchors)
         struct, sums = self.struct, np.empty(len(self.grid.lines))
         if keep is not None:
@@ -82,4 +84,5 @@ class Interpolant:
             struct = kernels.Struct("interpolant", **struct.fields | masked)
         if not kernels.call("integrate", struct, len(sums), sums):
             raise MemoryError
-        return sums
+        lines = np.arange(self.grid.lines.start, self.grid.lines.stop)
+        return math.fsum(self.grid.team.join(sums[self.grid.owns(np.stack([lines, lines], axis=1))]))

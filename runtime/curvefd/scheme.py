@@ -28,11 +28,9 @@ class Load:
 
 
 class Scheme:
-    """`wanted` limits the closure's rows to a range of nodes, for a grid that is a window."""
+    """On a window, only the nodes that it owns get the closure's rows."""
 
-    def __init__(
-        self, problem: Problem, grid: Grid, options: Options, times: dict[str, float], wanted: slice = slice(None)
-    ) -> None:
+    def __init__(self, problem: Problem, grid: Grid, options: Options, times: dict[str, float]) -> None:
         self.grid, self.options = grid, options
         if options.closure == "taylor":
             _check_taylor(problem)
@@ -41,7 +39,7 @@ class Scheme:
         with stage(times, "interior rows"):
             self.interior = interior = InteriorRows(data, options.order)
         with stage(times, "boundary rows"):
-            first = wanted.start or 0
+            wanted, first = grid.owned, grid.owned.start
             shallow = np.flatnonzero(grid.depth[wanted] < interior.depth) + first
             # A collocation row stands in for an interior one whose signs would break the maximum principle.
             self.wrong_sign = np.flatnonzero(interior.wrong_sign[wanted].view(bool)) + first
@@ -78,7 +76,8 @@ class Scheme:
         """Whether c or a Robin coefficient is negative somewhere."""
         data = self.load.data
         assert data.values is not None
-        return bool(self.conditions.level.min() < 0 or (data.fields > REACTION and data.values[REACTION].min() < 0))
+        is_negative = self.conditions.level.min() < 0 or (data.fields > REACTION and data.values[REACTION].min() < 0)
+        return any(self.grid.team.share(bool(is_negative)))
 
     def row_kinds(self) -> dict[str, np.ndarray]:
         """The nodes of each kind of row but the interior one."""

@@ -59,7 +59,7 @@ class Solution:
 
     def integral(self) -> float:
         """∫u over the domain."""
-        return math.fsum(self._interpolant.integral_by_line()) * self.h**2
+        return self._interpolant.integral() * self.h**2
 
     def flux(self, k: int = 0, piece: int | None = None) -> float:
         """∮ a ∂u/∂n over boundary k, or over one piece of it. n points out of the domain."""

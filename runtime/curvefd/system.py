@@ -13,12 +13,13 @@ from .checks import Finding
 from .errors import warn
 from .floating import FloatingRegions, check_balance
 from .grid import Grid
-from .options import Options, check_step, no_node
+from .options import Options, check_step, finest_step, no_node
 from .patches import PatchFitter
 from .problem import Problem, with_data
 from .progress import stage
 from .report import Report
 from .scheme import Load, Scheme
+from .shapes.panels import Panels
 from .solution import Solution
 from .solvers import LinearSolver, make_solver
 from .wall import Wall
@@ -27,18 +28,27 @@ from .wall import Wall
 class System:
     """matrix @ u = rhs for the values u at `points`. `assemble` makes it."""
 
+    _solution_type: type[Solution] = Solution
+
     def __init__(self, problem: Problem, h: float, options: Options) -> None:
         self._times: dict[str, float] = {}
         with stage(self._times, "grid"):
-            panels = problem.domain.panels
-            check_step(panels, h, options.origin)
-            grid = Grid(Wall(panels, h, options.origin))
-            if not len(grid):
-                raise no_node(panels, h)
+            grid = self._make_grid(problem.domain.panels, h, options)
         self._scheme = Scheme(problem, grid, options, self._times)
         with stage(self._times, "checks"):
             checks.require_nodes_in_passages(self._scheme)
             self._floating = FloatingRegions.find(self._scheme)
+
+    @staticmethod
+    def _finest_step(panels: Panels) -> float:
+        return finest_step(panels)
+
+    def _make_grid(self, panels: Panels, h: float, options: Options) -> Grid:
+        check_step(panels, h, options.origin)
+        grid = Grid(Wall(panels, h, options.origin))
+        if not len(grid):
+            raise no_node(panels, h)
+        return grid
 
     def __repr__(self) -> str:
         return f"<System: {len(self._scheme.grid)} unknowns at h = {self._scheme.grid.wall.h:.6g}>"
@@ -90,7 +100,7 @@ class System:
             rows = {"interior": len(values) - len(scheme.matrix.closure_rows)} | {k: len(v) for k, v in kinds.items()}
             what = len(values), scheme.grid.wall.h, scheme.options.order, scheme.options.closure, rows, fallbacks
             report = Report(*what, self._is_m_matrix, *outcome, times, [finding.text for finding in findings])
-        return Solution(scheme.grid, values, fitter, report, kinds), findings
+        return self._solution_type(scheme.grid, values, fitter, report, kinds), findings
 
     @cached_property
     def _solver(self) -> LinearSolver:
@@ -112,7 +122,7 @@ class System:
         return bool(matrix.row_sum.min() >= 0 or self._solver.solve(np.ones(len(matrix)), accuracy=1e-8).min() > 0)
 
     def _excess_at(self, load: Load, h: float) -> np.ndarray | None:
-        other = System(load.problem, h, self._scheme.options)
+        other = type(self)(load.problem, h, self._scheme.options)
         if other._floating is None:
             return None
         return other._floating.excess(other._solver, other._solver.solve(other._scheme.load.rhs))

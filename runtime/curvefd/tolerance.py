@@ -13,7 +13,7 @@ import numpy as np
 
 from .checks import Finding
 from .errors import ResolutionError, warn
-from .options import Options, coarse_step, finest_step
+from .options import Options, coarse_step
 from .problem import Problem
 from .progress import announce
 from .shapes.panels import area
@@ -33,14 +33,16 @@ class Trial:
     between: float
 
 
-def solve_to_tolerance(problem: Problem, tol: float, h: float | None, options: Options) -> Solution:
+def solve_to_tolerance(
+    system: type[System], problem: Problem, tol: float, h: float | None, options: Options
+) -> Solution:
     panels = problem.domain.panels
-    finest, goal = RATIO * finest_step(panels), max(tol, ROUND_OFF)
+    finest, goal = RATIO * system._finest_step(panels), max(tol, ROUND_OFF)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / 400)), finest)
     trials: list[Trial] = []
     while True:
         try:
-            trials.append(trial := _try(problem, h, options))
+            trials.append(trial := _try(system, problem, h, options))
         except ResolutionError as error:
             if error.h is None or not finest <= error.h < h:
                 raise
@@ -57,7 +59,9 @@ def solve_to_tolerance(problem: Problem, tol: float, h: float | None, options: O
         is_slow = len(trials) > 2 and order < options.order / 2 + 0.5
         if is_slow and not singular and needed < 1e-11:
             raise _unreachable(tol, estimate, h, "round-off stops the error from falling further")
-        if h <= finest or (wanted < finest and len(trials) > 2 and (singular or len(trial.solution.values) > PATIENCE)):
+        if h <= finest or (
+            wanted < finest and len(trials) > 2 and (singular or trial.solution.report.unknowns > PATIENCE)
+        ):
             slow = " ".join([f"the error falls only like h^{order:.1f}.", *singular[:1]]).rstrip(".")
             raise _unreachable(tol, estimate, h, slow if is_slow else f"h = {wanted:.2g} would not fit in memory")
         h = max(wanted, h / (2 if singular or is_slow else 4), finest)
@@ -70,13 +74,14 @@ def solve_to_tolerance(problem: Problem, tol: float, h: float | None, options: O
     return solution
 
 
-def _try(problem: Problem, h: float, options: Options) -> Trial:
+def _try(system: type[System], problem: Problem, h: float, options: Options) -> Trial:
     announce(f"trying h = {h:.3g}")
-    coarse, findings = System(problem, h, options)._solve()
-    fine = System(problem, h / RATIO, options)._solve()[0]
-    size = float(np.abs(fine.values).max()) or 1.0
+    coarse, findings = system(problem, h, options)._solve()
+    fine = system(problem, h / RATIO, options)._solve()[0]
+    team = fine._grid.team
+    size = team.max(float(np.abs(fine.values).max(initial=0))) or 1.0
     at_nodes, between = (
-        float(np.nanmax(np.abs(one(*other.points.T) - other.values))) / size
+        team.max(float(np.nanmax(np.abs(one(*other.points.T) - other.values), initial=0))) / size
         for one, other in ((fine, coarse), (coarse, fine))
     )
     return Trial(coarse, findings, at_nodes, between)

@@ -13,5 +13,5 @@ __all__ = ["Finding", "of_operator", "of_resonance", "of_solution", "require_nod
 
 
 def of_solution(scheme: Scheme, fitter: PatchFitter) -> list[Finding]:
-    size = max(float(fitter.values.max()), -float(fitter.values.min()))
+    size = scheme.grid.team.max(max(float(fitter.values.max()), -float(fitter.values.min())))
     return of_wall(scheme, fitter, size) + of_smoothness(fitter.data, size)

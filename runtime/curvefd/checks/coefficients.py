@@ -25,22 +25,24 @@ def of_operator(scheme: Scheme) -> list[Finding]:
     assert data.values is not None
     h, findings = grid.wall.h, []
 
-    def where(node: int | np.integer) -> str:
-        return grid.wall.place(grid.nodes[node])
+    def peak(values: np.ndarray) -> tuple[float, np.ndarray]:
+        return grid.team.best(values[node := values.argmax()], grid.nodes[node])
 
-    if data.problem.b and (peclet := np.hypot(*data.values[FLOW])).max() > MOST_PECLET:
+    peclet, point = peak(np.hypot(*data.values[FLOW])) if data.problem.b else (0, np.zeros(2))
+    if peclet > MOST_PECLET:
         findings.append(
-            f"The cell Péclet number |b| h / a is {peclet.max():.3g} at {where(peclet.argmax())}, so the grid does "
-            f"not resolve a boundary layer. Try h = {rounded_down(h / peclet.max()):g}."
+            f"The cell Péclet number |b| h / a is {peclet:.3g} at {grid.wall.place(point)}, so the grid does "
+            f"not resolve a boundary layer. Try h = {rounded_down(h / peclet):g}."
         )
-    if data.fields > REACTION and (reaction := abs(data.values[REACTION])).max() > MOST_REACTION:
+    reaction, point = peak(abs(data.values[REACTION])) if data.fields > REACTION else (0, point)
+    if reaction > MOST_REACTION:
         findings.append(
-            f"|c| h² / a is {reaction.max():.3g} at {where(reaction.argmax())}, so the grid does not resolve a "
-            f"boundary layer or a wave. Try h = {rounded_down(0.7 * h / reaction.max() ** 0.5):g}."
+            f"|c| h² / a is {reaction:.3g} at {grid.wall.place(point)}, so the grid does not resolve a "
+            f"boundary layer or a wave. Try h = {rounded_down(0.7 * h / reaction**0.5):g}."
         )
-    if len(scheme.wrong_sign) and not findings:
+    if not findings and len(wrong := grid.team.join(grid.nodes[scheme.wrong_sign[:1]])):
         findings.append(
-            f"The coefficients change too much from node to node near {where(scheme.wrong_sign[0])}. If they are "
+            f"The coefficients change too much from node to node near {grid.wall.place(wrong[0])}. If they are "
             f"smooth, try h = {h / 2:.3g}."
         )
     return [Finding(text) for text in findings]
@@ -49,7 +51,7 @@ def of_operator(scheme: Scheme) -> list[Finding]:
 def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:
     wall, data = scheme.grid.wall, scheme.load.data
     assert data.values is not None
-    reaction = -data.values[REACTION].min() if data.fields > REACTION else 0.0
+    reaction = scheme.grid.team.max(-data.values[REACTION].min()) if data.fields > REACTION else 0.0
     # An interior row is this many times −h²Δ. A negative Robin coefficient acts on the scale of the domain.
     row_scale = 1 if scheme.options.order == 2 else 6
     scale = row_scale * max(reaction, (3 / wall.size) ** 2 * (scheme.conditions.level.min() < 0))
@@ -70,17 +72,20 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     grid = data.grid
     deep = np.empty((data.fields, 3))
     kernels.call("roughness", data.struct, deep)
-    near = MISFIT_TO_EIGHTH * data.misfit.max(axis=0)
-    second = np.maximum(deep[:, 2], 2 * abs(data.polynomials[:, :, 3:6:2]).max(axis=(0, 2)))
-    eighth = np.maximum(deep[:, 0], near)
+    is_owned = grid.owns(data.discs)[:, None]  # fits along a window's cut edge are no part of the scheme
+    misfit = data.misfit * is_owned
+    near = MISFIT_TO_EIGHTH * misfit.max(axis=0)
+    second = np.maximum(deep[:, 2], 2 * (abs(data.polynomials[:, :, 3:6:2]).max(axis=2) * is_owned).max(axis=0))
+    own_eighth = np.maximum(deep[:, 0], near)
+    eighth, second = np.max(grid.team.share((own_eighth, second)), axis=0)
     # Round-off is rough too. A jump moves u by about this much, since it runs along a line.
     effect = eighth * grid.wall.size / 100
     effect[SOURCE] /= size or 1.0
     found = {}
     for field in np.flatnonzero((eighth > ROUGH * second) & (effect > 1e-9)):
         is_deep = deep[field, 0] > near[field]
-        point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[data.misfit[:, field].argmax(), :2]
-        found[NAMES[field]] = grid.wall.place(point)
+        point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[misfit[:, field].argmax(), :2]
+        found[NAMES[field]] = grid.wall.place(grid.team.best(own_eighth[field], point)[1])
     if "a" in found:  # the others are divided by it
         found = {"a": found["a"]}
     return [

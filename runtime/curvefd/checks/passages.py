@@ -19,15 +19,15 @@ REACH = 2.0
 def require_nodes_in_passages(scheme: Scheme) -> None:
     if not scheme.conditions.has_flux:
         return
-    wall, lines = scheme.grid.wall, scheme.grid.lines
+    grid, wall = scheme.grid, scheme.grid.wall
     is_flux = scheme.conditions.slope[: len(wall.spots)] > 0
-    in_window = (wall.spots[:, 1] > lines.start + REACH + 1) & (wall.spots[:, 1] < lines.stop - REACH - 2)
-    is_lonely = is_flux & in_window
-    is_lonely[is_lonely] = find_lonely(scheme.grid, wall.spots[is_lonely], REACH)
-    if not is_lonely.any():
+    tried = np.flatnonzero(is_flux & grid.owns(wall.spots))
+    if not len(lonely := grid.team.join(tried[find_lonely(grid, wall.spots[tried], REACH).view(bool)])):
         return
     from scipy.spatial import KDTree
 
+    is_lonely = np.zeros_like(is_flux)
+    is_lonely[lonely] = True
     lonely, tree = np.flatnonzero(is_lonely & ~_in_tips(wall, is_lonely)), KDTree(wall.spots[:, POINT])
     around = tree.query(wall.spots[lonely, POINT], k=min(40, len(wall.spots)))[1]
     own, others = wall.spots[lonely, None], wall.spots[around]

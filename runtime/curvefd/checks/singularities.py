@@ -33,7 +33,7 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     jumps, corners = _joints(wall, given / size, scheme.conditions.slope)
     marks = wall.spots[np.concatenate([corners, _rough_data(wall, given / size)]), POINT]
     tight = rows.nodes[rows.is_open == 0]
-    if not (len(jumps) or len(marks) or len(tight) or scheme.taylor):
+    if not (len(jumps) or len(marks) or grid.team.max(len(tight)) or scheme.taylor):
         return []
     holes = _small_holes(wall)
     near, owner = _nodes_around(grid, np.concatenate([marks, holes[2]]))
@@ -45,21 +45,20 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     is_slow = misfit > SLOW_DECAY * coarse_misfit
     worst = np.zeros(len(marks) + len(holes[0]))
     np.maximum.at(worst, owner, (misfit * is_slow)[: len(near)])
+    worst = grid.team.sum(worst)
     _require_resolved(wall, *(part[worst[len(marks) :] > AT_SMALL_HOLE] for part in holes))
 
     singular = np.argsort(-worst[: len(marks)], kind="stable")[: np.count_nonzero(worst[: len(marks)] > AT_CORNER)]
     lasting = {
         "g jumps at {}. The solution is singular there": wall.spots[jumps, POINT],
-        "The solution is singular, or not resolved, at the corner {}": marks[
-            singular[singular < len(corners)]
-        ],
+        "The solution is singular, or not resolved, at the corner {}": marks[singular[singular < len(corners)]],
         "The boundary data are not smooth on the scale of h near {}": marks[singular[singular >= len(corners)]],
     }
     findings = [
         Finding(text.format(_places(wall, at)) + _CONSEQUENCE, True, at) for text, at in lasting.items() if len(at)
     ]
     poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
-    points = grid.points(nodes[poor[np.argsort(-misfit[poor])]])
+    points = grid.team.join(grid.points(nodes[poor]))[np.argsort(-grid.team.join(misfit[poor]), kind="stable")]
     if len(points) and len(points := _apart_from(points, np.concatenate([*lasting.values()]))):
         text = (
             f"h = {wall.h:.3g} does not resolve the solution near {_places(wall, points)}, where the boundary bends "
@@ -101,16 +100,18 @@ def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
 
 
 def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Up to three nearest nodes within 3 steps of each point, and the point that each belongs to."""
+    """Up to three nearest nodes within 3 steps of each owned point, and the point that each belongs to."""
     if not len(points):
         return np.empty(0, int), np.empty(0, int)
+    owned = np.flatnonzero(grid.owns(points))
+    points = points[owned]
     offsets = np.mgrid[-3:4, -3:4].reshape(2, -1).T
     cells = np.rint(points).astype(int)[:, None] + offsets
     lines = np.clip(cells[..., 1] - grid.lines.start, 0, len(grid.lines) - 1)  # the outermost lines are empty
     nodes = grid.index[lines, cells[..., 0]]
     distance = np.where(nodes >= 0, ((cells - points[:, None]) ** 2).sum(axis=2), np.inf)
     nodes = np.take_along_axis(nodes, np.argsort(distance, axis=1, kind="stable")[:, :3], axis=1)
-    return nodes[nodes >= 0], np.nonzero(nodes >= 0)[0]
+    return nodes[nodes >= 0], owned[np.nonzero(nodes >= 0)[0]]
 
 
 def _small_holes(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -39,7 +39,7 @@ class LinearSolver(ABC):
 
     def solve(self, rhs: np.ndarray, accuracy: float = 0.0, guess: np.ndarray | None = None) -> np.ndarray:
         """u with a relative max-norm error of at most `accuracy`, or of round-off if that is larger."""
-        size = max_norm(rhs)
+        size = self._size(rhs)
         if not math.isfinite(size):
             raise SolverError("the right-hand side is not finite; check that the data do not overflow")
         if size == 0:
@@ -49,13 +49,20 @@ class LinearSolver(ABC):
         exponent = max(-1000, min(1000, math.frexp(size)[1]))
         scale = math.ldexp(1.0, -exponent)
         # A guess far larger than any solution would only cost digits.
-        usable = guess is not None and max_norm(guess) * scale < 1e15
+        usable = guess is not None and self._size(guess) * scale < 1e15
         u = np.multiply(guess, scale, dtype=float) if guess is not None and usable else None
         u = self._solve(np.multiply(rhs, scale, dtype=float), max(accuracy, ROUND_OFF), u)
-        if exponent > 900 and not math.isfinite(max_norm(u) / scale):
+        if exponent > 900 and not math.isfinite(self._size(u) / scale):
             raise SolverError("the solution overflows double precision; rescale the data")
         u *= 1 / scale
         return u
+
+    def _size(self, values: np.ndarray) -> float:
+        """A solver whose vectors are spread over processes replaces this and `_dot`."""
+        return max_norm(values)
+
+    def _dot(self, first: np.ndarray, second: np.ndarray) -> float:
+        return float(first @ second)
 
     @abstractmethod
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
@@ -68,16 +75,16 @@ class LinearSolver(ABC):
         """
         mass = np.ones(len(self.matrix))
         mass[self.matrix.closure_rows] = 0
-        if not mass.any():
+        if not self._size(mass):
             return math.inf
         latest = self.iterations, self.residual
         vector = mass * np.random.default_rng(0).uniform(-0.5, 1, len(mass))
-        vector /= np.linalg.norm(vector)
+        vector /= math.sqrt(self._dot(vector, vector))
         estimate = math.inf
         for _ in range(12):
             image = mass * self.solve(vector, accuracy=1e-4)
-            growth = float(np.linalg.norm(image))
-            previous, estimate = estimate, math.copysign(1 / growth, image @ vector)
+            growth = math.sqrt(self._dot(image, image))
+            previous, estimate = estimate, math.copysign(1 / growth, self._dot(image, vector))
             vector = image / growth
             if abs(estimate - previous) < 0.01 * abs(estimate):
                 break

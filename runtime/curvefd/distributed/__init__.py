@@ -1,0 +1,31 @@
+"""`solver="petsc"`: one problem shared among MPI ranks. Serial use never imports this package.
+
+ranks     the MPI team: collective calls that carry errors, so that none can hang
+window    which nodes a rank owns, and the band of grid lines that it keeps around them
+linear    PETSc's Krylov solve, refined to round-off
+system    the serial System, assembled on a window
+solution  collective answers, and gathering
+pvtu      partitioned VTK output
+"""
+
+from __future__ import annotations
+
+from ..errors import SolverError
+
+try:
+    # In this order, so that mpi4py starts MPI and ends it last.
+    from mpi4py import MPI  # noqa: F401
+    from petsc4py import PETSc  # noqa: F401
+except (ImportError, RuntimeError, ValueError) as error:  # no package, no MPI library, or built for another numpy
+    raise SolverError(
+        f'solver="petsc" needs petsc4py and mpi4py, which could not be imported ({error}). Install them with '
+        "`pip install mpi4py petsc4py` (which compiles PETSc), `conda install -c conda-forge petsc4py mpi4py`, or "
+        "`apt install python3-petsc4py-real python3-mpi4py`; see docs/distributed.md. On one machine the default "
+        "solver needs neither."
+    ) from error
+
+from .ranks import world
+from .solution import DistributedSolution
+from .system import DistributedSystem
+
+__all__ = ["DistributedSolution", "DistributedSystem", "world"]

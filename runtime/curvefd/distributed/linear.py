@@ -1,0 +1,205 @@
+"""PETSc's solve, refined to round-off with the difference-form residual.
+
+PETSc's matrix stores its diagonal, whose rounding alone costs an error of 1e-16 times the number of nodes. So it only
+computes corrections, and whether the answer has converged is judged here, whatever its options say.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from petsc4py import PETSc
+
+from .. import kernels
+from ..errors import SolverError
+from ..matrix import GridMatrix
+from ..solvers.base import WORST_ROUND_OFF, LinearSolver
+from ..solvers.direct import SINGULAR
+from .window import Window
+
+MOST_INDEX = int(np.iinfo(PETSc.IntType).max)
+PASS_TOLERANCE = 1e-7  # what one Krylov solve is asked to gain
+MOST_ITERATIONS = 200
+MOST_PASSES = 60
+WORST_RESIDUAL = 1e-13  # in a row with a unit diagonal, relative to the solution
+FACTOR_BYTES = 100  # times N log2 N, for a parallel LU
+BOOMERAMG: dict[str, object] = {
+    "pc_hypre_boomeramg_strong_threshold": 0.1,
+}
+GAMG: dict[str, object] = {
+    "pc_gamg_threshold": 0.01,
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_pc_type": "sor",
+}
+ADVICE = (
+    "Check the options in PETSC_OPTIONS, watch the solve with -ksp_monitor, or choose another method, such as "
+    "-pc_type lu -pc_factor_mat_solver_type mumps."
+)
+
+
+class Stalled(SolverError):
+    """One method did not converge; another might."""
+
+
+class PetscSolver(LinearSolver):
+    """Vectors span the window. Only a right-hand side's owned entries count; a solution comes with its halo."""
+
+    method = "petsc"
+
+    def __init__(self, matrix: GridMatrix, window: Window) -> None:
+        super().__init__(matrix)
+        self._window, self._team, self._owned = window, window.team, window.owned
+        self._scale = _row_scale(matrix, window)
+        self._operator, self._diagonal, self.has_m_signs = self._make_operator()
+        self._ksp: PETSc.KSP | None = None
+
+    def close(self) -> None:
+        """Collective, which is why it is not left to the garbage collector."""
+        for thing in (self._ksp, self._operator):
+            if thing is not None:
+                thing.destroy()
+
+    def _size(self, values: np.ndarray) -> float:
+        return float(np.max(self._team.share(abs(values[self._owned]).max(initial=0))))
+
+    def _dot(self, first: np.ndarray, second: np.ndarray) -> float:
+        return float(self._team.sum(first[self._owned] @ second[self._owned]))
+
+    def _make_operator(self) -> tuple[PETSc.Mat, np.ndarray, bool]:
+        count = len(self._scale)
+        capacity = 9 * count + len(self.matrix.far_values)
+        start, columns, values = np.empty(count + 1, np.int64), np.empty(capacity, np.int32), np.empty(capacity)
+        rows = self.matrix.native(), self._owned.start, count, self._scale
+        end = kernels.call("sparse_rows", *rows, capacity, start, columns, values)
+        if end > MOST_INDEX:
+            raise SolverError(f"One rank has {end:,} matrix entries, too many for PETSc's indices. Use more ranks.")
+        diagonal = values[start[:-1]]
+        has_m_signs = bool((diagonal > 0).all() and np.count_nonzero(values[:end] > 0) == count)
+        columns = columns[:end].astype(PETSc.IntType, copy=False)
+        columns += self._window.offset
+        csr, sizes = (start.astype(PETSc.IntType), columns, values[:end]), (count, self._window.total)
+        with self._petsc():
+            operator = PETSc.Mat().createAIJ((sizes, sizes), csr=csr, comm=self._team.comm)
+        return operator, diagonal / self._scale, all(self._team.share(has_m_signs))
+
+    def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
+        if self._ksp is None:
+            self._set_up(_iterative_options())
+        try:
+            return self._refine(rhs, accuracy)
+        except Stalled as stall:
+            is_chosen = any(self._team.share(any(map(PETSc.Options().hasName, ("pc_type", "ksp_type", "ksp_max_it")))))
+            if self.fell_back or is_chosen or not (options := self._direct_options()):
+                raise SolverError(f"{stall} {ADVICE}") from None
+        self._set_up(options)
+        self.fell_back = True
+        try:
+            return self._refine(rhs, accuracy)
+        except Stalled:
+            raise SolverError(SINGULAR) from None
+
+    def _direct_options(self) -> dict[str, object] | None:
+        """A parallel LU, if PETSc has one and its factors fit."""
+        total, team = self._window.total, self._team
+        packages = [name for name in ("mumps", "superlu_dist") if PETSc.Sys.hasExternalPackage(name)]
+        packages += ["petsc"] * (team.size == 1)
+        if not packages or FACTOR_BYTES * total * math.log2(total + 1) > 0.7 * team.memory * team.size:
+            return None
+        return {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": packages[0]}
+
+    def _set_up(self, defaults: dict[str, object]) -> None:
+        with self._petsc(), _as_defaults(defaults):
+            if self._ksp is not None:
+                self._ksp.destroy()
+            self._ksp = ksp = PETSc.KSP().create(self._team.comm)
+            ksp.setOperators(self._operator)
+            ksp.setTolerances(rtol=PASS_TOLERANCE, atol=0, max_it=MOST_ITERATIONS)
+            ksp.setFromOptions()
+            ksp.setUp()
+            self.method = f"petsc {ksp.getType()} with {ksp.getPC().getType()}"
+
+    def _refine(self, rhs: np.ndarray, accuracy: float) -> np.ndarray:
+        u, residual = np.zeros(len(rhs)), rhs.copy()
+        self.iterations, previous = 0, math.inf
+        for _ in range(MOST_PASSES):
+            correction = self._correct(residual)
+            u += correction
+            size = self._size(u)
+            if not 0 < size < math.inf:
+                raise Stalled(f"The solve by {self.method} gave no usable answer.")
+            change = self._size(correction) / size
+            self._window.fill_halo(u)
+            residual = rhs - self.matrix.apply(u)
+            self.residual = self._size(residual) / max(self._size(rhs), size)
+            worst = self._team.max((abs(residual[self._owned]) / np.maximum(self._diagonal, 1)).max(initial=0))
+            is_solved = worst <= max(accuracy, WORST_RESIDUAL) * size
+            # Each pass shrinks the error by about the same factor, so the next correction can be foreseen.
+            if is_solved and previous < math.inf and change * (change / previous) <= 10 * accuracy:
+                return u
+            if not change < 0.7 * previous:
+                if is_solved and change <= max(accuracy, WORST_ROUND_OFF):
+                    return u
+                break
+            previous = change
+        raise Stalled(
+            f"The solve by {self.method} did not converge: after {self.iterations} iterations the solution still "
+            f"changes by {change:.1e}, and the residual is {self.residual:.1e}."
+        )
+
+    def _correct(self, residual: np.ndarray) -> np.ndarray:
+        assert self._ksp is not None
+        correction, load = np.zeros(len(residual)), residual[self._owned] * self._scale
+        sizes = len(load), self._window.total
+        with self._petsc():
+            vectors = [
+                PETSc.Vec().createWithArray(array, sizes, comm=self._team.comm)
+                for array in (load, correction[self._owned])
+            ]
+            self._ksp.solve(*vectors)
+            for vector in vectors:
+                vector.destroy()
+        self.iterations += self._ksp.getIterationNumber()
+        if (reason := min(self._team.share(self._ksp.getConvergedReason()))) < 0:
+            name = next((name for name, value in vars(PETSc.KSP.ConvergedReason).items() if value == reason), reason)
+            raise Stalled(f"The solve by {self.method} did not converge: {name} after {self.iterations} iterations.")
+        return correction
+
+    @contextmanager
+    def _petsc(self) -> Iterator[None]:
+        with self._team.in_library():
+            try:
+                yield
+            except PETSc.Error as error:
+                raise SolverError(f"PETSc failed. {ADVICE} It says: {error}") from None
+
+
+def _row_scale(matrix: GridMatrix, window: Window) -> np.ndarray:
+    """Multigrid adds rows up, so they should weigh what they do in the symmetric form of the equation."""
+    scale = np.ones(len(matrix))
+    scale[matrix.closure_rows] = float(PETSc.Options().getReal("cs", 10))
+    scale = scale[window.owned]
+    if matrix.log_a is not None:
+        scale *= np.exp(np.maximum(matrix.log_a[window.owned] - window.team.max(matrix.log_a.max()), -100))
+    return scale
+
+
+def _iterative_options() -> dict[str, object]:
+    kind = PETSc.Options().getString("pc_type", "hypre" if PETSc.Sys.hasExternalPackage("hypre") else "gamg")
+    return {"ksp_type": "gmres", "pc_type": kind} | {"hypre": BOOMERAMG, "gamg": GAMG}.get(kind, {})
+
+
+@contextmanager
+def _as_defaults(options: dict[str, object]) -> Iterator[None]:
+    """Put options into PETSc's database for a while, except where it has its own."""
+    database = PETSc.Options()
+    added = [name for name in options if not database.hasName(name)]
+    for name in added:
+        database.setValue(name, options[name])
+    try:
+        yield
+    finally:
+        for name in added:
+            database.delValue(name)

@@ -1,0 +1,141 @@
+"""A solution spread over the ranks."""
+
+from __future__ import annotations
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..boundary import SpotConditions
+from ..data import Data
+from ..errors import DataError, ResolutionError
+from ..grid import Grid
+from ..interpolant import Interpolant
+from ..options import finest_step
+from ..patches import PatchFitter
+from ..report import Report
+from ..scheme import Load
+from ..solution import Solution, _index
+from .window import Window
+
+
+class DistributedSolution(Solution):
+    """`points` and `values` are this rank's nodes. Every method is collective: all ranks call it, in the same order.
+
+    Ranks may ask for the same points or for different ones, and each gets the answers at its own.
+    """
+
+    _grid: Window
+
+    def __init__(
+        self, grid: Window, values: np.ndarray, fitter: PatchFitter, report: Report, row_kinds: dict[str, np.ndarray]
+    ) -> None:
+        super().__init__(grid, values, fitter, report, row_kinds)
+        self._team = grid.team
+        self.values = values[grid.owned]
+
+    def __repr__(self) -> str:
+        share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"
+        return f"<Solution on rank {self._team.rank} of {self._team.size}: {share}>"
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return np.stack(self._grid.wall.physical(self._grid.nodes[self._grid.owned]), axis=1)
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+        with self._team.together("u(x, y)"):
+            return super().__call__(x, y)
+
+    def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
+        """∇u at the given points, or else at this rank's nodes."""
+        if x is None and y is None:
+            with self._team.together("gradient()"):
+                return self._interpolant.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
+        with self._team.together("gradient(x, y)"):
+            return super().gradient(x, y)
+
+    def integral(self) -> float:
+        with self._team.together("integral()"):
+            return super().integral()
+
+    def flux(self, k: int = 0, piece: int | None = None) -> float:
+        with self._team.together("flux()"):
+            return super().flux(k, piece)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write partitioned VTK: `name.pvtu`, and beside it one piece from each rank."""
+        from .pvtu import write_pvtu
+
+        with self._team.together("save()"):
+            write_pvtu(self, Path(path))
+
+    def gather(self, root: int = 0) -> Solution | None:
+        """The whole solution, as an ordinary one, on rank `root`; None on the others."""
+        window, team = self._grid, self._team
+        with team.together("gather()"):
+            team.agree("root", root := _index(root, team.size, "This run", "rank"))
+            if self.h < finest_step(window.wall.panels):
+                raise ResolutionError(
+                    f'{window.total:,} unknowns do not fit in one machine\'s memory. Use save("name.pvtu"), or ask the '
+                    "distributed solution for values, integrals and fluxes."
+                )
+            values = np.empty(window.total if team.rank == root else 0)
+            team.exchange({root: self.values}, dict(enumerate(np.split(values, window.node_cuts[1:-1]))))
+            parts = team.share({kind: nodes + window.offset for kind, nodes in self._row_kinds.items()})
+            if team.rank != root:
+                return None
+            names = dict.fromkeys(kind for part in parts for kind in part)
+            return self._whole(values, {k: np.concatenate([part[k] for part in parts if k in part]) for k in names})
+
+    def _whole(self, values: np.ndarray, row_kinds: dict[str, np.ndarray]) -> Solution:
+        problem, wall = self._fitter.problem, self._grid.wall
+        grid, conditions = Grid(wall), SpotConditions(problem, wall, wall.spots)
+        load = Load(problem, Data(problem, grid), conditions.given(problem), np.empty(0))
+        fitter = PatchFitter(load, conditions, values)
+        fitter.poor_places = self._fitter.poor_places
+        whole = Solution(grid, values, fitter, self.report, row_kinds)
+        whole.error_estimate = self.error_estimate
+        return whole
+
+    def to_grid(self) -> NoReturn:
+        raise _needs_gather("to_grid")
+
+    def plot(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise _needs_gather("plot")
+
+    def stencil_gradient(self) -> NoReturn:
+        raise _needs_gather("stencil_gradient")
+
+    @cached_property
+    def _interpolant(self) -> Interpolant:
+        return Interpolant(self._grid, self._fitter.values, self._fitter)
+
+    def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
+        """Each point goes to the rank that answers for it, and its answer comes back."""
+        team, points = self._team, self._grid.wall.scaled(x, y)
+        owner = self._grid.owner(points)
+        order, asked = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=team.size)
+        wanted = team.transpose(asked)
+        received = np.empty((wanted.sum(), 2))
+        team.exchange(_by_rank(points[order], asked), _by_rank(received, wanted))
+        answers = self._interpolant.evaluate(received, gradient)
+        returned = np.empty((len(points), *answers.shape[1:]))
+        team.exchange(_by_rank(answers, wanted), _by_rank(returned, asked))
+        result = np.empty_like(returned)
+        result[order] = returned
+        return result
+
+
+def _by_rank(array: np.ndarray, counts: np.ndarray) -> dict[int, np.ndarray]:
+    return dict(enumerate(np.split(array, np.cumsum(counts)[:-1])))
+
+
+def _needs_gather(method: str) -> DataError:
+    return DataError(
+        f"{method}() needs the whole solution, and this one is spread over the ranks. Call whole = u.gather() on every "
+        f"rank, then whole.{method}() on rank 0."
+    )

@@ -1,0 +1,111 @@
+"""The serial System, assembled on each rank's window."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..checks import Finding
+from ..errors import ResolutionError
+from ..options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
+from ..problem import Problem
+from ..report import Report
+from ..shapes.panels import Panels, area, bounds
+from ..solution import Solution
+from ..system import System
+from ..wall import Wall
+from .linear import MOST_INDEX, PetscSolver
+from .ranks import world
+from .solution import DistributedSolution
+from .window import HALO, Window
+
+BYTES_PER_NODE = 900  # with hypre
+BYTES_PER_HALO_NODE = 200
+
+_open_solvers: list[PetscSolver] = []
+
+
+class DistributedSystem(System):
+    """Solved once: PETSc's objects are freed as soon as the solve ends."""
+
+    _solution_type = DistributedSolution
+
+    def __init__(self, problem: Problem, h: float, options: Options) -> None:
+        # In a block of its own, because callers catch a ResolutionError and try another h.
+        with world().together("solve()"):
+            super().__init__(problem, h, options)
+
+    @staticmethod
+    def _finest_step(panels: Panels) -> float:
+        team, (left, right, bottom, top) = world(), bounds(panels)
+        inside, width = area(panels), right - left
+        by_area = (BYTES_PER_NODE * inside + BYTES_PER_BOX_POINT * width * (top - bottom)) / team.size
+        by_length = BYTES_PER_WALL_STEP * perimeter(panels) + 2 * HALO * BYTES_PER_HALO_NODE * width
+        by_memory = (by_length + math.sqrt(by_length**2 + 4 * by_area * team.memory)) / (2 * team.memory)
+        return max(by_memory, math.sqrt(inside / _most_nodes()))
+
+    def _make_grid(self, panels: Panels, h: float, options: Options) -> Window:
+        team = world()
+        team.agree("h, domain or option", (h, options, panels.coefficients.shape, *map(np.float32, bounds(panels))))
+        if h < (finest := self._finest_step(panels)):
+            raise ResolutionError(
+                f"h = {h:.3g} gives about {area(panels) / h / h:.2g} unknowns, too many for {team.size} ranks. The "
+                f"limit is {team.memory / 2**30:.3g} GiB of memory for each rank at about {BYTES_PER_NODE} bytes per "
+                f"unknown, and {_most_nodes():.2g} unknowns with this PETSc's {MOST_INDEX.bit_length() + 1}-bit "
+                f"indices. Use more machines, or h ≥ {1.01 * finest:.3g}."
+            )
+        check_step(panels, h, options.origin, team.size)
+        self._window = Window(Wall(panels, h, options.origin), team)
+        return self._window
+
+    def _solve(self, f: Any = None, g: Any = None) -> tuple[Solution, list[Finding]]:
+        try:
+            with world().together("solve()"):
+                solution, findings = super()._solve(f, g)
+                solution.report = self._whole(solution.report)
+                return solution, findings
+        finally:
+            while _open_solvers:
+                _open_solvers.pop().close()
+
+    @cached_property
+    def _solver(self) -> PetscSolver:
+        matrix = self._floating.pinned if self._floating else self._scheme.matrix
+        _open_solvers.append(PetscSolver(matrix, self._window))
+        return _open_solvers[-1]
+
+    @cached_property
+    def _is_m_matrix(self) -> bool:
+        team, owned, row_sum = self._window.team, self._window.owned, self._scheme.matrix.row_sum
+        if not self._solver.has_m_signs:
+            return False
+        if all(team.share(bool((row_sum[owned] >= 0).all()))):
+            return True
+        return all(team.share(bool((self._solver.solve(np.ones(len(row_sum)), accuracy=1e-8)[owned] > 0).all())))
+
+    def _whole(self, part: Report) -> Report:
+        """The report of all ranks, with each stage as long as it took the slowest."""
+        window = self._window
+        parts = window.team.share(part)
+        rows = sum((Counter(part.rows) for part in parts), Counter[str]())
+        rows.pop("interior", None)
+        fallbacks = sum((Counter(part.fallbacks) for part in parts), Counter[str]())
+        if "direct solver" in fallbacks:
+            fallbacks["direct solver"] = 1
+        return dataclasses.replace(
+            part,
+            unknowns=window.total,
+            rows={"interior": window.total - rows.total(), **rows},
+            fallbacks=dict(fallbacks),
+            times={name: max(other.times[name] for other in parts) for name in part.times},
+        )
+
+
+def _most_nodes() -> float:
+    """A rank numbers its nodes with 32 bits, and PETSc counts the nodes of all and the entries of each."""
+    return 0.99 * min(MOST_INDEX, world().size * min(MOST_NODES / 2, MOST_INDEX / 13))
