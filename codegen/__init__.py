@@ -3,6 +3,9 @@
 Stage         Input                          Output
 recursion     an equation family             Taylor coefficients of local solutions (Ã, F̃), as a Program
 interior      the recursion, an order        stencil weights and right-hand side, level by level
+levels        the recursion, an order        the interior weights of each level, for the sign repair
+gradient      the recursion, an order        stencils for the gradient at interior nodes
+wall          local solutions, the wall, g   the expansion about a point of the wall (N, B, G_m, A^k_m, G)
 weights       a stencil width                exact differentiation weights
 catalogue     the above                      the list of kernels, with their inputs and outputs
 program       a kernel's outputs             its live statements, each subexpression once

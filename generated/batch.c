@@ -2,7 +2,7 @@
  * Kernels over whole arrays. Every node passes through the same block code, whatever the thread count. */
 #include "kernels.h"
 
-#define MOST_INPUTS 180
+#define MOST_INPUTS 314
 #define MOST_OUTPUTS 765
 
 CFD_CLONED static void one_block(cfd_block *block, int inputs, int outputs, int64_t n, int64_t first,
@@ -58,6 +58,21 @@ void cfd_poisson_particular(int64_t n, const double *in, double *out)
     batch(cfd_poisson_particular_block, 36, 45, n, in, out);
 }
 
+void cfd_poisson_gradient2(int64_t n, const double *in, double *out)
+{
+    batch(cfd_poisson_gradient2_block, 36, 12, n, in, out);
+}
+
+void cfd_poisson_gradient4(int64_t n, const double *in, double *out)
+{
+    batch(cfd_poisson_gradient4_block, 36, 20, n, in, out);
+}
+
+void cfd_poisson_gradient6(int64_t n, const double *in, double *out)
+{
+    batch(cfd_poisson_gradient6_block, 36, 28, n, in, out);
+}
+
 void cfd_diffusion_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_interior2_block, 72, 10, n, in, out);
@@ -81,6 +96,21 @@ void cfd_diffusion_basis(int64_t n, const double *in, double *out)
 void cfd_diffusion_particular(int64_t n, const double *in, double *out)
 {
     batch(cfd_diffusion_particular_block, 72, 45, n, in, out);
+}
+
+void cfd_diffusion_gradient2(int64_t n, const double *in, double *out)
+{
+    batch(cfd_diffusion_gradient2_block, 72, 12, n, in, out);
+}
+
+void cfd_diffusion_gradient4(int64_t n, const double *in, double *out)
+{
+    batch(cfd_diffusion_gradient4_block, 72, 20, n, in, out);
+}
+
+void cfd_diffusion_gradient6(int64_t n, const double *in, double *out)
+{
+    batch(cfd_diffusion_gradient6_block, 72, 28, n, in, out);
 }
 
 void cfd_reaction_interior2(int64_t n, const double *in, double *out)
@@ -108,6 +138,21 @@ void cfd_reaction_particular(int64_t n, const double *in, double *out)
     batch(cfd_reaction_particular_block, 108, 45, n, in, out);
 }
 
+void cfd_reaction_gradient2(int64_t n, const double *in, double *out)
+{
+    batch(cfd_reaction_gradient2_block, 108, 12, n, in, out);
+}
+
+void cfd_reaction_gradient4(int64_t n, const double *in, double *out)
+{
+    batch(cfd_reaction_gradient4_block, 108, 20, n, in, out);
+}
+
+void cfd_reaction_gradient6(int64_t n, const double *in, double *out)
+{
+    batch(cfd_reaction_gradient6_block, 108, 28, n, in, out);
+}
+
 void cfd_convection_interior2(int64_t n, const double *in, double *out)
 {
     batch(cfd_convection_interior2_block, 180, 10, n, in, out);
@@ -133,9 +178,59 @@ void cfd_convection_particular(int64_t n, const double *in, double *out)
     batch(cfd_convection_particular_block, 180, 45, n, in, out);
 }
 
+void cfd_convection_gradient2(int64_t n, const double *in, double *out)
+{
+    batch(cfd_convection_gradient2_block, 180, 12, n, in, out);
+}
+
+void cfd_convection_gradient4(int64_t n, const double *in, double *out)
+{
+    batch(cfd_convection_gradient4_block, 180, 20, n, in, out);
+}
+
+void cfd_convection_gradient6(int64_t n, const double *in, double *out)
+{
+    batch(cfd_convection_gradient6_block, 180, 28, n, in, out);
+}
+
 void cfd_remainder(int64_t n, const double *in, double *out)
 {
     batch(cfd_remainder_block, 36, 10, n, in, out);
+}
+
+void cfd_interior_levels2(int64_t n, const double *in, double *out)
+{
+    batch(cfd_interior_levels2_block, 180, 24, n, in, out);
+}
+
+void cfd_interior_levels4(int64_t n, const double *in, double *out)
+{
+    batch(cfd_interior_levels4_block, 180, 40, n, in, out);
+}
+
+void cfd_interior_levels6(int64_t n, const double *in, double *out)
+{
+    batch(cfd_interior_levels6_block, 108, 56, n, in, out);
+}
+
+void cfd_wall_derivatives(int64_t n, const double *in, double *out)
+{
+    batch(cfd_wall_derivatives_block, 9, 9, n, in, out);
+}
+
+void cfd_wall_powers(int64_t n, const double *in, double *out)
+{
+    batch(cfd_wall_powers_block, 10, 56, n, in, out);
+}
+
+void cfd_wall_relations(int64_t n, const double *in, double *out)
+{
+    batch(cfd_wall_relations_block, 314, 15, n, in, out);
+}
+
+void cfd_wall_expansion(int64_t n, const double *in, double *out)
+{
+    batch(cfd_wall_expansion_block, 270, 126, n, in, out);
 }
 
 const cfd_family *cfd_family_of(int fields)

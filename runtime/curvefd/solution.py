@@ -57,6 +57,13 @@ class Solution:
         x, y = _coordinates(x, y)
         return (self._evaluate(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
 
+    def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
+        """(n, 2) points and ∇u there by the stencils of Han and Sim: at interior nodes, then at base points on
+        Dirichlet walls. Points where no stencil fits are left out; `gradient` has none missing and is more accurate."""
+        from .taylor import stencil_gradient
+
+        return stencil_gradient(self._fitter.problem, self._fitter.data, self.values, self.report.order)
+
     def integral(self) -> float:
         """∫u over the domain."""
         return self._interpolant.integral() * self.h**2

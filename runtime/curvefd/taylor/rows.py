@@ -1,0 +1,64 @@
+"""The rows of the Taylor closure. Nodes that it cannot serve are left for collocation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..data import Data
+from ..problem import Problem
+from ..rows import Rows
+from .base_points import find_base_points
+from .expansion import Expansion
+from .repair import RepairedInterior, has_wrong_sign, repaired
+from .stencils import KINDS, choose_stencils
+
+MOST_RESCALING = 2.0  # Q; a larger one inflates the terms that a boundary row leaves out
+
+
+class BoundaryRows:
+    """Σ C_p u(p) = Σ C_p G(p), divided by the centre's weight."""
+
+    def __init__(self, data: Data, nodes: np.ndarray, order: int) -> None:
+        bases, self.fallbacks = find_base_points(data.grid, nodes)
+        stencils = choose_stencils(bases, order)
+        fits = stencils.kinds > 0
+        bases, stencils = bases[fits], stencils[fits]
+        self._expansion = Expansion(data.problem, bases, stencils, order)
+        weights, rescaling = repaired(self._expansion.row_levels())
+        self._kept = kept = (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
+        self._weights = weights[kept] / weights[kept, :1]
+        self.nodes, self.columns, self.values = bases.nodes[kept], stencils.columns[kept, 1:], self._weights[:, 1:]
+        self.row_sums = np.maximum(self._weights.sum(axis=1), 0)  # type 4 at order 4 sums to zero, up to round-off
+        self.kinds = {name: self.nodes[stencils.kinds[kept] == number] for number, name in KINDS.items()}
+        self.fallbacks["no stencil fits"] = int(np.count_nonzero(~fits))
+        self.fallbacks["boundary signs repaired"] = int(np.count_nonzero(rescaling[kept] > 1))
+        self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(~kept))
+
+    def rhs(self, problem: Problem) -> np.ndarray:
+        g, _ = self._expansion.bases.data(problem)
+        return (self._weights * self._expansion.known_part(problem, g)[self._kept]).sum(axis=1)
+
+
+class TaylorRows(Rows):
+    """Boundary stencils for the `shallow` nodes, and repaired interior stencils for those of `wrong_sign`."""
+
+    def __init__(self, data: Data, shallow: np.ndarray, wrong_sign: np.ndarray, order: int) -> None:
+        self._boundary = BoundaryRows(data, shallow[data.grid.depth[shallow] == 0], order)
+        self._interior = RepairedInterior(data, wrong_sign, order)
+        parts = self._boundary, self._interior
+        nodes = np.concatenate([part.nodes for part in parts])
+        self._order = np.argsort(nodes)
+        self.nodes = nodes[self._order]
+        self.row_sums = np.concatenate([part.row_sums for part in parts])[self._order]
+        columns, values = np.zeros((len(nodes), 8), np.int32), np.zeros((len(nodes), 8))
+        count, width = self._boundary.values.shape
+        columns[:count, :width], values[:count, :width] = self._boundary.columns, self._boundary.values
+        columns[count:], values[count:] = self._interior.columns, self._interior.values
+        is_entry = values[self._order] != 0
+        self.lengths = is_entry.sum(axis=1)
+        self.columns, self.values = columns[self._order][is_entry], values[self._order][is_entry]
+        self.kinds = self._boundary.kinds | {"sign repair": self._interior.nodes}
+        self.fallbacks = self._boundary.fallbacks
+
+    def rhs(self, problem: Problem, data: Data) -> np.ndarray:
+        return np.concatenate([self._boundary.rhs(problem), self._interior.rhs(data)])[self._order]
