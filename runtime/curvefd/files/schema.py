@@ -15,7 +15,7 @@ from ..solution import Solution
 from ..wall import NORMAL, POINT
 from .archive import MARK, VERSION, Damaged
 
-DEEP = 5  # nodes of a smaller depth have patches
+DEEP = 6  # nodes of a smaller depth have patches
 
 # The type and shape of each entry. A word stands for the same length wherever it appears.
 ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
