@@ -114,7 +114,7 @@ def _trapezoids(wall: Wall, arcs: np.ndarray, i: np.ndarray, j: np.ndarray) -> n
     is_inside = (rise[right] > 0) | (rise[left] < 0)
     unknown = (rise[right] == 0) & (rise[left] == 0)
     centres, holds = _pairs(corners[unknown].mean(axis=1)), np.empty(unknown.sum(), np.uint8)
-    kernels.call("hold_points", wall.struct, len(centres), centres, holds)
+    kernels.call("hold_points", wall.struct, 0.0, len(centres), centres, holds)
     is_inside[unknown] = holds
     return corners[is_inside]
 

@@ -11,8 +11,8 @@ void cfd_cross_arcs(const cfd_wall *wall, int axis, int64_t n, const double *arc
     }
 }
 
-void cfd_hold_points(const cfd_wall *wall, int64_t n, const double *points, uint8_t *is_inside)
+void cfd_hold_points(const cfd_wall *wall, double tolerance, int64_t n, const double *points, uint8_t *is_inside)
 {
     for (int64_t k = 0; k < n; k++)
-        is_inside[k] = (uint8_t)cfd_wall_holds(wall, points[2 * k], points[2 * k + 1], 0);
+        is_inside[k] = (uint8_t)cfd_wall_holds(wall, points[2 * k], points[2 * k + 1], tolerance);
 }

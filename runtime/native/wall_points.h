@@ -9,8 +9,9 @@
 void cfd_cross_arcs(const cfd_wall *wall, int axis, int64_t n, const double *arcs /* n, CFD_ARC_FIELDS */,
                     const double *levels /* n */, double *s /* n */, double *other /* n */);
 
-/* Whether each point is in the domain. */
-void cfd_hold_points(const cfd_wall *wall, int64_t n, const double *points /* n, 2 */, uint8_t *is_inside /* n */);
+/* Whether each point is in the domain or within `tolerance` of it. */
+void cfd_hold_points(const cfd_wall *wall, double tolerance, int64_t n, const double *points /* n, 2 */,
+                     uint8_t *is_inside /* n */);
 /* cffi: end */
 
 #endif

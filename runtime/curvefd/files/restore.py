@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import kernels
 from ..data import TERMS as PATCH_TERMS
 from ..errors import DataError
-from ..grid import Grid
+from ..grid import DEEP, Grid
 from ..interpolant import Interpolant
 from ..options import BYTES_PER_BOX_POINT, memory, perimeter
 from ..shapes.panels import MIRROR, TERMS, Panels, area, bounds
 from ..solution import Solution
-from ..wall import NORMAL, POINT, SPOT_FIELDS, Wall
+from ..wall import Wall
 from .archive import Damaged
-from .schema import DEEP, conformed, read_report, require
+from .lattice import MISFIT, tensor_patches, use_nodes, use_spots
+from .schema import conformed, read_report, require
 
 Arrays = dict[str, np.ndarray]
-MISFIT = "its nodes do not fit its boundary"
 MOST_WALL = 60  # steps of boundary for each patch or panel; a solution has about one
 
 
@@ -28,7 +27,7 @@ class SavedSolution(Solution):
 
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         if self._stencil is None:
-            raise DataError("This solution was saved without the paper's stencil gradient. Use gradient().")
+            raise DataError("This solution was saved without a stencil gradient. Use gradient().")
         return self._stencil[0].copy(), self._stencil[1].copy()
 
 
@@ -41,32 +40,44 @@ def from_arrays(arrays: Arrays) -> Solution:
             wall = Wall(panels, float(saved["h"]), tuple(saved["origin"]))
     except (FloatingPointError, OverflowError):
         raise Damaged("its boundary is out of all proportion to h") from None
-    offset = saved["corner"] - wall.shift
-    nodes, anchors = saved["nodes"] + offset, saved["anchors"] + offset
-    for points in (nodes, anchors):
-        require(points.min() >= DEEP and (points.max(axis=0) < [wall.nx - DEEP, wall.ny - DEEP]).all(), MISFIT)
-
-    is_shallow, normals = saved["depth"] < DEEP, saved["anchor_normals"]
-    count = int(is_shallow.sum())
-    require(np.array_equal(anchors[:count], nodes[is_shallow]), "its patches do not fit its nodes")
-    require(abs(normals).max() < 2, "its anchors' normals are too long")
-    _use_spots(wall, anchors[count:], normals[count:])
-    grid = Grid(wall)
-    _use_nodes(grid, nodes.astype(np.int32), saved["depth"])
-
+    interpolant = _interpolant(saved, wall)
+    grid = interpolant.grid
     names, kind = saved["row_kind_names"].tolist(), saved["row_kind"]
     require(kind.max() < len(names) == len(set(names)) <= 256, "its row kinds do not fit their names")
     kinds = {name: np.flatnonzero(kind == k) for k, name in enumerate(names) if k}
     report = read_report(saved["report"].item())
     require(report.unknowns == len(grid) and report.h == wall.h, "its report is of another grid")
     u = SavedSolution(grid, saved["values"], None, report, kinds)  # type: ignore[arg-type]
-    u._interpolant = Interpolant(grid, u.values, u._fitter, is_lonely=np.ones(len(wall.spots), np.uint8))
-    u._interpolant.patches[:], u._interpolant.is_fitted[:] = _padded(saved, "patches", PATCH_TERMS), True
-    u._side_fluxes = saved["side_flux"]
+    u._interpolant, u._side_fluxes = interpolant, saved["side_flux"]
     if "error_estimate" in saved:
         u.error_estimate = float(saved["error_estimate"])
     if "stencil_points" in saved:
         u._stencil = saved["stencil_points"], saved["stencil_gradients"]
+    return u
+
+
+def _interpolant(saved: Arrays, wall: Wall) -> Interpolant:
+    offset = saved["corner"] - wall.shift
+    nodes, anchors = saved["nodes"] + offset, saved["anchors"] + offset
+    for points in (nodes, anchors):
+        require(points.min() >= DEEP and (points.max(axis=0) < [wall.nx - DEEP, wall.ny - DEEP]).all(), MISFIT)
+    deep, values, normals = int(saved["deep"]), saved["values"], saved["anchor_normals"]
+    require(deep > 0 and saved["depth"].max() <= deep, "its depths are out of range")
+    has_patch = saved["depth"] < deep
+    count = int(has_patch.sum())
+    require(np.array_equal(anchors[:count], nodes[has_patch]), "its patches do not fit its nodes")
+    require(abs(normals).max() < 2, "its anchors' normals are too long")
+
+    use_spots(wall, anchors[count:], normals[count:])
+    grid = Grid(wall)
+    use_nodes(grid, nodes.astype(np.int32), saved["depth"], deep)
+    u = Interpolant(grid, values, None, is_lonely=np.ones(len(wall.spots), np.uint8))  # type: ignore[arg-type]
+    patches, is_saved = _padded(saved, "patches", PATCH_TERMS), np.append(has_patch, np.ones(len(wall.spots), bool))
+    found = is_saved[u.anchors]
+    u.patches[found], u.is_fitted[:] = patches[np.cumsum(is_saved)[u.anchors[found]] - 1], True
+    if not found.all():
+        with np.errstate(all="ignore"):
+            u.patches[~found] = tensor_patches(grid, values, u.anchors[~found], deep)
     return u
 
 
@@ -96,7 +107,7 @@ def _panels(saved: Arrays) -> Panels:
     following[first[1:] - 1] = first[:-1]
     gap = abs(coefficients.sum(axis=2) - (coefficients @ MIRROR)[following]).max()
     size = np.ptp(np.reshape(bounds(panels), (2, 2)), axis=1).max()
-    require(gap <= 1e-7 * size + 1e-12 * abs(coefficients).max(), "its boundary does not close")
+    require(gap <= 1e-5 * size + 1e-12 * abs(coefficients).max(), "its boundary does not close")
     return panels
 
 
@@ -113,31 +124,3 @@ def _check_scale(saved: Arrays, panels: Panels) -> None:
     needed = BYTES_PER_BOX_POINT * np.prod((box[1] - box[0]) / h + 4 * DEEP)
     if needed > memory():
         raise Damaged(f"its grid needs {needed / 2**30:.3g} GiB of memory", "Load it on a larger machine.")
-
-
-def _use_spots(wall: Wall, points: np.ndarray, normals: np.ndarray) -> None:
-    """Replace the wall's spots, which now serve only as anchors, with the saved ones."""
-    wall.spots = np.zeros((len(points), SPOT_FIELDS))
-    wall.spots[:, POINT], wall.spots[:, NORMAL] = points, normals
-    fields = {"spot_count": len(points), "spots": wall.spots, "spot_bins": wall.bin(points)}
-    wall.struct = kernels.Struct("wall", **wall.struct.fields | fields)
-
-
-def _use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray) -> None:
-    """Replace the grid's nodes with the saved ones. The two may disagree, but only next to the wall."""
-    cells = nodes[:, 1].astype(np.int64) * grid.wall.nx + nodes[:, 0]
-    require((cells[1:] > cells[:-1]).all(), "its nodes are out of order")
-    index, depths = np.full_like(grid.index, -1), grid.struct.fields["depth"]
-    index.ravel()[cells] = np.arange(len(cells))
-    has_square = index >= 0
-    require(not depths[has_square != (grid.index >= 0)].any(), MISFIT)
-    require(abs(depths.ravel()[cells].astype(int) - depth).max() <= 1 and depth.max() <= DEEP, MISFIT)
-    for half_width in range(1, DEEP + 1):
-        has_square[1:-1] &= has_square[:-2] & has_square[2:]
-        has_square[:, 1:-1] &= has_square[:, :-2] & has_square[:, 2:]
-        require(has_square.ravel()[cells[depth == half_width]].all(), "its nodes lack their neighbours")
-    depths.ravel()[cells] = depth
-    grid.index, grid.nodes, grid.depth = index, nodes, depth
-    grid.line_start = np.searchsorted(nodes[:, 1], np.arange(grid.wall.ny + 1))
-    fields = {"count": len(nodes), "index": index, "nodes": nodes}
-    grid.struct = kernels.Struct("grid", **grid.struct.fields | fields)

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import CurveFDError
+from ..grid import DEEP
 from ..report import Report
 from ..solution import Solution
 from ..wall import NORMAL, POINT
 from .archive import MARK, VERSION, Damaged
-
-DEEP = 6  # nodes of a smaller depth have patches
 
 # The type and shape of each entry. A word stands for the same length wherever it appears.
 ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
@@ -23,6 +22,7 @@ ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "origin": ("f8", (2,)),
     "corner": ("i8", (2,)),
     "nodes": ("i4", ("nodes", 2)),
+    "deep": ("u1", ()),
     "depth": ("u1", ("nodes",)),
     "values": ("f8", ("nodes",)),
     "panels": ("f8", ("panels", 2, "panel terms")),
@@ -59,6 +59,7 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
         "origin": wall.origin,
         "corner": wall.shift,
         "nodes": grid.nodes,
+        "deep": DEEP,
         "depth": grid.depth,
         "values": u.values,
         "panels": panels.coefficients,
@@ -78,9 +79,8 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
     }
     if u.error_estimate is not None:
         entries["error_estimate"] = u.error_estimate
-    if hasattr(u, "stencil_gradient"):
-        with suppress(CurveFDError):  # not every problem has the paper's stencils
-            entries["stencil_points"], entries["stencil_gradients"] = u.stencil_gradient()
+    with suppress(CurveFDError):  # no reason to lose the rest
+        entries["stencil_points"], entries["stencil_gradients"] = u.stencil_gradient()
     return {MARK: np.array(VERSION, "i4")} | {name: np.asarray(entries[name], ENTRIES[name][0]) for name in entries}
 
 
@@ -101,7 +101,7 @@ def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         result[name] = array = np.require(array, dtype, "CA")
         if kind == "U":
             require(np.atleast_1d(array).view(np.uint32).max(initial=0) < 0x110000, f"{name} is not text")
-        elif kind == "f8" and name != "panel_t":
+        elif kind == "f8" and name not in {"panel_t", "side_flux", "stencil_gradients"}:
             require(np.isfinite(array).all(), f"{name} is not finite")
     require(("stencil_points" in result) == ("stencil_gradients" in result), "half of the stencil gradient is missing")
     return result

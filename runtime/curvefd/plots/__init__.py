@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -24,13 +26,26 @@ def plot(u: Solution, kind: str, ax: Axes | None, exact: Any, colorbar: bool, st
     if exact is not None and kind != "error":
         raise DataError('exact= is for the plot of the error: u.plot("error", exact=…).')
     extra = (_reference(u, exact),) if kind == "error" else ()
-    if ax is None:
-        import matplotlib.pyplot as plt
+    with _axes(ax) as axes:
+        getattr(kinds, kind)(axes, u, *extra, colorbar, style)
+        frame(axes, u._grid.wall.panels)
+    return axes
 
-        ax = plt.subplots(layout="compressed")[1]
-    getattr(kinds, kind)(ax, u, *extra, colorbar, style)
-    frame(ax, u._grid.wall.panels)
-    return ax
+
+@contextmanager
+def _axes(ax: Axes | None) -> Iterator[Axes]:
+    """The given axes, or those of a new figure, which is closed again if drawing fails."""
+    if ax is not None:
+        yield ax
+        return
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(layout="compressed")
+    try:
+        yield ax
+    except BaseException:
+        plt.close(figure)
+        raise
 
 
 def _reference(u: Solution, exact: Any) -> Any:

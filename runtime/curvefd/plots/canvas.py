@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
 from ..grid import Grid
@@ -48,7 +50,12 @@ class Canvas:
 def _add_colorbar(ax: Axes, contours: Any, label: str, is_wide: bool) -> None:
     assert ax.figure is not None
     place = {"location": "bottom", "aspect": 35} if is_wide else {"location": "right"}
-    ax.figure.colorbar(contours, ax=ax, label=label, **place)  # type: ignore[arg-type]
+    bar = ax.figure.colorbar(contours, ax=ax, label=label, **place)  # type: ignore[arg-type]
+    if isinstance(bar.formatter, ScalarFormatter):
+        bar.formatter.set_powerlimits((-3, 4))
+        bar.formatter.set_useMathText(True)
+    if type(contours.norm) is Normalize and np.allclose(steps := np.diff(contours.levels), steps[0], atol=0):
+        bar.locator = MaxNLocator(5 if is_wide else 7, steps=[1, 2, 2.5, 5, 10])
 
 
 def silhouette(ax: Axes, panels: Panels) -> PathPatch:

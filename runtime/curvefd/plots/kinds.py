@@ -76,7 +76,8 @@ def error(ax: Axes, u: Solution, exact: Any, colorbar: bool, style: Style) -> No
     if not np.isfinite(values)[canvas.mesh.all_triangles()].all(axis=1).any():
         raise DataError("The solution given as exact= has no area in common with this one. Solve on the same domain.")
     top = np.nanmax(abs(values))
-    _fill(ax, canvas, values, (-top, top), colorbar, "u − exact", _with_defaults(style, cmap="RdBu_r"))
+    label = f"u − exact, up to {top:.1e}"
+    _fill(ax, canvas, values, (-top, top), colorbar, label, _with_defaults(style, cmap="RdBu_r"))
 
 
 def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
@@ -89,8 +90,10 @@ def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
     assert ax.figure is not None
     pitch = min(box.width / wall.nx, box.height / wall.ny) * 72 / ax.figure.dpi  # in typographic points
     dots = {"marker": "o", "linestyle": "none", "markeredgewidth": 0, "rasterized": len(nodes) > MOST_DOTS}
-    handles = []
-    for k, (kind, rows) in enumerate({"interior": np.flatnonzero(is_interior), **u._row_kinds}.items()):
+    handles, kinds = [], {"interior": np.flatnonzero(is_interior), **u._row_kinds}
+    for k, (kind, rows) in enumerate(kinds.items()):
+        if not len(rows):
+            continue
         size = min(max(0.65 * pitch, 1.2), 6) if k else min(max(0.45 * pitch, 0.5), 4)
         own = {"color": f"C{(k - 1) % 10}" if k else "0.6", "markersize": size, "label": f"{kind} ({len(rows)})"}
         handles += ax.plot(*wall.physical(nodes[rows]), **dots | own | cbook.normalize_kwargs(style, Line2D))
@@ -118,7 +121,7 @@ def _fill(
             style["levels"] = low + np.array([-0.05, 0.05]) * (abs(low) or 1)
         else:
             # A boundary value that the solution passes by a hair should not open another band.
-            hair, unit = 1e-4 * (high - low), 10 ** math.floor(math.log10(abs(high - low)))
+            hair, unit = 1e-3 * (high - low), 10 ** math.floor(math.log10(abs(high - low)))
             ticks = MaxNLocator(levels, steps=[1, 2, 2.5, 5, 10]).tick_values((low + hair) / unit, (high - hair) / unit)
             style["levels"] = levels = np.asarray(ticks) * unit
             below, above = np.nanmin(values) < levels[0] - 2 * hair, np.nanmax(values) > levels[-1] + 2 * hair

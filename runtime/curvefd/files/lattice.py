@@ -1,0 +1,65 @@
+"""Saved nodes and patches on today's grid, which may classify points or switch to patches otherwise than the writer."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from .. import kernels
+from ..grid import DEEP, Grid
+from ..wall import NORMAL, POINT, SPOT_FIELDS, Wall
+from .schema import require
+
+MISFIT = "its nodes do not fit its boundary"
+DEGREE = kernels.constant("DEGREE")
+
+
+def use_spots(wall: Wall, points: np.ndarray, normals: np.ndarray) -> None:
+    """Replace the wall's spots, which now serve only as anchors, with the saved ones."""
+    wall.spots = np.zeros((len(points), SPOT_FIELDS))
+    wall.spots[:, POINT], wall.spots[:, NORMAL] = points, normals
+    fields = {"spot_count": len(points), "spots": wall.spots, "spot_bins": wall.bin(points)}
+    wall.struct = kernels.Struct("wall", **wall.struct.fields | fields)
+
+
+def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> None:
+    """Replace the grid's nodes with the saved ones. The two may disagree, but only next to the wall."""
+    cells = nodes[:, 1].astype(np.int64) * grid.wall.nx + nodes[:, 0]
+    require((cells[1:] > cells[:-1]).all(), "its nodes are out of order")
+    index, depths = np.full_like(grid.index, -1), grid.struct.fields["depth"]
+    index.ravel()[cells] = np.arange(len(cells))
+    has_square = index >= 0
+    require(not depths[has_square != (grid.index >= 0)].any(), MISFIT)
+    added = nodes[grid.index.ravel()[cells] < 0].astype(float)
+    is_inside = np.empty(len(added), np.uint8)
+    kernels.call("hold_points", grid.wall.struct, 0.01, len(added), added, is_inside)
+    require(is_inside.all(), MISFIT)
+
+    found, depth = depths.ravel()[cells], np.minimum(depth, DEEP)
+    require(abs(np.minimum(found, deep).astype(np.int8) - depth.astype(np.int8)).max() <= 1, MISFIT)
+    room = np.zeros_like(depth)  # half the width of the widest square of nodes about each
+    for _ in range(DEEP):
+        has_square[1:-1] &= has_square[:-2] & has_square[2:]
+        has_square[:, 1:-1] &= has_square[:, :-2] & has_square[:, 2:]
+        room += has_square.ravel()[cells]
+    require((depth <= room).all(), "its nodes lack their neighbours")
+    depths.ravel()[cells] = depth = np.where(depth == deep, np.clip(found, depth, room), depth)
+
+    grid.index, grid.nodes, grid.depth = index, nodes, depth
+    grid.line_start = np.searchsorted(nodes[:, 1], np.arange(grid.wall.ny + 1))
+    grid.struct = kernels.Struct("grid", **grid.struct.fields | {"count": len(nodes), "index": index, "nodes": nodes})
+
+
+def tensor_patches(grid: Grid, values: np.ndarray, nodes: np.ndarray, deep: int) -> np.ndarray:
+    """Patches for nodes that needed none when saved: the polynomial through the square about each, to DEGREE."""
+    offsets = np.arange(-deep, deep + 1)
+    lagrange = np.zeros((len(offsets), max(len(offsets), DEGREE + 1)))
+    for k, offset in enumerate(offsets):
+        others = np.delete(offsets, k)
+        lagrange[k, : len(offsets)] = polynomial.polyfromroots(others) / np.prod(offset - others, dtype=float)
+    i, j = grid.nodes[nodes].T[:, :, None, None]
+    squares = values[grid.index[j + offsets[:, None], i + offsets]] - values[nodes, None, None]
+    powers = lagrange.T @ squares @ lagrange  # of y, then of x
+    powers[:, 0, 0] = values[nodes]
+    degree, of_y = np.tril_indices(DEGREE + 1)
+    return powers[:, of_y, degree - of_y]
