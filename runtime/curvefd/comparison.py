@@ -12,8 +12,9 @@ from .problem import Problem
 from .solution import Solution
 
 NORMS = ("1", "2", "max")
-# What round-off alone leaves in each norm, relative to max |u|. In the gradient it is divided by h.
-ROUND_OFF = np.array([1e-14, 1e-14, 3e-14])
+# What round-off alone leaves in each norm, relative to max |u|, and for the gradient to max |u| / h
+ROUND_OFF = np.array([3e-15, 4e-15, 1e-14])
+GRADIENT_ROUND_OFF = np.array([1e-15, 2e-15, 1e-14])
 
 
 class Errors(NamedTuple):
@@ -55,7 +56,7 @@ def gradient_errors(u: Solution, truth: tuple[Field, Field] | Solution) -> Error
     else:
         exact, h = np.column_stack([part(x, y) for part in truth]), u.h
     size = np.abs(u.values).max()
-    scale, round_off = _norms(np.hypot(*exact.T)), ROUND_OFF * size / h
+    scale, round_off = _norms(np.hypot(*exact.T)), GRADIENT_ROUND_OFF * size / h
     if scale[-1] <= round_off[-1]:  # u is constant, and its gradient gives no scale
         scale = np.full(len(NORMS), (size or 1) / max(np.ptp(x), np.ptp(y), u.h))
     return Errors(_norms(np.hypot(*(u.gradient() - exact).T)) / scale, round_off / scale)

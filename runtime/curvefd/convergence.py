@@ -18,7 +18,7 @@ from .progress import announce
 from .solution import Solution
 
 FINER = 2  # the finest step over that of the reference grid
-STALL = 1e3  # an error within this factor of round-off that has stopped falling is round-off too
+STALL = 3e3  # an error within this factor of round-off that has stopped falling is round-off too
 
 
 class Study:
@@ -41,8 +41,7 @@ class Study:
         log_h = np.log(self.steps)
         for name, rows in measured.items():
             for norm, (errors, round_off) in zip(NORMS, np.transpose(rows, (2, 1, 0)), strict=True):
-                is_stalled = np.append(False, errors[1:] > errors[:-1] * self.steps[1:] / self.steps[:-1])
-                is_noise = errors <= np.where(is_stalled, STALL, 1) * round_off
+                is_noise = _at_round_off(self.steps, errors, round_off)
                 logs = np.log(np.where(is_noise, np.nan, errors))
                 self.errors[name][norm], self.at_round_off[name][norm] = errors, is_noise
                 self.local_orders[name][norm] = np.append(np.nan, np.diff(logs) / np.diff(log_h))
@@ -126,6 +125,11 @@ def step_text(h: float) -> str:
     """A step as people write it: 1/60 where it is one."""
     count = round(1 / h)
     return f"1/{count}" if 1 < count < 1e5 and abs(count * h - 1) < 1e-12 else f"{h:.6g}"
+
+
+def _at_round_off(steps: np.ndarray, errors: np.ndarray, round_off: np.ndarray) -> np.ndarray:
+    is_stalled = np.append(False, np.diff(errors / steps) > 0) & (errors <= STALL * round_off)
+    return np.logical_or.accumulate(is_stalled | (errors <= round_off)) & (errors <= STALL * round_off)
 
 
 def _truth(problem: Problem, exact: Any) -> tuple[Field | Solution | None, tuple[Field, Field] | Solution | None]:

@@ -13,11 +13,13 @@ from ..errors import CurveFDError, DataError, ResolutionError, place
 from ..options import coarse_step
 from ..problem_file import ProblemFile
 from ..progress import announce
+from ..shapes.panels import area
 from . import summaries
 from .outputs import Outputs
 from .terminal import Terminal
 
 LEVELS = 4  # grids in a study whose steps were not given
+FEWEST_NODES = 400  # on the first of them
 
 
 def run_solve(arguments: Namespace, terminal: Terminal) -> None:
@@ -77,7 +79,8 @@ def _study(file: ProblemFile, steps: list[float] | None, exact: str | None, opti
     """By default the steps halve, and end at the file's h unless the first would be too coarse for the domain."""
     if steps is not None:
         return study(file.problem, steps, exact, **options)
-    coarsest = coarse_step(file.problem.domain.panels)
+    panels = file.problem.domain.panels
+    coarsest = min(coarse_step(panels), math.sqrt(area(panels) / FEWEST_NODES))
     h = file.options["h"] * 2 ** (LEVELS - 1) if "h" in file.options else 2.0 ** math.floor(math.log2(coarsest))
     while True:
         h /= 2 ** max(math.ceil(math.log2(h / coarsest)), 0)

@@ -17,7 +17,16 @@ from ..errors import AccuracyWarning, DataError
 
 TICK = 0.25  # seconds between updates of the progress line; quicker work shows none
 PLAIN = {
-    **{"∇": "grad ", "∂": "d", "∫": "integral of ", "∮": "integral of ", "π": "pi", "√": "sqrt", "∞": "inf"},
+    **{
+        "∇·": "div",
+        "∇": " grad ",
+        "∂": "d",
+        "∫": "integral of ",
+        "∮": "integral of ",
+        "π": "pi",
+        "√": "sqrt",
+        "∞": "inf",
+    },
     **{"≥": ">=", "≤": "<=", "≠": "!=", "≈": "~", "±": "+/-", "−": "-", "·": ".", "×": "x", "°": " degrees"},
     **{"²": "^2", "³": "^3", "…": "...", "→": "->", "–": "-"},
 }
@@ -109,7 +118,7 @@ def _write(stream: TextIO | None, text: str) -> None:
         return
     encoding = getattr(stream, "encoding", None) or "utf-8"
     try:
-        stream.write(text if text.isascii() else "".join(_encodable(c, encoding) for c in text))
+        stream.write(_encodable(text, encoding))
         stream.flush()
     except OSError:
         # Python would try again at exit, and complain.
@@ -118,11 +127,12 @@ def _write(stream: TextIO | None, text: str) -> None:
         raise
 
 
-def _encodable(character: str, encoding: str) -> str:
-    try:
-        character.encode(encoding)
-    except UnicodeEncodeError:
-        return (
-            PLAIN.get(character) or unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
-        )
-    return character
+def _encodable(text: str, encoding: str) -> str:
+    """The text, with plain spellings for the characters that a terminal lacks."""
+    for symbol in [*PLAIN, *set(text)]:
+        try:
+            symbol.encode(encoding)
+        except UnicodeEncodeError:
+            bare = unicodedata.normalize("NFKD", symbol).encode("ascii", "ignore").decode()
+            text = text.replace(symbol, PLAIN.get(symbol) or bare or "?")
+    return text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import reprlib
 import stat
 import sys
@@ -18,6 +19,7 @@ from ..textfile import read_text
 from .syntax import Keys, Lines, parse
 
 MAX_BYTES = 4 * 2**20
+SPACES = {0xA0: " ", 0x202F: " ", 0x200B: None}  # as in text copied from a page
 
 
 def check_size(path: Path, limit: int, advice: str) -> None:
@@ -39,7 +41,7 @@ class Document:
         self.path = Path(path)
         self.inputs = [self.path]  # with the files that it refers to
         check_size(self.path, MAX_BYTES, "Keep outlines and samples in files of their own.")
-        self.text = read_text(path)
+        self.text = read_text(path).translate(SPACES)
         self.top = Entry(self, (), parse(self.text, str(path)))
 
     @cached_property
@@ -72,18 +74,22 @@ class Entry:
 
     def expected(self, what: str) -> NoReturn:
         subject = f"Each entry of {self.name}" if isinstance(self.keys[-1], int) else self.name
-        shown = {dict: "a table", list: "a list", bool: "true or false"}.get(type(self.value))
-        if shown is None:
-            shown = reprlib.repr(self.value) if isinstance(self.value, str) or self._is_number else "this value"
+        if isinstance(self.value, str | float) or self._is_number:
+            shown = reprlib.repr(self.value)
+        else:
+            kinds = {dict: "a table", list: "a list", bool: "true or false", int: "so large a number"}
+            shown = kinds.get(type(self.value), "a date or a time")
         self.fail(f"{subject} must be {what}, not {shown}.")
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Put this entry's line on errors from the rest of the package."""
+        """Put a line on errors from the rest of the package: this entry's, or that of "A Circle's radius" in it."""
         try:
             yield
         except CurveFDError as error:
-            self.fail(str(error), type(error))
+            named = re.match(r"[\w ]+'s (\w+)", str(error))
+            key = named[1] if named and isinstance(self.value, dict) and named[1] in self.value else None
+            (self if key is None else self[key]).fail(str(error), type(error))
 
     def table(self, what: str, known: Collection[str] | None = None, needed: Collection[str] = ()) -> Entry:
         """This entry, checked to be a table with the `needed` keys and none that is not `known`."""
