@@ -37,31 +37,30 @@ class Expansion:
         return np.einsum("tn,tnp->np", self._expand(source, g)[-1, : terms(self.degree)], self._monomials)
 
     def row_levels(self) -> np.ndarray:
-        """(levels, nodes, places): the c_j of a row.
-
-        Of the many solutions, each c_j sums to zero and is the smallest in proportion to c_0. Then a weight that is
-        small at level 0 stays small, and signs seldom go wrong.
-        """
-        leading = self.stencils.leading
-        sizes = np.sqrt(abs(leading))
-        sizes[:, 0] = 0
-        sizes /= np.maximum(sizes.max(axis=1, keepdims=True), 1e-300)
-        sizes[:, 1:] = np.maximum(sizes[:, 1:], 1e-4 * (leading[:, 1:] != 0))
-        diagonal = self._diagonal()
-        solver = _LeastNorm((diagonal - diagonal[:, :, :1])[:, :-1], sizes)
+        """(levels, nodes, places): the c_j of a row, each as small as it can be."""
+        leading, matrix = self.stencils.leading, self._diagonal()[:, :-1]
+        is_free = self.stencils.columns >= 0
+        # Type 4 at fourth order sums to zero like an interior row, so its other levels must too.
+        sums_to_zero = abs(leading.sum(axis=1)) < 1e-9
+        is_free[sums_to_zero] &= leading[sums_to_zero] < 0
+        solver = _LeastNorm(matrix - matrix[:, :, :1] * sums_to_zero[:, None, None], is_free)
         levels = [leading]
         for _ in range(1, self.degree):
             levels.append(solver.solve(self._target(levels)))
-            levels[-1][:, 0] = -levels[-1].sum(axis=1)
+            levels[-1][:, 0] -= levels[-1].sum(axis=1) * sums_to_zero
         return np.array(levels)
 
     def slope_weights(self) -> np.ndarray:
         """(nodes, places): weights on u − G that give y_1, which is −½ of the derivative along the inward normal."""
-        solver = _LeastNorm(self._diagonal(), (self.stencils.columns >= 0).astype(float))
+        solver = _LeastNorm(self._diagonal(), self.stencils.columns >= 0)
         levels = [solver.solve(np.tile(np.eye(self.degree)[0], (len(self._points), 1)))]
         for _ in range(1, self.degree):
             levels.append(solver.solve(self._target(levels)))
         return np.sum(levels, axis=0)
+
+    def response(self, weights: np.ndarray) -> np.ndarray:
+        """Σ C_p A_1(p), with the products of high degree that the levels ignore. Ideally 0, or 1 for a slope."""
+        return np.einsum("knp,np->n", self._free[:, :, 0], weights)
 
     def _expand(self, source: np.ndarray, g: np.ndarray) -> np.ndarray:
         """(DEGREE + 1, terms, nodes): the polynomials A_1, A_2, ... and G."""
@@ -85,15 +84,14 @@ def _run(kernel: str, *inputs: np.ndarray) -> np.ndarray:
 
 
 class _LeastNorm:
-    """For each node, the x with the least |x / sizes| that satisfies the first few rows of a matrix."""
+    """For each node, the shortest x that satisfies the first few rows of a matrix and is 0 where it is not free."""
 
-    def __init__(self, matrix: np.ndarray, sizes: np.ndarray) -> None:
-        self.q, self.r = np.linalg.qr((matrix * sizes[:, None]).transpose(0, 2, 1))
-        self.q *= sizes[..., None]
+    def __init__(self, matrix: np.ndarray, is_free: np.ndarray) -> None:
+        self.q, self.r = np.linalg.qr((matrix * is_free[:, None]).transpose(0, 2, 1))
+        self.q *= is_free[..., None]
 
     def solve(self, target: np.ndarray) -> np.ndarray:
         amounts = np.zeros_like(target)
         for m in range(target.shape[1]):
-            rest, pivot = target[:, m] - (self.r[:, :m, m] * amounts[:, :m]).sum(axis=1), self.r[:, m, m]
-            amounts[:, m] = rest / np.where(pivot == 0, np.inf, pivot)
+            amounts[:, m] = (target[:, m] - (self.r[:, :m, m] * amounts[:, :m]).sum(axis=1)) / self.r[:, m, m]
         return np.einsum("npm,nm->np", self.q[:, :, : target.shape[1]], amounts)

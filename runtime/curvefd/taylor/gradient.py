@@ -16,6 +16,7 @@ from .stencils import choose_stencils
 
 AXES = np.array([step for step in NEIGHBOURS if 0 in step])
 OFFSETS = {2: AXES, 4: np.array(NEIGHBOURS), 6: np.concatenate([NEIGHBOURS, 2 * AXES])}  # in the kernels' order
+MOST_MISS = 0.5  # a base point is left out if its stencil is known to be this far off, relative to the normal slope
 
 
 def stencil_gradient(problem: Problem, data: Data, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
@@ -43,7 +44,7 @@ def at_interior_nodes(data: Data, values: np.ndarray, order: int) -> tuple[np.nd
 
 
 def at_base_points(problem: Problem, data: Data, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """In grid units, where a boundary stencil fits and g is smooth Dirichlet data."""
+    """In grid units, where a boundary stencil fits, its series converges and g is smooth Dirichlet data."""
     grid = data.grid
     bases, _ = find_base_points(grid, np.flatnonzero(grid.depth == 0))
     stencils = choose_stencils(bases, order)
@@ -54,5 +55,8 @@ def at_base_points(problem: Problem, data: Data, values: np.ndarray, order: int)
     bases, stencils, g = bases[fits], stencils[fits], g[:, fits]
     expansion = Expansion(problem, bases, stencils, order)
     unknown_part = values[stencils.columns] - expansion.known_part(problem, g)
-    inward = -2 * (expansion.slope_weights() * unknown_part).sum(axis=1)
-    return bases.points, g[1, :, None] * bases.tangent + inward[:, None] * bases.inward
+    weights = expansion.slope_weights()
+    inward = -2 * (weights * unknown_part).sum(axis=1)
+    gradients = g[1, :, None] * bases.tangent + inward[:, None] * bases.inward
+    converges = abs(expansion.response(weights) - 1) <= MOST_MISS
+    return bases.points[converges], gradients[converges]

@@ -16,8 +16,8 @@ def repaired(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     Rows whose signs are right already keep Q = 1. Where a leading weight is zero Q may be of no help.
     """
     is_wrong = has_wrong_sign(levels.sum(axis=0))
-    leading = np.where(levels[0] == 0, np.inf, levels[0])
-    growth = np.maximum(-levels / leading, 0).max(axis=2) * is_wrong  # λ_j
+    signed = np.concatenate([levels, row_sums(levels)[..., None]], axis=2)
+    growth = np.maximum(-signed / np.where(signed[0] == 0, np.inf, signed[0]), 0).max(axis=2) * is_wrong  # λ_j
     q = np.ones(growth.shape)
     for j in range(1, len(q)):
         q[j] = (growth[j:0:-1] * q[:j]).sum(axis=0)
@@ -26,8 +26,14 @@ def repaired(levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return weights, partial[-1]
 
 
+def row_sums(weights: np.ndarray) -> np.ndarray:
+    """With round-off taken for the zero that it stands for."""
+    sums = weights.sum(axis=-1)
+    return np.where(abs(sums) > 1e-13 * abs(weights).sum(axis=-1), sums, 0)
+
+
 def has_wrong_sign(weights: np.ndarray) -> np.ndarray:
-    return ~((weights[:, 1:] <= 0).all(axis=1) & (weights[:, 0] > 0))
+    return ~((weights[:, 1:] <= 0).all(axis=1) & (weights[:, 0] > 0) & (row_sums(weights) >= 0))
 
 
 class RepairedInterior:

@@ -9,10 +9,11 @@ from ..problem import Problem
 from ..rows import Rows
 from .base_points import find_base_points
 from .expansion import Expansion
-from .repair import RepairedInterior, has_wrong_sign, repaired
+from .repair import RepairedInterior, has_wrong_sign, repaired, row_sums
 from .stencils import KINDS, choose_stencils
 
-MOST_RESCALING = 2.0  # Q; a larger one inflates the terms that a boundary row leaves out
+MOST_RESCALING = 8.0  # Q, which is at least 2 for any row that needs it; it inflates the terms that a row leaves out
+MOST_RESPONSE = 0.1  # the terms left out then act like moving the wall by about a tenth of a step
 
 
 class BoundaryRows:
@@ -25,14 +26,16 @@ class BoundaryRows:
         bases, stencils = bases[fits], stencils[fits]
         self._expansion = Expansion(data.problem, bases, stencils, order)
         weights, rescaling = repaired(self._expansion.row_levels())
-        self._kept = kept = (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
+        has_signs = (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
+        self._kept = kept = has_signs & (abs(self._expansion.response(weights)) <= MOST_RESPONSE * weights[:, 0])
         self._weights = weights[kept] / weights[kept, :1]
         self.nodes, self.columns, self.values = bases.nodes[kept], stencils.columns[kept, 1:], self._weights[:, 1:]
-        self.row_sums = np.maximum(self._weights.sum(axis=1), 0)  # type 4 at order 4 sums to zero, up to round-off
+        self.row_sums = row_sums(self._weights)
         self.kinds = {name: self.nodes[stencils.kinds[kept] == number] for number, name in KINDS.items()}
         self.fallbacks["no stencil fits"] = int(np.count_nonzero(~fits))
         self.fallbacks["boundary signs repaired"] = int(np.count_nonzero(rescaling[kept] > 1))
-        self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(~kept))
+        self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(~has_signs))
+        self.fallbacks["series not converging"] = int(np.count_nonzero(has_signs & ~kept))
 
     def rhs(self, problem: Problem) -> np.ndarray:
         g, _ = self._expansion.bases.data(problem)
