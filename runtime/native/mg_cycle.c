@@ -31,7 +31,8 @@ CFD_INLINE float *at(const mg_level *level, float *planes, int64_t block, int i,
 /* The processor does not foresee reads that skip from block to block. An address past the end is harmless. */
 CFD_INLINE void prefetch(const void *start, size_t ahead, size_t bytes) {
 #ifdef __GNUC__
-    UNROLLED for (size_t line = 0; line < bytes; line += 64) __builtin_prefetch((void *)((uintptr_t)start + ahead + line));
+    UNROLLED for (size_t line = 0; line < bytes; line += 64)
+        __builtin_prefetch((void *)((uintptr_t)start + ahead + line));
 #else
     (void)start, (void)ahead, (void)bytes;
 #endif

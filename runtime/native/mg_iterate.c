@@ -4,7 +4,7 @@
 #include "mg_level.h"
 
 /* Sums are taken over pieces of this many nodes, and then in order, whatever the number of threads. */
-enum { PIECE = 2048, LARGE_SYSTEM = 500000, LARGE_WINDOW = 5, PATIENCE = 15, MOST_ITERATIONS = 100 };
+enum { PIECE = 2048, LARGE_SYSTEM = 500000, LARGE_WINDOW = 4, PATIENCE = 15, MOST_ITERATIONS = 100 };
 
 /* Takes the newest correction from the finest level, and multiplies it with those kept. */
 CFD_CLONED static void measure_piece(cfd_multigrid *solver, int64_t first, int64_t end, int32_t *magnitude) {
@@ -132,41 +132,53 @@ static max_norms accelerate(cfd_multigrid *solver, double *u) {
     return (max_norms){mg_from_magnitude(largest[0]), mg_from_magnitude(largest[1]), mg_from_magnitude(largest[2])};
 }
 
-/* Decides whether to stop, and spends more on each cycle when convergence is slow. */
+/* Notes the iteration if the correction has fallen by `factor` since the last such note. */
+static void note(mg_record *record, double factor, double correction, int64_t iteration) {
+    if (correction < factor * record->correction) *record = (mg_record){correction, iteration};
+}
+
+/* The relative error left after the step: the next correction as the latest rates foretell it, with a margin. */
+static void estimate_error(mg_progress *progress, max_norms norms) {
+    const double margin = 10, rate = progress->iterations > 1 ? norms.correction / progress->latest : 1;
+    /* A step longer than the correction shows a mode whose error the cycles underestimate by that factor. */
+    progress->amplification = fmax(progress->amplification, norms.step / norms.correction);
+    const double error = progress->amplification * norms.correction / norms.u;
+    progress->estimate = error * fmin(1, margin * fmax(rate, progress->rate));
+    progress->latest = norms.correction, progress->rate = rate;
+    if (progress->iterations == 2) progress->second = norms.correction;
+}
+
+/* When convergence is slow, keeps more history, and then turns from V-cycles to W-cycles. */
+static void try_harder(cfd_multigrid *solver) {
+    mg_progress *progress = &solver->progress;
+    const int widest = solver->finest.matrix.nodes > LARGE_SYSTEM ? LARGE_WINDOW : MOST_HISTORY;
+    if (progress->iterations > 2 && progress->rate > 0.02 && solver->history.window < widest) solver->history.window++;
+    if (progress->visits == 1 && solver->depth > 2 && progress->iterations >= 4 &&
+        progress->latest > progress->second * pow(0.1, (double)progress->iterations - 2))
+        progress->visits = 2, solver->history.kept = 0;
+}
+
 static int32_t judge(cfd_multigrid *solver, max_norms norms) {
     mg_progress *progress = &solver->progress;
-    mg_history *history = &solver->history;
-    progress->iterations++;
+    const int64_t iteration = ++progress->iterations;
+    const double residual = cfd_mg_largest_residual(solver);
     if (!isfinite(norms.correction + norms.step + norms.u)) return CFD_MG_STALLED;
-    if (norms.correction == 0) return progress->estimate = 0, progress->residual == 0 ? CFD_MG_CONVERGED : CFD_MG_PLATEAU;
-
-    /* A step longer than the correction shows a mode whose error the cycle underestimates by that factor. */
-    progress->amplification = fmax(progress->amplification, norms.step / norms.correction);
-    const double rate = progress->iterations > 1 ? norms.correction / progress->latest : 1;
-    const double expected = fmin(1, 10 * fmax(rate, progress->rate));
-    progress->estimate = norms.correction * progress->amplification * expected / norms.u;
-    progress->latest = norms.correction, progress->rate = rate;
+    if (norms.correction == 0) return norms.u > 0 ? CFD_MG_CONVERGED : CFD_MG_STALLED;
+    estimate_error(progress, norms);
     if (progress->estimate <= progress->accuracy) return CFD_MG_CONVERGED;
-
-    if (norms.correction < 0.5 * progress->best) progress->best = norms.correction, progress->best_iteration = progress->iterations;
-    if (norms.correction < 0.1 * progress->milestone)
-        progress->milestone = norms.correction, progress->milestone_iteration = progress->iterations;
-    const int nearly_there = progress->best < 1e-9 * norms.u && progress->residual < 1e-13 * norms.u;
-    if (nearly_there && progress->iterations >= progress->best_iteration + 3) return CFD_MG_PLATEAU;
-    if (progress->iterations >= progress->milestone_iteration + PATIENCE || progress->iterations >= MOST_ITERATIONS) return CFD_MG_STALLED;
-
-    const int widest = solver->finest.matrix.nodes > LARGE_SYSTEM ? LARGE_WINDOW : MOST_HISTORY;
-    if (progress->iterations > 1 && rate > 0.02 && history->window < widest) history->window++;
-    if (progress->visits == 1 && solver->depth > 2 && progress->iterations >= 4 && !nearly_there &&
-        norms.correction > progress->first * pow(0.1, (double)progress->iterations - 2))
-        progress->visits = 2, history->kept = 0;
-    if (progress->iterations == 2) progress->first = norms.correction;
+    note(&progress->halved, 0.5, norms.correction, iteration);
+    note(&progress->digit, 0.1, norms.correction, iteration);
+    const int near_round_off = progress->halved.correction < 1e-9 * norms.u && residual < 1e-13 * norms.u;
+    if (near_round_off && iteration >= progress->halved.iteration + 3) return CFD_MG_PLATEAU;
+    if (iteration >= progress->digit.iteration + PATIENCE || iteration >= MOST_ITERATIONS) return CFD_MG_STALLED;
+    if (!near_round_off) try_harder(solver);
     return CFD_MG_RUNNING;
 }
 
 void cfd_multigrid_start(cfd_multigrid *solver, double accuracy) {
+    const mg_record none = {INFINITY, 0};
     solver->progress =
-        (mg_progress){.accuracy = accuracy, .amplification = 1, .best = INFINITY, .milestone = INFINITY, .visits = 1};
+        (mg_progress){.accuracy = accuracy, .amplification = 1, .halved = none, .digit = none, .visits = 1};
     solver->history.kept = 0, solver->history.window = 3;
 }
 
@@ -178,12 +190,11 @@ int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double
     for (int64_t done = 0; done < iterations && status == CFD_MG_RUNNING; done++) {
         if (!make_room(&solver->history, nodes)) return CFD_MG_NO_MEMORY;
         cfd_mg_cycle(solver, rhs, u);
-        progress->residual = cfd_mg_largest_residual(solver);
         norms = accelerate(solver, u);
         status = judge(solver, norms);
     }
     if (status == CFD_MG_CONVERGED) cfd_mg_update_residual(solver, rhs, u);
     report[0] = (double)progress->iterations, report[1] = cfd_mg_largest_residual(solver), report[2] = norms.u;
-    report[3] = progress->estimate, report[4] = solver->depth;
+    report[3] = progress->estimate;
     return status;
 }

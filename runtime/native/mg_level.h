@@ -82,7 +82,7 @@ typedef struct {
     mg_wide_row *wide;
     mg_entry *entries;
     int64_t reach; /* of the wide rows, in cells */
-    double *scratch;     /* a row of nodes per chunk */
+    double *scratch;     /* a row of nodes and a vector, per chunk */
     float *row_residual; /* the largest in each row of nodes */
 } mg_finest;
 
@@ -102,8 +102,15 @@ typedef struct {
 } mg_history;
 
 typedef struct {
-    double accuracy, amplification, first, latest, rate, best, milestone, estimate, residual;
-    int64_t iterations, best_iteration, milestone_iteration;
+    double correction;
+    int64_t iteration;
+} mg_record;
+
+typedef struct {
+    double accuracy, estimate, amplification;
+    double second, latest, rate; /* the sizes of two corrections, and the ratio of the last two */
+    mg_record halved, digit;     /* when the corrections last fell by 2, and by 10 */
+    int64_t iterations;
     int visits; /* to each coarser level: 1 for a V-cycle, 2 for a W-cycle */
 } mg_progress;
 

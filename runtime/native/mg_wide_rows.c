@@ -117,7 +117,8 @@ int cfd_mg_build_wide_rows(mg_finest *finest, mg_level *level, const float *a) {
     CFD_OMP(parallel for schedule(static, 16) reduction(max : reach) if (mg_threaded(level)))
     for (int64_t j = 0; j < matrix->ny; j++)
         for (int64_t w = finest->wide_start[j], cursor = finest->far_start[j]; w < finest->wide_start[j + 1]; w++) {
-            const int own = build_row(finest, level, finest->wide + w, far_row_of(matrix, &cursor, finest->wide[w].node));
+            mg_wide_row *row = finest->wide + w;
+            const int own = build_row(finest, level, row, far_row_of(matrix, &cursor, row->node));
             if (own > reach) reach = own;
         }
     finest->reach = (reach + 1) / 2;
@@ -135,8 +136,9 @@ void cfd_mg_release_wide_rows(const mg_finest *finest, mg_level *level) {
     }
 }
 
-/* Σ weight (x[neighbour] - base) + start */
-CFD_INLINE float weighted_sum(const mg_finest *finest, const mg_wide_row *row, const float *x, float base, float start) {
+/* start + Σ weight (x[neighbour] - base) */
+CFD_INLINE float weighted_sum(const mg_finest *finest, const mg_wide_row *row, const float *x, float base,
+                              float start) {
     float sums[4] = {start, 0, 0, 0};
     const mg_entry *entry = finest->entries + row->start;
     UNROLLED for (int k = 0; k < USUAL_ENTRIES; k++) sums[k & 3] += entry[k].weight * (x[entry[k].slot] - base);

@@ -62,7 +62,10 @@ void cfd_multigrid_destroy(cfd_multigrid *solver) {
                       factors->offset, factors->slot,      factors->values,          factors->x,
                       solver->history.partial};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) cfd_mg_free(arrays[k]);
-    for (int k = 0; k < MOST_HISTORY; k++) cfd_mg_free(solver->history.correction[k]), cfd_mg_free(solver->history.step[k]);
+    for (int k = 0; k < MOST_HISTORY; k++) {
+        cfd_mg_free(solver->history.correction[k]);
+        cfd_mg_free(solver->history.step[k]);
+    }
     for (int k = 0; k < MOST_LEVELS; k++) cfd_mg_free_level(solver->levels + k);
     cfd_mg_free(solver);
 }

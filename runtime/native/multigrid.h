@@ -9,6 +9,7 @@ typedef struct cfd_multigrid cfd_multigrid;
 
 #define CFD_MG_RUNNING 0
 #define CFD_MG_CONVERGED 1
+/* The residual is round-off, yet the corrections have stopped short of the accuracy. */
 #define CFD_MG_PLATEAU 2
 #define CFD_MG_STALLED 3
 #define CFD_MG_UNUSABLE 4
@@ -25,9 +26,9 @@ void cfd_multigrid_destroy(cfd_multigrid *solver);
 void cfd_multigrid_start(cfd_multigrid *solver, double accuracy);
 
 /* Improves u by at most so many iterations and returns a CFD_MG_ status. After CFD_MG_RUNNING, call it again with the
- * same arrays. report: iterations since the start, largest residual, largest u, estimated relative error, levels. */
+ * same arrays. report: iterations since the start, largest residual, largest u, estimated relative error. */
 int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double *rhs /* nodes */,
-                              double *u /* nodes */, int64_t iterations, double *report /* 5 */);
+                              double *u /* nodes */, int64_t iterations, double *report /* 4 */);
 /* cffi: end */
 
 #endif

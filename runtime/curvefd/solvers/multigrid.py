@@ -89,16 +89,18 @@ class MultigridSolver(LinearSolver):
                 raise self._stalled(change)
             previous = change
         self.residual = residual / max(size, max_norm(rhs))
+        if not self.residual <= 1e3 * accuracy:  # small corrections prove nothing if the cycles are blind to a mode
+            raise self._stalled(self.residual)
         return u
 
     def _iterate(self, rhs: np.ndarray, accuracy: float, u: np.ndarray) -> tuple[int, float, float]:
         """Improve u in place. Returns CONVERGED or PLATEAU, and the largest residual and value."""
-        report, nodes = np.empty(5), len(rhs)
+        report, nodes = np.empty(4), len(rhs)
         kernels.call("multigrid_start", self._hierarchy, accuracy)
         arguments = self._hierarchy, nodes, rhs, u, 1 + WORK_PER_CALL // (nodes + 1), report
         while (status := kernels.call("multigrid_iterate", *arguments)) == RUNNING:
             announce(f"solving: iteration {report[0]:.0f}, error about {report[3]:.0e}")
-        iterations, residual, size, estimate, self.levels = report.tolist()
+        iterations, residual, size, estimate = report.tolist()
         self.iterations += int(iterations)
         if status == NO_MEMORY:
             raise MemoryError

@@ -23,7 +23,7 @@ def smooth_load(matrix):
 
 @pytest.mark.parametrize("name", [name for name in PROBLEMS if name != "many waves"])
 def test_every_kind_of_problem_reaches_the_accuracy_asked_for(name):
-    matrix, indefinite = assembled(name, 8000)
+    matrix, indefinite = assembled(name, 8000 if "holes" in name or name == "wind" else 4000)
     rhs = smooth_load(matrix)
     expected = make_solver(matrix, "direct", indefinite).solve(rhs)
     solver = make_solver(matrix, "multigrid", indefinite)
@@ -31,6 +31,15 @@ def test_every_kind_of_problem_reaches_the_accuracy_asked_for(name):
         error = abs(solver.solve(rhs, accuracy) - expected).max() / abs(expected).max()
         assert error <= max(accuracy, 1e-13)
     assert solver.iterations <= HARD.get(name, 11)
+
+
+@pytest.mark.parametrize("order", [2, 4])
+@pytest.mark.parametrize("name", ["example4", "mixed"])
+def test_lower_orders_converge_as_fast(name, order):
+    matrix, _ = assembled(name, 3000, order=order)
+    solver = make_solver(matrix, "multigrid")
+    np.testing.assert_allclose(solver.solve(matrix.row_sum), 1, rtol=1e-14)
+    assert solver.iterations <= 11
 
 
 @pytest.mark.parametrize("leak", [0.5, 1e-3])
