@@ -1,29 +1,27 @@
 /* The residual of the true matrix in double precision, which alone decides what the iteration converges to. */
 #include "mg_level.h"
 
-/* The residual at `count` nodes of a span from node n on. With stride 0 the span's first coefficients serve for all
- * its nodes, which saves most of the memory traffic. */
-CFD_INLINE void near_residual(const cfd_grid_matrix *matrix, const mg_span *span, int64_t n, int count, int64_t stride,
-                              const double *rhs, const double *u, double *restrict out) {
-    const int64_t nodes = matrix->nodes, rows[3] = {span->below, 0, span->above}, source = stride ? n : span->first;
-    const double *near = matrix->near + source, *row_sum = matrix->row_sum + source;
-    rhs += n, u += n;
-    CFD_SIMD for (int m = 0; m < count; m++) {
-        double sum = row_sum[m * stride] * u[m];
-        UNROLLED for (int k = 0; k < 8; k++)
-            sum += near[k * nodes + m * stride] * (u[m + rows[cfd_neighbour_dj[k] + 1] + cfd_neighbour_di[k]] - u[m]);
-        out[m] = rhs[m] - sum;
+/* The near entries' part of A u at node m of a span. With stride 0 the span's first coefficients serve for all its
+ * nodes, which saves most of the memory traffic. */
+CFD_INLINE double near_product(const cfd_grid_matrix *matrix, const mg_span *span, int64_t m, int64_t stride,
+                               const double *u) {
+    const int64_t n = span->first + m, source = span->first + m * stride;
+    double sum = matrix->row_sum[source] * u[n];
+    UNROLLED for (int k = 0; k < 8; k++) {
+        const int64_t row = cfd_neighbour_dj[k] < 0 ? span->below : cfd_neighbour_dj[k] > 0 ? span->above : 0;
+        sum += matrix->near[k * matrix->nodes + source] * (u[n + row + cfd_neighbour_di[k]] - u[n]);
     }
+    return sum;
 }
 
 /* Spans are short, so their last vector runs on past the end where the arrays allow. The excess is overwritten. */
 CFD_INLINE void span_residual(const cfd_grid_matrix *matrix, const mg_span *span, int64_t stride, const double *rhs,
-                              const double *u, double *out) {
+                              const double *u, double *restrict out) {
     const int64_t room = matrix->nodes - LANES - span->above - span->first;
     int64_t m = 0;
     for (; m < span->count && m < room; m += LANES)
-        near_residual(matrix, span, span->first + m, LANES, stride, rhs, u, out + m);
-    for (; m < span->count; m++) near_residual(matrix, span, span->first + m, 1, stride, rhs, u, out + m);
+        FOR_LANES(l) out[m + l] = rhs[span->first + m + l] - near_product(matrix, span, m + l, stride, u);
+    for (; m < span->count; m++) out[m] = rhs[span->first + m] - near_product(matrix, span, m, stride, u);
 }
 
 /* The residual in row j of the grid; out[0] is for its first node. */
