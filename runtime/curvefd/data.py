@@ -121,7 +121,8 @@ class Data:
         self._rim = spots[:, POINT] - 2 * wall.tolerance * spots[:, NORMAL]
         self._rim_bins = wall.bin(self._rim)
         points = np.empty((len(self._keys) + len(self._rim), 2))
-        line, column = np.divmod(self._keys, 2 * wall.nx)
+        line = self._keys // (2 * wall.nx)
+        column = self._keys - line * (2 * wall.nx)
         points[: len(line), 0], points[: len(line), 1] = column / 2, line / 2 + grid.lines.start
         points[len(line) :] = self._rim
         return points
@@ -137,7 +138,8 @@ class Data:
             samples = self._sample(self._fit_points)
             where = len(self._keys), self._keys, len(self._rim), self._rim, self._rim_bins
             what = *samples.shape, samples, polynomials, self.misfit
-            kernels.call("fit", grid.struct, tiles, self.discs, *where, *what)
+            if not kernels.call("fit", grid.struct, tiles, self.discs, *where, *what):
+                raise MemoryError
         self.polynomials = polynomials
         self.struct = kernels.Struct(
             "data",

@@ -114,7 +114,8 @@ class BuildKernels(build_ext):
         glue.parent.mkdir(parents=True, exist_ok=True)
         write_glue(glue)
         openmp = self.openmp_flags()
-        flags = ["-std=c11", "-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=fast", *openmp]
+        flags = ["-std=c11", "-O3", "-g0", "-fno-wrapv", "-ffp-contract=fast", *openmp]
+        flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result, and let branches vectorise
         if os.environ.get("CURVEFD_SIMD") == "0":
             flags += ["-DCFD_NO_SIMD", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
         else:

@@ -42,7 +42,7 @@ CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int 
     /* Below degree 2 the polynomials would not feel the equation. */
     const int functions = 2 * degree + 1, terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
     const cfd_seen *seen = &local->seen;
-    cfd_apply_to_basis(local, functions, terms, 0.5);
+    cfd_apply_to_basis(local, terms, 0.5);
     _Alignas(64) double cost[CFD_MOST_SEEN];
     int point[CFD_MOST_SEEN], columns = seen->count;
     for (int p = 0; p < seen->count; p++) {

@@ -9,7 +9,6 @@
 #define LARGEST_RADIUS 7.0
 #define MOST_RIM 96
 #define MOST_POINTS 768 /* the largest disc and MOST_RIM */
-#define WIDTH ((CFD_TERMS + CFD_LANES - 1) / CFD_LANES * CFD_LANES)
 #define POWERS (2 * CFD_DEGREE + 1)
 
 /* The keys of the half-lattice points of a disc on one line; none if first > last. */
@@ -45,12 +44,13 @@ void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs, uint8_t *
     }
 }
 
+/* One tile in each lane. A lane with fewer points than `most` has weight 0 at the rest. */
 typedef struct {
-    _Alignas(64) double x[MOST_POINTS], y[MOST_POINTS], weight[MOST_POINTS], residual[MOST_POINTS];
-    _Alignas(64) double factor[CFD_TERMS][WIDTH]; /* upper triangle of the Cholesky factor; 1/diagonal in `inverse` */
-    double inverse[CFD_TERMS];
-    int64_t sample[MOST_POINTS];
-    int count, padded;
+    cfd_lanes x[MOST_POINTS], y[MOST_POINTS], weight[MOST_POINTS], residual[MOST_POINTS], leading[MOST_POINTS];
+    cfd_lanes factor[CFD_TERMS * (CFD_TERMS + 1) / 2]; /* Cholesky, row by row, with the diagonal inverted */
+    cfd_lanes x0, y0, scale; /* x and y are relative to (x0, y0) from the disc's centre, times scale */
+    int64_t sample[CFD_LANES][MOST_POINTS];
+    int count[CFD_LANES], most;
 } workspace;
 
 typedef struct {
@@ -61,15 +61,12 @@ typedef struct {
     const cfd_bins *rim_bins;
 } source;
 
-CFD_INLINE void add_point(workspace *w, double x, double y, int64_t sample)
-{
-    w->x[w->count] = x, w->y[w->count] = y, w->weight[w->count] = 1, w->sample[w->count++] = sample;
-}
+#define LANE(array, p) ((double *)(array))[(p) * CFD_LANES + lane]
 
-CFD_INLINE void gather(workspace *w, const source *from, const double *disc)
+static void gather(workspace *w, int lane, const source *from, const double *disc)
 {
     const cfd_grid *grid = from->grid;
-    w->count = 0;
+    int count = 0;
     int64_t low = 0;
     EACH_LINE(disc) {
         for (int64_t size = from->key_count - low; size > 0 && first <= last;) {
@@ -77,162 +74,197 @@ CFD_INLINE void gather(workspace *w, const source *from, const double *disc)
             low += below * (size - half), size = half;
         }
         int64_t line = (j - 2 * grid->first_line) * 2 * grid->nx;
-        for (; first <= last && low < from->key_count && from->keys[low] <= last; low++)
-            add_point(w, 0.5 * (double)(from->keys[low] - line) - disc[0], 0.5 * (double)j - disc[1], low);
+        for (; first <= last && low < from->key_count && from->keys[low] <= last; low++) {
+            LANE(w->x, count) = 0.5 * (double)(from->keys[low] - line) - disc[0];
+            LANE(w->y, count) = 0.5 * (double)j - disc[1];
+            w->sample[lane][count++] = low;
+        }
     }
-    int most = w->count + MOST_RIM;
+    int most = count + MOST_RIM;
     for (cfd_search s = cfd_search_box(from->rim_bins, disc[0], disc[1], disc[2], disc[2]); cfd_next(&s);) {
         double x = from->rim[2 * s.item] - disc[0], y = from->rim[2 * s.item + 1] - disc[1];
-        if (x * x + y * y <= disc[2] * disc[2] && w->count < most)
-            add_point(w, x, y, from->key_count + s.item);
+        if (x * x + y * y <= disc[2] * disc[2] && count < most)
+            LANE(w->x, count) = x, LANE(w->y, count) = y, w->sample[lane][count++] = from->key_count + s.item;
     }
-    for (w->padded = w->count; w->padded % CFD_LANES; w->padded++)
-        w->x[w->padded] = w->y[w->padded] = w->weight[w->padded] = w->residual[w->padded] = 0;
+    w->count[lane] = count, w->scale[lane] = 1 / disc[2];
+    w->most = count > w->most ? count : w->most;
 }
 
-/* sums[i][j] = Σ values x^i y^j, for i + j <= degree */
-CFD_INLINE void moments(const workspace *w, const double *values, int degree, double sums[][POWERS])
+/* Centring on the points keeps the powers as independent as they can be. */
+CFD_INLINE void centre(workspace *w)
 {
-    _Alignas(64) double leading[MOST_POINTS];
-    memcpy(leading, values, sizeof(double) * (size_t)w->padded);
+    for (int lane = 0; lane < CFD_LANES; lane++) {
+        for (int p = 0; p < w->count[lane]; p++)
+            LANE(w->weight, p) = 1;
+        for (int p = w->count[lane]; p < w->most; p++)
+            LANE(w->x, p) = LANE(w->y, p) = LANE(w->weight, p) = LANE(w->residual, p) = 0;
+    }
+    cfd_lanes x = {0}, y = {0}, count = {0};
+    for (int p = 0; p < w->most; p++)
+        x += w->x[p], y += w->y[p], count += w->weight[p];
+    w->x0 = x / (count + 1e-300), w->y0 = y / (count + 1e-300);
+    for (int p = 0; p < w->most; p++)
+        w->x[p] = (w->x[p] - w->x0) * w->scale, w->y[p] = (w->y[p] - w->y0) * w->scale;
+}
+
+/* sums[i][j] = the sum of values x^i y^j, for i + j <= degree */
+CFD_INLINE void moments(workspace *w, const cfd_lanes *values, const int degree, cfd_lanes sums[][POWERS])
+{
+    CFD_UNROLL
     for (int i = 0; i <= degree; i++) {
-        _Alignas(64) double lanes[POWERS][CFD_LANES];
-        memset(lanes, 0, sizeof(lanes[0]) * (size_t)(degree - i + 1));
-        for (int p = 0; p < w->padded; p += CFD_LANES) {
-            _Alignas(64) double term[CFD_LANES];
-            CFD_EACH_LANE term[lane] = leading[p + lane], leading[p + lane] *= w->x[p + lane];
-            for (int j = 0; j <= degree - i; j++)
-                CFD_EACH_LANE lanes[j][lane] += term[lane], term[lane] *= w->y[p + lane];
+        cfd_lanes row[POWERS];
+        CFD_UNROLL
+        for (int j = 0; j <= degree - i; j++)
+            row[j] = (cfd_lanes){0};
+        for (int p = 0; p < w->most; p++) {
+            /* Four powers at a time keep the chain of dependent products short. */
+            const cfd_lanes y = w->y[p], y2 = y * y, powers[4] = {(cfd_lanes){0} + 1, y, y2, y2 * y}, y4 = y2 * y2;
+            cfd_lanes term = (i ? w->leading : values)[p];
+            w->leading[p] = term * w->x[p];
+            CFD_UNROLL
+            for (int j = 0; j <= degree - i; j++) {
+                if (j && j % 4 == 0)
+                    term *= y4;
+                row[j] += term * powers[j % 4];
+            }
         }
-        for (int j = 0; j <= degree - i; j++) {
-            sums[i][j] = 0;
-            for (int lane = 0; lane < CFD_LANES; lane++)
-                sums[i][j] += lanes[j][lane];
-        }
+        CFD_UNROLL
+        for (int j = 0; j <= degree - i; j++)
+            sums[i][j] = row[j];
     }
 }
 
-#define EACH_TERM(i, j, t) \
-    for (int d_##t = 0, t = 0; d_##t <= CFD_DEGREE; d_##t++) \
-        for (int j = 0, i = d_##t; j <= d_##t; j++, i--, t++)
+CFD_INLINE cfd_lanes *factor_row(workspace *w, int r) { return w->factor + r * (r + 1) / 2; }
+
+/* Takes a[k] b[k] off `sum` for each k below `count`, in two chains that the processor can overlap. */
+CFD_INLINE void subtract_products(cfd_lanes *sum, const cfd_lanes *a, const cfd_lanes *b, int count)
+{
+    cfd_lanes even = *sum, odd = {0};
+    for (int k = 0; k + 1 < count; k += 2)
+        even -= a[k] * b[k], odd -= a[k + 1] * b[k + 1];
+    if (count % 2)
+        even -= a[count - 1] * b[count - 1];
+    *sum = even + odd;
+}
 
 CFD_INLINE void factorise(workspace *w)
 {
-    double sums[POWERS][POWERS];
+    cfd_lanes sums[POWERS][POWERS];
     moments(w, w->weight, 2 * CFD_DEGREE, sums);
-    memset(w->factor, 0, sizeof w->factor);
-    EACH_TERM(i, j, r) {
-        EACH_TERM(k, l, c) w->factor[r][c] = sums[i + k][j + l];
+    CFD_EACH_TERM(k, l, c) {
         /* The first part outweighs round-off in the sums; the second is the penalty, 64 times more per degree. */
-        double floor = 2e-14 * w->factor[r][r] + 1e-12 * w->count / (double)(1LL << 6 * (CFD_DEGREE - i - j));
-        w->factor[r][r] += floor;
-        int first = r / CFD_LANES * CFD_LANES;
-        for (int c = first; c < WIDTH; c += CFD_LANES) {
-            _Alignas(64) double even[CFD_LANES], odd[CFD_LANES] = {0};
-            CFD_EACH_LANE even[lane] = w->factor[r][c + lane];
-            for (int k = 0; k + 1 < r; k += 2)
-                CFD_EACH_LANE {
-                    even[lane] -= w->factor[k][r] * w->factor[k][c + lane];
-                    odd[lane] -= w->factor[k + 1][r] * w->factor[k + 1][c + lane];
-                }
-            if (r % 2)
-                CFD_EACH_LANE even[lane] -= w->factor[r - 1][r] * w->factor[r - 1][c + lane];
-            CFD_EACH_LANE w->factor[r][c + lane] = even[lane] + odd[lane];
+        const cfd_lanes least = 2e-14 * sums[2 * k][2 * l] + 1e-12 / (double)(1LL << 6 * (CFD_DEGREE - k - l)) * sums[0][0];
+        cfd_lanes *column = factor_row(w, c), pivot = sums[2 * k][2 * l] + least, inverse = {0};
+        subtract_products(&pivot, column, column, c);
+        for (int lane = 0; lane < CFD_LANES; lane++) /* a term that the lower ones span, to round-off, is left out */
+            inverse[lane] = pivot[lane] > 0.5 * least[lane] ? 1 / sqrt(pivot[lane]) : 0;
+        column[c] = inverse;
+        for (int r = c + 1, degree = k + l, j = l + 1; r < CFD_TERMS; r++, j++) {
+            if (j > degree)
+                degree++, j = 0;
+            cfd_lanes entry = sums[degree - j + k][j + l], *row = factor_row(w, r);
+            subtract_products(&entry, row, column, c);
+            row[c] = entry * inverse;
         }
-        /* A term that the lower ones already span, to round-off, is left out. */
-        double pivot = w->factor[r][r], inverse = w->inverse[r] = pivot > 0.5 * floor ? 1 / sqrt(pivot) : 0;
-        for (int c = 0; c < WIDTH; c++)
-            w->factor[r][c] = c > r ? w->factor[r][c] * inverse : 0;
     }
 }
 
-/* Fits the residual, adds the result to `poly`, and takes it off the residual. */
-CFD_INLINE void correct(workspace *w, double *poly)
+/* The least-squares polynomial of the residual. */
+CFD_INLINE void fit_residual(workspace *w, cfd_lanes *poly)
 {
-    double sums[CFD_DEGREE + 1][POWERS];
-    _Alignas(64) double step[WIDTH] = {0};
+    cfd_lanes sums[CFD_DEGREE + 1][POWERS];
     moments(w, w->residual, CFD_DEGREE, sums);
-    EACH_TERM(i, j, t) step[t] = sums[i][j];
-    for (int r = 0; r < CFD_TERMS; r++) {
-        double value = step[r] *= w->inverse[r];
-        for (int c = r + 1; c < CFD_TERMS; c++)
-            step[c] -= value * w->factor[r][c];
+    CFD_EACH_TERM(i, j, r) {
+        poly[r] = sums[i][j];
+        subtract_products(&poly[r], factor_row(w, r), poly, r);
+        poly[r] *= factor_row(w, r)[r];
     }
     for (int r = CFD_TERMS - 1; r >= 0; r--) {
-        double value = step[r] *= w->inverse[r];
-        poly[r] += value;
+        const cfd_lanes *row = factor_row(w, r), value = poly[r] *= row[r];
         for (int c = 0; c < r; c++)
-            step[c] -= value * w->factor[c][r];
+            poly[c] -= value * row[c];
     }
-    CFD_SIMD
-    for (int p = 0; p < w->padded; p++) {
-        double value = 0;
+}
+
+CFD_INLINE void subtract_polynomial(workspace *w, const cfd_lanes *poly)
+{
+    for (int p = 0; p < w->most; p++) {
+        cfd_lanes value = {0};
         CFD_UNROLL
         for (int j = CFD_DEGREE; j >= 0; j--) {
-            double row = 0;
+            cfd_lanes row = poly[cfd_term(CFD_DEGREE - j, j)];
             CFD_UNROLL
-            for (int i = CFD_DEGREE - j; i >= 0; i--)
-                row = row * w->x[p] + step[cfd_term(i, j)];
+            for (int i = CFD_DEGREE - j - 1; i >= 0; i--)
+                row = row * w->x[p] + poly[cfd_term(i, j)];
             value = value * w->y[p] + row;
         }
         w->residual[p] -= value * w->weight[p];
     }
 }
 
-/* Turns a polynomial in (x - x0, y - y0)/radius into one in (x, y). */
-CFD_INLINE void restore(double *poly, double x0, double y0, double radius)
+CFD_INLINE void fit_field(workspace *w, const double *samples, cfd_lanes *poly, double *misfit)
 {
-    double scale = 1;
-    for (int d = 0; d <= CFD_DEGREE; d++, scale /= radius)
-        for (int j = 0; j <= d; j++)
-            poly[cfd_term(d - j, j)] *= scale;
-    for (int pass = 0; pass < CFD_DEGREE; pass++)
-        for (int j = 0; j < CFD_DEGREE - pass; j++)
-            for (int i = CFD_DEGREE - j - 1; i >= pass; i--)
-                poly[cfd_term(i, j)] -= x0 * poly[cfd_term(i + 1, j)];
-    for (int pass = 0; pass < CFD_DEGREE; pass++)
-        for (int i = 0; i < CFD_DEGREE - pass; i++)
-            for (int j = CFD_DEGREE - i - 1; j >= pass; j--)
-                poly[cfd_term(i, j)] -= y0 * poly[cfd_term(i, j + 1)];
+    cfd_lanes level = {0}, steps[2][CFD_TERMS], scale = level + 1;
+    for (int lane = 0; lane < CFD_LANES; lane++) {
+        const double first = level[lane] = w->count[lane] ? samples[w->sample[lane][0]] : 0;
+        for (int p = 0; p < w->count[lane]; p++)
+            LANE(w->residual, p) = samples[w->sample[lane][p]] - first;
+        misfit[lane] = 0;
+    }
+    for (int pass = 0; pass < 2; pass++) {
+        if (pass)
+            subtract_polynomial(w, steps[0]);
+        fit_residual(w, steps[pass]);
+    }
+    for (int p = 0; p < w->most; p++)
+        CFD_EACH_LANE misfit[lane] = cfd_max(misfit[lane], fabs(LANE(w->residual, p)));
+    CFD_EACH_TERM(i, j, t) {
+        if (i && !j)
+            scale *= w->scale;
+        poly[t] = (steps[0][t] + steps[1][t]) * scale;
+    }
+    const cfd_lanes dx = -w->x0, dy = -w->y0;
+    cfd_shift(poly, &dx, &dy);
+    poly[0] += level;
 }
 
-CFD_CLONED static void fit_tile(const source *from, const double *disc, double *polynomials, double *misfit)
+CFD_CLONED static void fit_tiles(workspace *w, const source *from, int count, const double *discs, double *polynomials,
+                                 double *misfit)
 {
-    workspace w;
-    gather(&w, from, disc);
-    /* Centring on the points keeps the powers as independent as they can be. */
-    double x0 = 0, y0 = 0;
-    for (int p = 0; p < w.count; p++)
-        x0 += w.x[p], y0 += w.y[p];
-    x0 /= w.count + !w.count, y0 /= w.count + !w.count;
-    double scale = 1 / disc[2];
-    for (int p = 0; p < w.count; p++)
-        w.x[p] = (w.x[p] - x0) * scale, w.y[p] = (w.y[p] - y0) * scale;
-    factorise(&w);
+    w->most = 0;
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        gather(w, lane, from, discs + 3 * (lane < count ? lane : 0));
+    centre(w);
+    factorise(w);
     for (int64_t field = 0; field < from->fields; field++) {
-        const double *samples = from->samples + field * from->sample_count;
-        double *poly = memset(polynomials + field * CFD_TERMS, 0, sizeof(double[CFD_TERMS]));
-        double level = w.count ? samples[w.sample[0]] : 0;
-        int varies = 0;
-        for (int p = 0; p < w.count; p++)
-            w.residual[p] = samples[w.sample[p]] - level, varies |= w.residual[p] != 0;
-        for (int pass = 0; pass < 2 && varies; pass++)
-            correct(&w, poly);
-        restore(poly, x0, y0, disc[2]);
-        poly[0] += level;
-        misfit[field] = 0;
-        for (int p = 0; p < w.count; p++)
-            misfit[field] = cfd_max(misfit[field], fabs(w.residual[p]));
+        cfd_lanes poly[CFD_TERMS];
+        double largest[CFD_LANES];
+        fit_field(w, from->samples + field * from->sample_count, poly, largest);
+        for (int lane = 0; lane < count; lane++) {
+            misfit[lane * from->fields + field] = largest[lane];
+            for (int t = 0; t < CFD_TERMS; t++)
+                polynomials[(lane * from->fields + field) * CFD_TERMS + t] = LANE(poly, t);
+        }
     }
 }
 
-void cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs, int64_t key_count, const int64_t *keys,
-             int64_t rim_count, const double *rim, const cfd_bins *rim_bins, int64_t fields, int64_t sample_count,
-             const double *samples, double *polynomials, double *misfit)
+int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs, int64_t key_count, const int64_t *keys,
+            int64_t rim_count, const double *rim, const cfd_bins *rim_bins, int64_t fields, int64_t sample_count,
+            const double *samples, double *polynomials, double *misfit)
 {
     (void)rim_count;
     const source from = {grid, key_count, fields, sample_count, keys, rim, samples, rim_bins};
-    CFD_OMP(parallel for schedule(dynamic, 8) if (tiles > 32))
-    for (int64_t tile = 0; tile < tiles; tile++)
-        fit_tile(&from, discs + 3 * tile, polynomials + tile * fields * CFD_TERMS, misfit + tile * fields);
+    int failures = 0;
+    CFD_OMP(parallel reduction(+ : failures) if (tiles > 32))
+    {
+        workspace *w = aligned_alloc(64, sizeof *w);
+        failures += !w;
+        CFD_OMP(for schedule(dynamic))
+        for (int64_t first = 0; first < tiles; first += CFD_LANES)
+            if (w)
+                fit_tiles(w, &from, tiles - first < CFD_LANES ? (int)(tiles - first) : CFD_LANES, discs + 3 * first,
+                          polynomials + first * fields * CFD_TERMS, misfit + first * fields);
+        free(w);
+    }
+    return !failures;
 }

@@ -14,8 +14,9 @@ void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs /* tiles, 
                    uint8_t *wanted /* grid->ny, 2, grid->nx, 2 */);
 
 /* `keys` are the marked points, ascending. `samples` holds each field at those points and then at `rim`, the
- * wall's spots moved just inside. Gives each polynomial about its disc's centre, and its largest misfit. */
-void cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs /* tiles, 3 */,
+ * wall's spots moved just inside. Gives each polynomial about its disc's centre, and its largest misfit.
+ * Returns 0 if memory ran out. */
+int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs /* tiles, 3 */,
              int64_t key_count, const int64_t *keys /* key_count */,
              int64_t rim_count, const double *rim /* rim_count, 2 */, const cfd_bins *rim_bins,
              int64_t fields, int64_t sample_count, const double *samples /* fields, sample_count */,

@@ -52,23 +52,18 @@ void cfd_central_jets(const cfd_data *data, int64_t i, int64_t j, int count, dou
     central_jets(data, i, j, count, blocks);
 }
 
-/* Moves each lane's fitted polynomial to that lane's point, by repeated Horner steps. */
-CFD_CLONED static void fitted_jets(const cfd_data *data, const int32_t *tiles, const double *dx, const double *dy,
+/* Moves each lane's fitted polynomial to that lane's point. */
+CFD_CLONED static void fitted_jets(const cfd_data *data, const int32_t *tiles, const cfd_lanes *dx, const cfd_lanes *dy,
                                    double *restrict block)
 {
     for (int64_t field = 0; field < data->fields; field++) {
-        _Alignas(64) double poly[CFD_TERMS][CFD_LANES];
-        for (int lane = 0; lane < CFD_LANES; lane++)
+        cfd_lanes poly[CFD_TERMS];
+        for (int lane = 0; lane < CFD_LANES; lane++) {
+            const double *fitted = data->polynomials + (tiles[lane] * data->fields + field) * CFD_TERMS;
             for (int t = 0; t < CFD_TERMS; t++)
-                poly[t][lane] = data->polynomials[(tiles[lane] * data->fields + field) * CFD_TERMS + t];
-        for (int pass = 0; pass < CFD_DEGREE; pass++)
-            for (int i = CFD_DEGREE - 1; i >= pass; i--)
-                for (int j = 0; j < CFD_DEGREE - i; j++)
-                    CFD_EACH_LANE poly[cfd_term(i, j)][lane] += dx[lane] * poly[cfd_term(i + 1, j)][lane];
-        for (int pass = 0; pass < CFD_DEGREE; pass++)
-            for (int j = CFD_DEGREE - 1; j >= pass; j--)
-                for (int i = 0; i < CFD_DEGREE - j; i++)
-                    CFD_EACH_LANE poly[cfd_term(i, j)][lane] += dy[lane] * poly[cfd_term(i, j + 1)][lane];
+                ((double *)poly)[t * CFD_LANES + lane] = fitted[t];
+        }
+        cfd_shift(poly, dx, dy);
         memcpy(block + field * CFD_JET * CFD_LANES, poly, sizeof(double[CFD_JET][CFD_LANES]));
     }
 }
@@ -77,7 +72,7 @@ void cfd_block_jets(const cfd_data *data, int count, const double *points, doubl
 {
     const cfd_grid *grid = data->grid;
     int32_t tiles[CFD_LANES] = {0};
-    double dx[CFD_LANES] = {0}, dy[CFD_LANES] = {0};
+    cfd_lanes dx = {0}, dy = {0};
     enum { FITTED, CENTRAL, UNKNOWN } how[CFD_LANES];
     for (int lane = 0; lane < CFD_LANES; lane++) {
         const double *point = points + 2 * (lane < count ? lane : 0);
@@ -94,7 +89,7 @@ void cfd_block_jets(const cfd_data *data, int count, const double *points, doubl
         }
     }
     if (data->tile_count)
-        fitted_jets(data, tiles, dx, dy, block);
+        fitted_jets(data, tiles, &dx, &dy, block);
     for (int lane = 0; lane < CFD_LANES; lane++) {
         if (how[lane] == FITTED)
             continue;

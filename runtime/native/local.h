@@ -55,45 +55,43 @@ CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *c
         int p = local->padded;
         seen->x[p] = seen->y[p] = seen->nx[p] = seen->ny[p] = local->slope[p] = local->level[p] = 0;
     }
-    for (int p = 0; p < local->padded; p += CFD_LANES) {
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
+        const cfd_lanes nx = ((cfd_lanes *)seen->nx)[block], ny = ((cfd_lanes *)seen->ny)[block];
         /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
-        double(*out)[CFD_LANES] = local->monomials[p / CFD_LANES];
-        _Alignas(64) double plain[CFD_DEGREE + 2][CFD_LANES];
-        CFD_EACH_LANE plain[0][lane] = local->slope[p + lane], out[0][lane] = local->level[p + lane];
+        cfd_lanes *out = (cfd_lanes *)local->monomials[block], plain[CFD_DEGREE + 2];
+        plain[0] = ((cfd_lanes *)local->slope)[block], out[0] = ((cfd_lanes *)local->level)[block];
         CFD_UNROLL
         for (int d = 0; d < degree; d++) {
-            CFD_EACH_LANE {
-                double y = seen->y[p + lane];
-                out[cfd_term(0, d + 1)][lane] = y * out[cfd_term(0, d)][lane] + seen->ny[p + lane] * plain[d][lane];
-                plain[d + 1][lane] = y * plain[d][lane];
-            }
+            out[cfd_term(0, d + 1)] = y * out[cfd_term(0, d)] + ny * plain[d];
+            plain[d + 1] = y * plain[d];
             CFD_UNROLL
             for (int j = 0; j <= d; j++)
-                CFD_EACH_LANE {
-                    double x = seen->x[p + lane];
-                    out[cfd_term(d + 1 - j, j)][lane] = x * out[cfd_term(d - j, j)][lane] + seen->nx[p + lane] * plain[j][lane];
-                    plain[j][lane] *= x;
-                }
+                out[cfd_term(d + 1 - j, j)] = x * out[cfd_term(d - j, j)] + nx * plain[j], plain[j] *= x;
         }
     }
 }
 
-/* The first `functions` local solutions, cut off after `terms` terms, each times scale^(its degree). */
-CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int functions, int terms, double scale)
+/* Each local solution, cut off after `terms` terms, times scale^(its degree). */
+CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)
 {
-    for (int p = 0; p < local->padded; p += CFD_LANES) {
-        double(*monomials)[CFD_LANES] = local->monomials[p / CFD_LANES], size = 1;
-        for (int f = -1; f < functions; f += 2, size *= scale) {
-            const int re = f < 0 ? 0 : f, im = f + 1;
-            _Alignas(64) double first[CFD_LANES] = {0}, second[CFD_LANES] = {0};
-            for (int t = cfd_term(cfd_degree_of(im), 0); t < terms; t++)
-                CFD_EACH_LANE {
-                    first[lane] += local->basis[re][t] * monomials[t][lane];
-                    second[lane] += local->basis[im][t] * monomials[t][lane];
-                }
-            CFD_EACH_LANE local->applied[re][p + lane] = size * first[lane];
-            CFD_EACH_LANE local->applied[im][p + lane] = size * second[lane];
-        }
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        cfd_lanes sums[CFD_FUNCTIONS];
+        CFD_UNROLL
+        for (int f = 0; f < CFD_FUNCTIONS; f++)
+            sums[f] = (cfd_lanes){0};
+        CFD_UNROLL
+        for (int d = 0; d <= CFD_DEGREE; d++)
+            for (int t = cfd_term(d, 0); t < cfd_terms(d) && t < terms; t++) {
+                const cfd_lanes monomial = *(cfd_lanes *)local->monomials[block][t];
+                CFD_UNROLL
+                for (int f = 0; f <= 2 * d; f++)
+                    sums[f] += local->basis[f][t] * monomial;
+            }
+        double size = 1;
+        CFD_UNROLL
+        for (int f = 0; f < CFD_FUNCTIONS; f++)
+            ((cfd_lanes *)local->applied[f])[block] = sums[f] * (size *= f % 2 ? scale : 1);
     }
 }
 

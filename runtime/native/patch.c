@@ -17,11 +17,10 @@ typedef struct {
 
 CFD_INLINE double dot(const double *a, const double *b, int count)
 {
-    double sum = 0;
-    CFD_SIMD_SUM(sum)
-    for (int p = 0; p < count; p++)
-        sum += a[p] * b[p];
-    return sum;
+    cfd_lanes sum = {0};
+    for (int block = 0; block < count / CFD_LANES; block++)
+        sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
+    return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
 }
 
 /* Least squares by modified Gram-Schmidt, on the columns from `first` on. Where the points cannot tell the functions
@@ -38,9 +37,8 @@ CFD_INLINE void least_squares(workspace *w, int first, double *amounts, double *
         for (int g = f + 1; g <= CFD_FUNCTIONS; g++) {
             double *other = g < CFD_FUNCTIONS ? columns[g] : w->target, share = dot(columns[f], other, count) * inverse;
             *(g < CFD_FUNCTIONS ? &upper[f][g] : &amounts[f]) = share;
-            CFD_SIMD
-            for (int p = 0; p < count; p++)
-                other[p] -= share * columns[f][p];
+            for (int block = 0; block < count / CFD_LANES; block++)
+                ((cfd_lanes *)other)[block] -= share * ((cfd_lanes *)columns[f])[block];
         }
     }
     misfit[0] = sqrt(dot(w->target, w->target, count) / total_weight);
@@ -75,7 +73,7 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
     const double scale = 0.5, reach = gather(local, from, centre[0], centre[1]);
     cfd_take_basis(local, w->basis, lane);
     cfd_apply_to_monomials(local, from->conditions, CFD_DEGREE + 1);
-    cfd_apply_to_basis(local, CFD_FUNCTIONS, CFD_TERMS, scale);
+    cfd_apply_to_basis(local, CFD_TERMS, scale);
 
     /* At a node the patch takes the node's value: only Phi_0 is not zero there. */
     int64_t i = cfd_round(centre[0]), j = cfd_round(centre[1]);
@@ -89,13 +87,12 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
         w->target[p] -= amounts[0] * local->applied[0][p];
     }
     /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
-    for (int p = 0; p < local->padded; p += CFD_LANES)
-        for (int t = 0; t < CFD_NEXT_TERMS; t++) {
-            const double coefficient = w->particular[t][lane];
-            CFD_SIMD
-            for (int k = 0; k < CFD_LANES; k++)
-                w->target[p + k] -= coefficient * local->monomials[p / CFD_LANES][t][k];
-        }
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        cfd_lanes sum = {0};
+        for (int t = 0; t < CFD_NEXT_TERMS; t++)
+            sum += w->particular[t][lane] * *(cfd_lanes *)local->monomials[block][t];
+        ((cfd_lanes *)w->target)[block] -= sum;
+    }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
     for (int p = 0; p < local->padded; p++)
         largest = cfd_max(largest, fabs(w->target[p]));
@@ -103,8 +100,8 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
     for (int p = 0; p < local->padded; p++)
         w->target[p] *= w->weight[p] / unit;
     for (int f = 0; f < CFD_FUNCTIONS; f++)
-        for (int p = 0; p < local->padded; p++)
-            local->applied[f][p] *= w->weight[p];
+        for (int block = 0; block < local->padded / CFD_LANES; block++)
+            ((cfd_lanes *)local->applied[f])[block] *= ((cfd_lanes *)w->weight)[block];
     least_squares(w, node >= 0, amounts, misfit);
     misfit[0] *= unit, misfit[1] *= unit;
 

@@ -3,90 +3,91 @@
  * re-entering, so the tableau ends up holding the basis inverse, which refines the answer. */
 #include "simplex.h"
 
+#include "polynomial.h"
+
 #define FEASIBLE 2e-14
-#define ACCEPTABLE 1e-11 /* of a constraint's final residual */
+#define ACCEPTABLE 1e-11 /* of the final residuals */
 #define LEAST_PIVOT 1e-9
+
+#define HEIGHT 24 /* CFD_LP_ROWS in whole blocks */
 
 typedef struct {
     _Alignas(64) double entries[CFD_LP_ROWS * CFD_LP_COLUMNS]; /* x_basic = value - entries x_free */
     _Alignas(64) double reduced[CFD_LP_COLUMNS], allowed[CFD_LP_COLUMNS];
-    double value[CFD_LP_ROWS];
+    _Alignas(64) double value[HEIGHT], is_artificial[HEIGHT];
     int basic[CFD_LP_ROWS], free[CFD_LP_COLUMNS]; /* variable numbers; -1 - r is the artificial one of row r */
     int rows, width;
 } tableau;
 
-CFD_INLINE int leaving_row(const tableau *t)
+/* Nonnegative doubles order as their bits do. With a position in the last eight bits, one integer maximum, which
+ * vectorises, finds both the largest and where it is. */
+CFD_INLINE int64_t tagged(double value, int position)
 {
-    int row = -1;
-    double worst = FEASIBLE;
-    for (int r = 0; r < t->rows; r++) {
-        double excess = t->basic[r] < 0 ? fabs(t->value[r]) : -t->value[r];
-        row = excess > worst ? r : row;
-        worst = excess > worst ? excess : worst;
-    }
-    return row;
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return (bits & ~(int64_t)255) | position;
 }
 
+CFD_INLINE int leaving_row(const tableau *t)
+{
+    int64_t worst = 0;
+    for (int r = 0; r < HEIGHT; r++) {
+        double above = t->value[r] * t->is_artificial[r];
+        int64_t excess = tagged(above > 0 ? above : -t->value[r], r);
+        worst = excess > worst ? excess : worst;
+    }
+    return worst > tagged(FEASIBLE, 0) ? (int)(worst & 255) : -1;
+}
+
+/* The largest entry/cost wins. The floor under the cost breaks ties in favour of large pivots. */
 CFD_INLINE int entering_column(const tableau *t, int row)
 {
     const double *entries = t->entries + row * t->width, sign = t->value[row] > 0 ? 1 : -1;
-    /* The largest entry/cost wins. The floor under the cost breaks ties in favour of large pivots. */
-    _Alignas(64) double best[CFD_LANES] = {0}, where[CFD_LANES] = {0};
-    for (int block = 0; block < t->width; block += CFD_LANES) {
-        CFD_SIMD
-        for (int lane = 0; lane < CFD_LANES; lane++) {
-            double entry = sign * entries[block + lane] * t->allowed[block + lane];
-            double merit = (entry - LEAST_PIVOT) / (fabs(t->reduced[block + lane]) + 1e-11);
-            where[lane] = merit > best[lane] ? block : where[lane];
-            best[lane] = merit > best[lane] ? merit : best[lane];
-        }
+    int64_t best = 0;
+    for (int c = 0; c < (t->width & -CFD_LANES); c++) {
+        int64_t merit = tagged((sign * entries[c] * t->allowed[c] - LEAST_PIVOT) / (fabs(t->reduced[c]) + 1e-11), c);
+        best = merit > best ? merit : best;
     }
-    int winner = 0;
-    for (int lane = 1; lane < CFD_LANES; lane++)
-        winner = best[lane] > best[winner] ? lane : winner;
-    return best[winner] > 0 ? (int)where[winner] + winner : -1;
+    return best > 255 ? (int)(best & 255) : -1;
 }
 
 CFD_INLINE void pivot(tableau *t, int row, int column)
 {
-    double *pivot_row = t->entries + row * t->width, inverse = 1 / pivot_row[column], factors[CFD_LP_ROWS];
-    const double step = t->value[row] * inverse, price = t->reduced[column];
-    for (int r = 0; r < t->rows; r++)
+    const int blocks = t->width / CFD_LANES, rows = t->rows;
+    const double inverse = 1 / t->entries[row * t->width + column], price = t->reduced[column];
+    _Alignas(64) double factors[HEIGHT] = {0};
+    for (int r = 0; r < rows; r++)
         factors[r] = t->entries[r * t->width + column];
-    for (int block = 0; block < t->width; block += CFD_LANES) {
-        _Alignas(64) double scaled[CFD_LANES];
-        CFD_SIMD
-        for (int lane = 0; lane < CFD_LANES; lane++) {
-            scaled[lane] = pivot_row[block + lane] * inverse;
-            t->reduced[block + lane] -= price * scaled[lane];
-        }
-        for (int r = 0; r < t->rows; r++) {
-            double *entries = t->entries + r * t->width + block, factor = factors[r];
-            CFD_SIMD
-            for (int lane = 0; lane < CFD_LANES; lane++)
-                entries[lane] -= factor * scaled[lane];
-        }
-        memcpy(pivot_row + block, scaled, sizeof scaled);
+    for (int block = 0; block < blocks; block++) {
+        cfd_lanes *entries = (cfd_lanes *)t->entries + block;
+        const cfd_lanes scaled = entries[row * blocks] * inverse;
+        ((cfd_lanes *)t->reduced)[block] -= price * scaled;
+        for (int r = 0; r < rows; r++)
+            entries[r * blocks] -= factors[r] * scaled;
+        entries[row * blocks] = scaled;
     }
-    for (int r = 0; r < t->rows; r++)
-        t->entries[r * t->width + column] = -factors[r] * inverse, t->value[r] -= factors[r] * step;
-    pivot_row[column] = inverse, t->value[row] = step, t->reduced[column] = -price * inverse;
+    const double step = t->value[row] * inverse;
+    for (int r = 0; r < HEIGHT; r++)
+        t->value[r] = r == row ? step : t->value[r] - factors[r] * step, t->is_artificial[r] *= r != row;
+    for (int r = 0; r < rows; r++)
+        t->entries[r * t->width + column] = -factors[r] * inverse;
+    t->entries[row * t->width + column] = inverse, t->reduced[column] = -price * inverse;
     int left = t->basic[row];
     t->basic[row] = t->free[column], t->free[column] = left, t->allowed[column] = left >= 0;
 }
 
-/* The largest residual of the constraints at the basic solution; all of them go to `residual`. */
+/* The residuals of the constraints at the basic solution, and the sum of their sizes. */
 CFD_INLINE double find_residual(const tableau *t, const double *a, int stride, double *residual)
 {
-    double largest = 0;
+    double total = 0;
     for (int r = 0; r < t->rows; r++)
         residual[r] = r == 0;
     for (int k = 0; k < t->rows; k++)
         for (int r = 0; r < t->rows && t->basic[k] >= 0; r++)
             residual[r] -= a[r * stride + t->basic[k]] * t->value[k];
     for (int r = 0; r < t->rows; r++)
-        largest = fabs(residual[r]) <= largest ? largest : fabs(residual[r]); /* keeps a NaN */
-    return largest;
+        total += fabs(residual[r]);
+    return total;
 }
 
 CFD_CLONED static int solve(int rows, int columns, int stride, const double *a, const double *cost, int32_t *support,
@@ -96,8 +97,10 @@ CFD_CLONED static int solve(int rows, int columns, int stride, const double *a, 
     t.rows = rows, t.width = (columns + CFD_LANES - 1) / CFD_LANES * CFD_LANES;
     for (int c = 0; c < t.width; c++)
         t.free[c] = c, t.allowed[c] = c < columns, t.reduced[c] = c < columns ? cost[c] : 0;
+    for (int r = 0; r < HEIGHT; r++)
+        t.value[r] = r == 0, t.is_artificial[r] = 1;
     for (int r = 0; r < rows; r++) {
-        t.basic[r] = -1 - r, t.value[r] = r == 0;
+        t.basic[r] = -1 - r;
         for (int c = 0; c < t.width; c++)
             t.entries[r * t.width + c] = c < columns ? a[r * stride + c] : 0;
     }
