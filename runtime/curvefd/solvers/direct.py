@@ -21,7 +21,7 @@ SINGULAR = (
 
 def memory_shortfall(nodes: int) -> str:
     """Why the factors of this many unknowns would not fit, or "" if they would."""
-    needed = 80 * nodes * math.log2(nodes + 1)
+    needed = 100 * nodes * math.log2(nodes + 1)
     if needed < 0.8 * memory():
         return ""
     return (
