@@ -108,6 +108,7 @@ COLUMNS = "".join(f"{x},{y},{value}\n" for x, y, value in ROWS)
     [
         COLUMNS,
         "Run 3\nx (m);y (m);f\n\n" + COLUMNS.replace(",", ";").replace(".", ",") + "Measured twice\n",
+        ",y,x,f\n" + "".join(f"{k},{y},{x},{value},ok\n" for k, (x, y, value) in enumerate(ROWS)),
         "# f y x\n" + "".join(f"{value} {y} {x}\n" for x, y, value in [*ROWS[::-1], ROWS[0]]),
     ],
 )
@@ -129,8 +130,8 @@ def test_samples_from_an_archive_or_in_place(read, tmp_path):
     ("text", "message"),
     [
         (COLUMNS.replace("0.5,1.5,7.5\n", ""), r"f.csv has no value at \(0.5, 1.5\)"),
-        (COLUMNS.replace("7.5", "n/a"), "f.csv, line 4: .* not three numbers"),
-        (COLUMNS.replace("9.0", ""), "f.csv, line 6: .* not three numbers"),
+        (COLUMNS.replace("7.5", "n/a"), "f.csv, line 4: .* not like the other lines"),
+        (COLUMNS.replace("9.0", ""), "f.csv, line 6: .* not like the other lines"),
         (COLUMNS + "0.5,1.5,8\n", "f.csv, line 7: .* line 4 another value"),
         (COLUMNS.replace(",", ";").replace("7.5", "7,500"), "f.csv, line 4: .* ambiguous"),
         ("1 2 3 4\n5 6 7 8\n", "three numbers"),
