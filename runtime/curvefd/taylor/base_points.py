@@ -75,7 +75,9 @@ class BasePoints:
         for condition, group, at in by_condition(problem, self.grid.wall, spots):
             values[group] = condition.g(*at)
         values = values.reshape(-1, SAMPLES).T
-        is_rough = _is_rough(values, 1e-9 * abs(values).max(initial=0))
+        # Dropping the slope is the lesser evil only if the roughness is comparable to it.
+        harmless = np.maximum(0.03 * abs(np.diff(values, axis=0)).max(axis=0), 1e-12 * abs(values).max(initial=0))
+        is_rough = _is_rough(values, harmless)
         coefficients = self._differentiate(values)
         coefficients[1:, is_rough] = 0
         return coefficients, is_rough
@@ -109,7 +111,7 @@ def place_of(offsets: np.ndarray) -> np.ndarray:
     return offsets[..., 1] * SIGHT + offsets[..., 0] + SIGHT * SIGHT // 2
 
 
-def _is_rough(values: np.ndarray, noise: float) -> np.ndarray:
+def _is_rough(values: np.ndarray, harmless: np.ndarray | float) -> np.ndarray:
     second = np.diff(values, 2, axis=0)
     eighth = abs(np.diff(second, 6, axis=0)[0])
-    return (eighth > ROUGH * abs(second).max(axis=0)) & (eighth > noise)
+    return (eighth > ROUGH * abs(second).max(axis=0)) & (eighth > harmless)
