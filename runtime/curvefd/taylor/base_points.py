@@ -71,10 +71,10 @@ class BasePoints:
     def data(self, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         """g's Taylor coefficients, (DEGREE + 1, nodes), and where g has none. There only its value is kept."""
         spots = self.spots.reshape(-1, SPOT_FIELDS)
-        values = np.empty(len(spots))
+        given = np.empty(len(spots))
         for condition, group, at in by_condition(problem, self.grid.wall, spots):
-            values[group] = condition.g(*at)
-        values = values.reshape(-1, SAMPLES).T
+            given[group] = condition.g(*at)
+        values = given.reshape(-1, SAMPLES).T
         # Dropping the slope is the lesser evil only if the roughness is comparable to it.
         harmless = np.maximum(0.03 * abs(np.diff(values, axis=0)).max(axis=0), 1e-12 * abs(values).max(initial=0))
         is_rough = _is_rough(values, harmless)

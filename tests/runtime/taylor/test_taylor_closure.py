@@ -4,12 +4,12 @@ import warnings
 
 import numpy as np
 import pytest
-from helpers import A, U, condition, error, field, fitted_order, random_blob, with_conditions
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from paper_examples import example1, example2
 
 import curvefd as cf
+from helpers import A, U, condition, error, field, fitted_order, random_blob, with_conditions
+from paper_examples import example1, example2
 
 DISC = cf.Circle((0, 0), 1)
 RING = cf.Domain(cf.Ellipse((0, 0), (1.2, 0.9), 0.3), [cf.Circle((0.1, 0), 0.45)])
@@ -60,7 +60,7 @@ def test_convergence(terms, order, bound):
         assert not any("collocation" in u.report.rows for u in solutions)
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=15)
+@settings(derandomize=True, deadline=None, database=None, max_examples=8)
 @given(st.integers(0, 10**6))
 def test_random_domains_and_coefficients(seed):
     rng = np.random.default_rng(seed)

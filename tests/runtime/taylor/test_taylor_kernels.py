@@ -1,14 +1,14 @@
 """The generated kernels against plain versions of the paper's recursions, and against its appendices."""
 
 import numpy as np
-import plain_taylor as plain
 import pytest
-from plain_taylor import NINE, THIRTEEN, derivative, polynomial, random_jets
 
+import plain_taylor as plain
 from curvefd import kernels
 from curvefd.data import FAMILIES
 from curvefd.taylor.gradient import OFFSETS
 from curvefd.taylor.repair import has_wrong_sign, repaired
+from plain_taylor import NINE, THIRTEEN, derivative, polynomial, random_jets
 
 POWERS = [(k, l, j) for k in range(1, 6) for l in range(k + 1) for j in range(6 - k - l)]
 POINTS = [(0.3, 0.8), (-1.7, 2.1), (1.0, -0.4)]
