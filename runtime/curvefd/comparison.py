@@ -8,8 +8,10 @@ import numpy as np
 
 from .errors import DataError, place
 from .fields import ExpressionField, Field
+from .grid import Grid
 from .problem import Problem
 from .solution import Solution
+from .team import Team
 
 NORMS = ("1", "2", "max")
 # What round-off alone leaves in each norm, relative to max |u|, and for the gradient to max |u| / h
@@ -42,11 +44,11 @@ def is_floating(problem: Problem) -> bool:
 
 def value_errors(problem: Problem, u: Solution, truth: Field | Solution) -> Errors:
     exact = _finite(truth(*u.points.T), u)
-    difference = u.values - exact
+    difference, team = u.values - exact, u._grid.team
     if is_floating(problem):
-        difference -= difference.mean()
-    scale = _norms(exact) if exact.any() else np.ones(len(NORMS))
-    return Errors(_norms(difference) / scale, ROUND_OFF * np.abs(u.values).max() / scale)
+        difference -= team.sum(difference.sum()) / u.report.unknowns
+    scale = _norms(exact, team) if team.max(exact.any()) else np.ones(len(NORMS))
+    return Errors(_norms(difference, team) / scale, ROUND_OFF * team.max(np.abs(u.values).max(initial=0)) / scale)
 
 
 def gradient_errors(u: Solution, truth: tuple[Field, Field] | Solution) -> Errors:
@@ -62,10 +64,10 @@ def gradient_errors(u: Solution, truth: tuple[Field, Field] | Solution) -> Error
     return Errors(_norms(np.hypot(*(u.gradient() - exact).T)) / scale, round_off / scale)
 
 
-def _norms(values: np.ndarray) -> np.ndarray:
-    largest = np.abs(values).max()
+def _norms(values: np.ndarray, team: Team = Grid.team) -> np.ndarray:
+    largest, count = team.max(np.abs(values).max(initial=0)), team.sum(len(values))
     scaled = np.abs(values) / (largest or 1)  # so that squares neither overflow nor vanish
-    return largest * np.array([scaled.mean(), np.sqrt(np.mean(scaled**2)), 1])
+    return largest * np.array([team.sum(scaled.sum()) / count, np.sqrt(team.sum((scaled**2).sum()) / count), 1])
 
 
 def _finite(values: np.ndarray, u: Solution) -> np.ndarray:

@@ -48,14 +48,19 @@ def cover(grid: Grid) -> Mesh:
     left = np.sign(arcs[:, END] - arcs[:, START])[:, ::-1] * [-1, 1]
     middle = (arcs[:, START] + arcs[:, END]) / 2
     i, j = (np.floor(middle) - ((middle == np.floor(middle)) & (left < 0))).astype(np.int64).T
+    # On a window, the cells along a cut edge are left out.
+    first = grid.lines.start
+    is_held = (j > first + 1) & (j < grid.lines.stop - 3)
+    arcs, i, j = arcs[is_held], i[is_held], j[is_held]
 
-    is_cut, is_near = np.zeros((2, wall.ny, wall.nx), bool)
-    is_cut[j, i] = True
+    is_cut, is_near = np.zeros((2, *grid.index.shape), bool)
+    is_cut[j - first, i] = is_cut[:2] = is_cut[-3:] = True
     for down in (-1, 0, 1):
         for across in (-1, 0, 1):
-            is_near[j + down, i + across] = True
+            is_near[j - first + down, i + across] = True
     is_whole = grid.fine[:, 1, :, 1].view(bool) & ~is_cut
     near_j, near_i = np.nonzero(is_whole & is_near)
+    near_j += first
     near = _joined(grid, np.concatenate([_trapezoids(wall, arcs, i, j), (near_i + 1j * near_j)[:, None] + CORNERS]))
     far = np.flatnonzero(is_whole & ~is_near)[:, None] + [0, 1, wall.nx + 1, wall.nx]
     return near._replace(quads=np.concatenate([grid.index.ravel()[far], near.quads]))
@@ -134,7 +139,7 @@ def _joined(grid: Grid, corners: np.ndarray) -> Mesh:
     owner = edge // 4
 
     i, j = by_x.real.astype(np.int64), by_x.imag.astype(np.int64)
-    number = np.where(by_x == i + 1j * j, grid.index[j, i], -1)
+    number = np.where(by_x == i + 1j * j, grid.index[j - grid.lines.start, i], -1)
     extra = by_x[number < 0]
     number[number < 0] = len(grid) + np.arange(len(extra))
     rim = number[rim]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 
 from ..errors import CurveFDError
 from .arguments import UsageError, parse_arguments
 from .interrupts import INTERRUPTED, prompt_interrupts
+from .ranks import asks_for_ranks, on_ranks
 from .terminal import Terminal
 
 FAILED, MISUSED, PIPE_CLOSED = 1, 2, 141
@@ -15,8 +17,9 @@ FAILED, MISUSED, PIPE_CLOSED = 1, 2, 141
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     terminal = Terminal()
+    is_distributed = asks_for_ranks(sys.argv[1:] if argv is None else argv)
     try:
-        with prompt_interrupts(terminal.interrupted), terminal.watching():
+        with prompt_interrupts(terminal.interrupted), terminal.watching(), on_ranks(terminal, is_distributed):
             arguments = parse_arguments(argv, terminal)
             if arguments is not None:
                 arguments.run(arguments, terminal)

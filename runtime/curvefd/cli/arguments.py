@@ -74,7 +74,7 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
         return subparser.add_argument
 
     solve = command("solve", run_solve, "solve a problem file")
-    solve("-o", "--output", metavar="OUT", help="save the solution: .npz, .vtu, .vtk or .csv")
+    solve("-o", "--output", metavar="OUT", help="save the solution: .npz, .vtu, .vtk or .csv; with petsc also .pvtu")
     solve("--plot", metavar="PNG", help="draw the solution: .png, .pdf, .svg or .jpg")
     solve("--kind", choices=KINDS, help="what --plot draws in place of the solution")
     solve("--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat")

@@ -16,6 +16,7 @@ from ..progress import announce
 from ..shapes.panels import area
 from . import summaries
 from .outputs import Outputs
+from .ranks import on_ranks
 from .terminal import Terminal
 
 LEVELS = 4  # grids in a study whose steps were not given
@@ -25,7 +26,13 @@ FEWEST_NODES = 400  # on the first of them
 def run_solve(arguments: Namespace, terminal: Terminal) -> None:
     start = time.perf_counter()
     file = _read(arguments.file)
-    outputs = Outputs(file.inputs, arguments.output, arguments.plot)
+    is_distributed = _scheme(file, arguments).get("solver") == "petsc"
+    with on_ranks(terminal, is_distributed):
+        _solve(file, arguments, terminal, start, is_distributed)
+
+
+def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: float, is_distributed: bool) -> None:
+    outputs = Outputs(file.inputs, arguments.output, arguments.plot, is_distributed)
     options = _scheme(file, arguments) | (_given(vars(arguments), "h", "tol") or _given(file.options, "h", "tol"))
     if "h" not in options and "tol" not in options:
         raise DataError(f'{arguments.file} gives no grid step. Add h = "1/60" or tol = 1e-8 under [solve], or use --h.')
@@ -36,7 +43,8 @@ def run_solve(arguments: Namespace, terminal: Terminal) -> None:
     try:
         u = solve(file.problem, **options)
         announce("results")
-        facts = summaries.of_solution(file.problem, u, arguments.probe)
+        with on_ranks(terminal, is_distributed):
+            facts = summaries.of_solution(file.problem, u, arguments.probe)
     except CurveFDError as error:
         raise type(error)(f"{arguments.file}: {error}") from None
     for probe in facts["probes"]:

@@ -10,7 +10,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from ..errors import DataError
+from ..errors import CurveFDError, DataError
 from ..files import writer_for
 from ..files.atomic import atomic_write, path_text
 from ..progress import announce
@@ -20,13 +20,14 @@ PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 class Outputs:
-    def __init__(self, inputs: list[Path], data: str | None, picture: str | None) -> None:
-        self.data, self.picture = data, picture
+    def __init__(self, inputs: list[Path], data: str | None, picture: str | None, is_distributed: bool = False) -> None:
+        self.data, self.picture, self.is_distributed = data, picture, is_distributed
+        self.in_pieces = is_distributed and data is not None and data.lower().endswith(".pvtu")
         paths = [path_text(path) for path in (data, picture) if path is not None]
         for path in paths:
             if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
                 raise DataError(f"{path} is an input of this problem, and would be overwritten. Choose another name.")
-        if data is not None:
+        if data is not None and not self.in_pieces:
             writer_for(data)
         if picture is not None and not picture.lower().endswith(PICTURES):
             raise DataError(f"Cannot tell the format of {picture!r}. End it in one of {', '.join(PICTURES)}.")
@@ -41,16 +42,20 @@ class Outputs:
         """
         written, failure = [], None
         try:
-            if self.data is not None:
+            if self.is_distributed and self.data is not None and not self.in_pieces:
+                result = result.gather()  # one file needs the whole solution; other ranks get None
+            if self.data is not None and result is not None:
                 announce("saving")
                 with writing:
                     result.save(self.data)
                 written.append(self.data)
-            if self.picture is not None:
+            if self.is_distributed and self.picture is not None and (self.data is None or self.in_pieces):
+                result = result.gather()
+            if self.picture is not None and result is not None:
                 announce("drawing")
                 _draw(self.picture, result, *plot_arguments)
                 written.append(self.picture)
-        except (DataError, MemoryError) as error:
+        except (CurveFDError, MemoryError) as error:
             failure = error
         yield written
         if failure is not None:

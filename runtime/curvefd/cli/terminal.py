@@ -35,6 +35,7 @@ PLAIN = {
 class Terminal:
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.is_silent = False  # on every MPI rank but the first
         self._lock = threading.RLock()
         self._grid = self._stage = ""
         self._drawn = 0  # the length of the progress line now showing
@@ -45,7 +46,7 @@ class Terminal:
         with self._lock:
             self._end_progress()
             try:
-                _write(sys.stdout, text + "\n")
+                self._write(sys.stdout, text + "\n")
             except BrokenPipeError:
                 raise
             except OSError as error:
@@ -56,7 +57,7 @@ class Terminal:
         with self._lock, suppress(OSError):
             self._draw("")
             line = "".join(c if c.isprintable() else " " for c in message)
-            _write(sys.stderr, f"curvefd: {line}\n")
+            self._write(sys.stderr, f"curvefd: {line}\n")
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -91,6 +92,9 @@ class Terminal:
             progress.listener.reset(token)
             self._end_progress()
 
+    def _write(self, stream: TextIO | None, text: str) -> None:
+        _write(None if self.is_silent else stream, text)
+
     def _listen(self, text: str) -> None:
         self._grid, self._stage = (text, "") if "h = " in text else (self._grid, text)
 
@@ -109,7 +113,7 @@ class Terminal:
     def _draw(self, line: str) -> None:
         if line or self._drawn:
             with suppress(OSError):
-                _write(sys.stderr, f"\r{line:<{self._drawn}}" + ("" if line else "\r"))
+                self._write(sys.stderr, f"\r{line:<{self._drawn}}" + ("" if line else "\r"))
             self._drawn = len(line)
 
 

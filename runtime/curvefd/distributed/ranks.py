@@ -77,13 +77,13 @@ class Ranks(Team):
     @contextmanager
     def together(self, task: str) -> Iterator[None]:
         """A block that all ranks enter, and leave with the same error or with none."""
-        outer, self._task = self._task, self._task or task
+        outer, self._task, self._known = self._task, self._task or task, None
         threads = None if "OMP_NUM_THREADS" in os.environ else kernels.call("set_threads", self.threads)
         try:
             yield
             self.share(None)
         except BaseException as error:
-            if error is not self._known:
+            if not self._is_known(error):
                 self._meet(None, error)
             raise
         finally:
@@ -142,6 +142,10 @@ class Ranks(Team):
         else:
             self._known = error if error and first == self.rank else failures[first].exception()
         raise self._known
+
+    def _is_known(self, error: BaseException | None) -> bool:
+        """Whether all ranks have raised this error, or the one that it rewords."""
+        return error is not None and (error is self._known or self._is_known(error.__context__))
 
     def leave(self) -> None:
         """Tell any rank that still waits for this one that it will not come."""

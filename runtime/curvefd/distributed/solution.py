@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -71,7 +70,7 @@ class DistributedSolution(Solution):
         from .pvtu import write_pvtu
 
         with self._team.together("save()"):
-            write_pvtu(self, Path(path))
+            write_pvtu(self._grid, self._interpolant, path)
 
     def gather(self, root: int = 0) -> Solution | None:
         """The whole solution, as an ordinary one, on rank `root`; None on the others."""
@@ -109,6 +108,9 @@ class DistributedSolution(Solution):
 
     def stencil_gradient(self) -> NoReturn:
         raise _needs_gather("stencil_gradient")
+
+    def __reduce__(self) -> NoReturn:
+        raise DataError("A solution that is spread over the ranks cannot go to another process. Send u.gather().")
 
     @cached_property
     def _interpolant(self) -> Interpolant:

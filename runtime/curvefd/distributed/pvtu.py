@@ -1,0 +1,70 @@
+"""Partitioned VTK: each rank writes the cells above its own grid lines, and rank 0 an index of the pieces."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+
+from ..errors import DataError
+from ..files.atomic import atomic_write, path_text
+from ..files.vtk import write_vtu
+from ..interpolant import Interpolant
+from ..mesh import cover
+from .window import Window
+
+INDEX = """<?xml version="1.0"?>
+<VTKFile type="PUnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<PUnstructuredGrid GhostLevel="0">
+<PPointData Scalars="u" Vectors="gradient">
+<PDataArray type="Float64" Name="u"/>
+<PDataArray type="Float64" Name="gradient" NumberOfComponents="3"/>
+</PPointData>
+<PPoints>
+<PDataArray type="Float64" Name="Points" NumberOfComponents="3"/>
+</PPoints>
+{pieces}</PUnstructuredGrid>
+</VTKFile>
+"""
+
+
+def write_pvtu(window: Window, u: Interpolant, path: str | os.PathLike[str]) -> None:
+    team, name = window.team, path_text(path)
+    team.agree("path", name)
+    if not name.lower().endswith(".pvtu"):
+        raise DataError(
+            f"Cannot write {name}: a solution that is spread over the ranks is saved as .pvtu. For one file, call "
+            "whole = u.gather() on every rank, then whole.save() on rank 0."
+        )
+    points, cells, fields = _piece(window, u)
+    own = f"{name[: -len('.pvtu')]}-{team.rank + 1}-of-{team.size}.vtu"
+    pieces = team.share(os.path.basename(own) if len(points) else "")
+    with ExitStack() as files:
+        if team.rank == 0:
+            listed = "".join(f"<Piece Source={quoteattr(piece)}/>\n" for piece in pieces if piece)
+            files.enter_context(atomic_write(name)).write(INDEX.format(pieces=listed).encode(errors="surrogateescape"))
+        with ExitStack() as piece:
+            if len(points):
+                write_vtu(file := piece.enter_context(atomic_write(own)), points, cells, fields)
+                file.flush()
+            team.share(None)  # no earlier file is replaced until all the new ones are written
+        team.share(None)  # and the index comes last
+
+
+def _piece(window: Window, u: Interpolant) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
+    mesh = cover(window)
+    row, lines = np.floor(mesh.points[:, 1]).astype(np.int32), window.own_lines
+    cells, is_used = [], np.zeros(len(row), bool)
+    for block in (mesh.quads, mesh.triangles):
+        lowest = row[block].min(axis=1)
+        cells.append(block[(lowest >= lines.start) & (lowest < lines.stop)])
+        is_used[cells[-1]] = True
+    points = mesh.points[is_used]
+    values, gradient = np.zeros(len(row)), np.zeros((len(row), 2))
+    values[is_used], gradient[is_used] = u.evaluate(points), u.evaluate(points, gradient=True) / window.wall.h
+    values[: len(window)] = u.values
+    number = np.cumsum(is_used) - 1
+    fields = {"u": mesh.mend(values)[is_used], "gradient": mesh.mend(gradient)[is_used]}
+    return np.stack(window.wall.physical(points), axis=1), [number[block] for block in cells], fields
