@@ -31,12 +31,14 @@ QUIET = {
     "constant data": (cf.Problem(RING, f=1), {"origin": (0.003, 0.001)}),
     "second order": (ring(), {"order": 2}),
     "fourth order": (ring(), {"order": 4}),
+    "taylor": (ring(), {"closure": "taylor"}),
+    "taylor with repairs": (ring(a="1.2 + sin(12*x*y)"), {"closure": "taylor", "order": 4}),
     "robin and neumann": (ring(g=[cf.Robin("1 + x^2", "y"), cf.Neumann("x*y")]), {}),
     "reaction": (ring(c="2 + x*y", g=cf.Neumann("y")), {}),
     "reaction in one part": (ring(c="exp(-40*(y - 0.9)^2)", g=cf.Neumann(0)), {}),
     "convection": (ring(b=("-9*y", "9*x"), c=1), {}),
     "helmholtz": (ring(c=-260), {}),
-    "short waves": (cf.Problem(DISC, c=-1500, f=1, g="x"), {}),
+    "long waves": (ring(c="-30*y"), {}),
     "negative robin": (ring(g=[cf.Robin(-0.5, 1), 0]), {}),
     "contrast": (ring(a="exp(7*y)"), {}),
     "pure neumann": (cf.Problem(RING, a=A, f="x*(2 + y)", g=cf.Neumann("sin(x)")), {}),
@@ -134,7 +136,7 @@ def test_every_rank_gets_the_serial_error(name):
     assert errors[0] == errors[1]
 
 
-@pytest.mark.parametrize("name", ["dirichlet", "robin and neumann", "convection", "two regions"])
+@pytest.mark.parametrize("name", ["dirichlet", "taylor", "robin and neumann", "convection", "two regions"])
 def test_owned_rows_are_the_serial_ones_bit_for_bit(name):
     problem, options = QUIET[name]
     scheme = DistributedSystem(problem, H, Options(**options))._scheme
@@ -186,6 +188,7 @@ def test_gather_gives_an_ordinary_solution():
         return
     assert type(whole) is cf.Solution
     assert_close(whole.to_grid()[2], serial.to_grid()[2])
+    assert_close(whole.stencil_gradient()[1], serial.stencil_gradient()[1], 1e-10)
     assert_close(whole.gradient(), serial.gradient(), 1e-10)
     assert_close([whole.flux(0, 2), whole.integral()], [serial.flux(0, 2), serial.integral()])
     assert np.array_equal(whole._row_kinds["collocation"], serial._row_kinds["collocation"])

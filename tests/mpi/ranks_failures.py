@@ -64,12 +64,11 @@ def test_bad_data_in_one_part():
 @pytest.mark.parametrize("calls", [0, 4])
 @pytest.mark.parametrize(
     ("error", "kind"),
-    [(OSError("sensor lost"), cf.DataError), (MemoryError("sensor lost"), MemoryError), (SystemExit("sensor lost"),) * 2],
+    [(OSError, cf.DataError), (MemoryError, MemoryError), (SystemExit, SystemExit)],
 )
 def test_a_function_that_raises_on_one_rank(calls, error, kind):
-    kind = kind if isinstance(kind, type) else type(kind)
     with raises_everywhere(kind, "sensor lost"):
-        cf.solve(cf.Problem(DISC, a=Fuse(calls, error), f=1), tol=1e-9, solver="petsc")
+        cf.solve(cf.Problem(DISC, a=Fuse(calls, error("sensor lost")), f=1), tol=1e-9, solver="petsc")
 
 
 def test_a_function_that_raises_after_the_solve():
@@ -123,7 +122,7 @@ def test_ranks_that_disagree():
     ("options", "method"),
     [
         ("-pc_type gamg", "gmres with gamg"),
-        ("-ksp_type bcgs -ksp_rtol 1e-2", "bcgs with hypre"),
+        ("-ksp_type bcgs -ksp_rtol 1e-2 -ksp_atol 1e-4", "bcgs with hypre"),
         ("-ksp_type preonly", "preonly with hypre"),
         ("-ksp_type preonly -pc_type lu -pc_factor_mat_solver_type mumps", "preonly with lu"),
     ],
@@ -135,12 +134,23 @@ def test_options_choose_the_method_but_not_the_accuracy(options, method):
     assert PETSc.Options().getAll() == before
 
 
+def test_a_direct_solve_takes_over_unless_a_method_was_chosen():
+    with petsc_options("-ksp_atol 1e9"):
+        assert assert_solves().report.fallbacks["direct solver"] == 1
+
+
+def test_waves_without_a_direct_solve():
+    problem = cf.Problem(DISC, c=-60, f=1, g="x")
+    with petsc_options("-pc_type hypre"):
+        u = cf.solve(problem, 0.05, solver="petsc")
+    np.testing.assert_allclose(u.values, cf.solve(problem, 0.05)(*u.points.T), rtol=0, atol=1e-11)
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [
         ("-ksp_max_it 2", "did not converge"),
-        ("-ksp_atol 1e-4", "did not converge"),
-        ("-ksp_atol 1e9", "no usable answer"),
+        ("-ksp_type gmres -ksp_atol 1e9", "no usable answer"),
         ("-ksp_type preonly -pc_type jacobi", "did not converge"),
         ("-pc_type nonesuch", "PETSc failed"),
     ],

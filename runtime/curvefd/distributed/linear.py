@@ -21,13 +21,19 @@ from ..solvers.direct import SINGULAR
 from .window import Window
 
 MOST_INDEX = int(np.iinfo(PETSc.IntType).max)
-PASS_TOLERANCE = 1e-7  # what one Krylov solve is asked to gain
-MOST_ITERATIONS = 200
+PASS_TOLERANCE = 2e-8  # what one Krylov solve is asked to gain
+MOST_ITERATIONS = 2000
+BEFORE_DIRECT = 150  # iterations, when a direct solve could take over
+MOST_WAVES = 8  # negative eigenvalues; each costs several iterations, so with more a direct solve is faster
 MOST_PASSES = 60
 WORST_RESIDUAL = 1e-13  # in a row with a unit diagonal, relative to the solution
+CLOSURE_SCALE = 15.0  # brings a closure's row near the size of an interior one
 FACTOR_BYTES = 100  # times N log2 N, for a parallel LU
 BOOMERAMG: dict[str, object] = {
     "pc_hypre_boomeramg_strong_threshold": 0.1,
+    "pc_hypre_boomeramg_coarsen_type": "HMIS",
+    "pc_hypre_boomeramg_interp_type": "ext+i",
+    "pc_hypre_boomeramg_P_max": 4,
 }
 GAMG: dict[str, object] = {
     "pc_gamg_threshold": 0.01,
@@ -48,17 +54,21 @@ class PetscSolver(LinearSolver):
     """Vectors span the window. Only a right-hand side's owned entries count; a solution comes with its halo."""
 
     method = "petsc"
+    _is_direct = False
 
-    def __init__(self, matrix: GridMatrix, window: Window) -> None:
+    def __init__(self, matrix: GridMatrix, window: Window, order: int) -> None:
         super().__init__(matrix)
+        self._interior_scale = 1 if order == 2 else 6  # an interior row is this many times −h²Δ
         self._window, self._team, self._owned = window, window.team, window.owned
-        self._scale = _row_scale(matrix, window)
+        self._scale = _row_scale(matrix, window, self._interior_scale)
         self._operator, self._diagonal, self.has_m_signs = self._make_operator()
         self._ksp: PETSc.KSP | None = None
+        self._definite: PETSc.Mat | None = None
+        self._direct: dict[str, object] | None = None
 
     def close(self) -> None:
         """Collective, which is why it is not left to the garbage collector."""
-        for thing in (self._ksp, self._operator):
+        for thing in (self._ksp, self._definite, self._operator):
             if thing is not None:
                 thing.destroy()
 
@@ -87,36 +97,51 @@ class PetscSolver(LinearSolver):
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
         if self._ksp is None:
-            self._set_up(_iterative_options())
+            self._choose_method()
         try:
             return self._refine(rhs, accuracy)
         except Stalled as stall:
-            is_chosen = any(self._team.share(any(map(PETSc.Options().hasName, ("pc_type", "ksp_type", "ksp_max_it")))))
-            if self.fell_back or is_chosen or not (options := self._direct_options()):
-                raise SolverError(f"{stall} {ADVICE}") from None
-        self._set_up(options)
-        self.fell_back = True
-        try:
-            return self._refine(rhs, accuracy)
-        except Stalled:
-            raise SolverError(SINGULAR) from None
+            if self._is_direct or not self._direct:
+                raise SolverError(SINGULAR if self._is_direct else f"{stall} {ADVICE}") from None
+        self._set_up(self._direct)
+        self.fell_back = self._is_direct = True
+        return self._solve(rhs, accuracy, None)
+
+    def _choose_method(self) -> None:
+        self._direct = self._direct_options()
+        negative = np.minimum(self.matrix.row_sum[self._owned], 0)
+        waves = -self._team.sum(negative.sum()) / (4 * math.pi * self._interior_scale)  # by Weyl's law
+        if self._direct and waves > MOST_WAVES:
+            self._is_direct = True
+            return self._set_up(self._direct)
+        options = _iterative_options() | {"ksp_max_it": BEFORE_DIRECT if self._direct else MOST_ITERATIONS}
+        if waves > 0.1:
+            # Multigrid diverges on an indefinite matrix, so it gets one with the reaction's sign turned.
+            options["ksp_gmres_restart"] = 100
+            with self._petsc(), self._vector(-2 * negative * self._scale) as shift:
+                self._definite = self._operator.copy()
+                self._definite.setDiagonal(shift, PETSc.InsertMode.ADD_VALUES)
+        return self._set_up(options, self._definite)
 
     def _direct_options(self) -> dict[str, object] | None:
-        """A parallel LU, if PETSc has one and its factors fit."""
+        """A parallel LU, if PETSc has one, its factors fit, and the user has not chosen a method."""
         total, team = self._window.total, self._team
+        team.agree("set of PETSc options", given := PETSc.Options().getAll())
+        if given.keys() & {"pc_type", "ksp_type", "ksp_max_it"}:
+            return None
         packages = [name for name in ("mumps", "superlu_dist") if PETSc.Sys.hasExternalPackage(name)]
         packages += ["petsc"] * (team.size == 1)
         if not packages or FACTOR_BYTES * total * math.log2(total + 1) > 0.7 * team.memory * team.size:
             return None
         return {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": packages[0]}
 
-    def _set_up(self, defaults: dict[str, object]) -> None:
+    def _set_up(self, defaults: dict[str, object], preconditioned: PETSc.Mat | None = None) -> None:
         with self._petsc(), _as_defaults(defaults):
             if self._ksp is not None:
                 self._ksp.destroy()
             self._ksp = ksp = PETSc.KSP().create(self._team.comm)
-            ksp.setOperators(self._operator)
-            ksp.setTolerances(rtol=PASS_TOLERANCE, atol=0, max_it=MOST_ITERATIONS)
+            ksp.setOperators(self._operator, preconditioned)
+            ksp.setTolerances(rtol=PASS_TOLERANCE)
             ksp.setFromOptions()
             ksp.setUp()
             self.method = f"petsc {ksp.getType()} with {ksp.getPC().getType()}"
@@ -151,21 +176,23 @@ class PetscSolver(LinearSolver):
 
     def _correct(self, residual: np.ndarray) -> np.ndarray:
         assert self._ksp is not None
-        correction, load = np.zeros(len(residual)), residual[self._owned] * self._scale
-        sizes = len(load), self._window.total
-        with self._petsc():
-            vectors = [
-                PETSc.Vec().createWithArray(array, sizes, comm=self._team.comm)
-                for array in (load, correction[self._owned])
-            ]
-            self._ksp.solve(*vectors)
-            for vector in vectors:
-                vector.destroy()
+        # Scaled to size 1, so that an absolute tolerance cannot pass a small residual off as solved.
+        size = self._size(residual) or 1.0
+        correction, load = np.zeros(len(residual)), residual[self._owned] * self._scale / size
+        with self._petsc(), self._vector(load) as known, self._vector(correction[self._owned]) as unknown:
+            self._ksp.solve(known, unknown)
+        correction *= size
         self.iterations += self._ksp.getIterationNumber()
         if (reason := min(self._team.share(self._ksp.getConvergedReason()))) < 0:
             name = next((name for name, value in vars(PETSc.KSP.ConvergedReason).items() if value == reason), reason)
             raise Stalled(f"The solve by {self.method} did not converge: {name} after {self.iterations} iterations.")
         return correction
+
+    @contextmanager
+    def _vector(self, owned: np.ndarray) -> Iterator[PETSc.Vec]:
+        vector = PETSc.Vec().createWithArray(owned, (len(owned), self._window.total), comm=self._team.comm)
+        yield vector
+        vector.destroy()
 
     @contextmanager
     def _petsc(self) -> Iterator[None]:
@@ -176,10 +203,10 @@ class PetscSolver(LinearSolver):
                 raise SolverError(f"PETSc failed. {ADVICE} It says: {error}") from None
 
 
-def _row_scale(matrix: GridMatrix, window: Window) -> np.ndarray:
+def _row_scale(matrix: GridMatrix, window: Window, interior_scale: int) -> np.ndarray:
     """Multigrid adds rows up, so they should weigh what they do in the symmetric form of the equation."""
     scale = np.ones(len(matrix))
-    scale[matrix.closure_rows] = float(PETSc.Options().getReal("cs", 10))
+    scale[matrix.closure_rows] = CLOSURE_SCALE * interior_scale / 6
     scale = scale[window.owned]
     if matrix.log_a is not None:
         scale *= np.exp(np.maximum(matrix.log_a[window.owned] - window.team.max(matrix.log_a.max()), -100))

@@ -76,7 +76,7 @@ class DistributedSystem(System):
     @cached_property
     def _solver(self) -> PetscSolver:
         matrix = self._floating.pinned if self._floating else self._scheme.matrix
-        _open_solvers.append(PetscSolver(matrix, self._window))
+        _open_solvers.append(PetscSolver(matrix, self._window, self._scheme.options.order))
         return _open_solvers[-1]
 
     @cached_property
