@@ -1,0 +1,182 @@
+"""Singular, unresolved and invalid problems must never give a quiet wrong answer."""
+
+import re
+
+import numpy as np
+import pytest
+
+import curvefd as cf
+from helpers import L_SHAPE, error, fitted_order
+
+DISC = cf.Circle((0, 0), 1)
+SQUARE = cf.Rectangle((0, 0), (1, 1))
+quiet = pytest.mark.filterwarnings("ignore::curvefd.AccuracyWarning")
+
+
+def corner_solution(x, y):
+    return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * ((np.arctan2(y, x) - np.pi / 2 + 1e-14) % (2 * np.pi)))
+
+
+def test_re_entrant_corner_warns_and_converges():
+    steps, errors = [1 / 16, 1 / 32, 1 / 64], []
+    for h in steps:
+        with pytest.warns(cf.AccuracyWarning, match=r"singular.* at the corner \(0, 0\):"):
+            u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), g=corner_solution), h)
+        errors.append(error(u, corner_solution))
+        assert u.report.m_matrix and u.values.min() >= 0
+        assert abs(u.flux(0)) < 1e-5
+    assert fitted_order(steps, errors) > 0.6
+    assert errors[-1] < 3e-3
+
+
+def test_jump_at_a_corner():
+    with pytest.warns(cf.AccuracyWarning, match=r"g jumps at \(1, 1\), \(0, 1\)"):
+        u = cf.solve(cf.Problem(SQUARE, g=[[0, 0, 1, 0]]), 1 / 32)
+    assert u(0.5, 0.5) == pytest.approx(0.25, abs=1e-6)
+    near = 1 - np.geomspace(1e-4, 0.2, 60)
+    values = np.r_[u.values, u(near[:, None], near).ravel()]
+    assert values.min() >= 0 and values.max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"g": "sign(y - 0.1)"}, r"boundary data are not smooth.*\(-?0\.9"),
+        ({"g": "abs(x)"}, "boundary data are not smooth"),
+        ({"g": "t"}, r"g jumps at \(1, 0\)"),
+        ({"f": "sign(x - 0.11)"}, r"f is not smooth.*\(0\.[01]"),
+        ({"f": 1, "a": "2 + sign(x - 0.11)"}, "a is not smooth"),
+        ({"f": "sin(40*x)"}, "f is not smooth"),
+    ],
+)
+def test_rough_data_warn(data, message):
+    with pytest.warns(cf.AccuracyWarning) as caught:
+        u = cf.solve(cf.Problem(DISC, **data), 1 / 16)
+    assert [str(warning.message) for warning in caught] == u.report.warnings
+    assert caught[0].filename == __file__
+    assert any(re.search(message, text) for text in u.report.warnings)
+
+
+@pytest.mark.parametrize("order", [2, 4, 6])
+@pytest.mark.parametrize("closure", ["collocation", "taylor"])
+def test_smooth_solutions_at_corners_do_not_warn(order, closure):
+    problem = cf.Problem.manufactured(cf.Polygon(L_SHAPE), "sin(3*x)*exp(y)", a="2 + x*y")
+    for h in (1 / 12, 1 / 25, 1 / 60):
+        assert not cf.solve(problem, h, order=order, closure=closure).report.warnings
+
+
+@pytest.mark.parametrize("radius", [0.002, 0.02, 0.04])
+def test_tiny_hole_asks_for_a_step_that_works(radius):
+    problem = cf.Problem(cf.Domain(cf.Circle((0, 0), 0.2), [cf.Circle((0, 0), radius)]), g=[0, 1])
+    with pytest.raises(cf.ResolutionError, match=r"Boundary 1, the hole at") as caught:
+        cf.solve(problem, 1 / 32, origin=(0.01, 0.004))
+    assert f"h = {caught.value.h:g}" in str(caught.value)
+    u = cf.solve(problem, caught.value.h)
+    assert u.flux(1) == pytest.approx(2 * np.pi / np.log(0.2 / radius), rel=1e-4)
+
+
+def dumbbell(width):
+    """Two unit squares joined by a passage of length 1, between the grid lines of h = 1/10."""
+    low, high = 0.55 - width / 2, 0.55 + width / 2
+    lower = [(0, 0), (1, 0), (1, low), (2, low), (2, 0), (3, 0)]
+    return cf.Polygon([*lower, (3, 1), (2, 1), (2, high), (1, high), (1, 1), (0, 1)])
+
+
+@quiet
+def test_insulated_passage_without_nodes_is_refused():
+    g = [cf.Neumann(0)] * 12
+    g[5], g[11] = 1, 0
+    problem = cf.Problem(dumbbell(0.02), g=[g])
+    with pytest.raises(cf.ResolutionError, match=r"only 0\.02 wide") as caught:
+        cf.solve(problem, 1 / 10)
+    # The passage's resistance is 50, and each square adds about 2.
+    assert cf.solve(problem, caught.value.h).flux(0, 5) == pytest.approx(1 / 54.2, rel=0.03)
+
+
+@quiet
+def test_dirichlet_passage_needs_no_nodes():
+    u = cf.solve(cf.Problem(dumbbell(0.02), f=2), 1 / 10)
+    assert u(1.5, 0.55) == pytest.approx(0.01**2, rel=1e-6)
+
+
+@quiet
+@pytest.mark.parametrize("thickness", [1e-2, 1e-6])
+def test_no_row_reaches_across_a_thin_wall(thickness):
+    """A slit from the left edge, whose faces are at 0 and 1, as are the walls on their sides."""
+    low, high = 0.52, 0.52 + thickness
+    slit = cf.Polygon([(0, 0), (4, 0), (4, 1), (0, 1), (0, high), (3.5, high), (3.5, low), (0, low)])
+    system = cf.assemble(cf.Problem(slit, g=[[0, 0, 1, 1, 1, 0, 0, 0]]), 1 / 16)
+    rows, columns = system.matrix.nonzero()
+    (x, y), u = system.points.T, system.solve()
+    assert ((y[rows] > low) == (y[columns] > low))[np.maximum(x[rows], x[columns]) < 3.5].all()
+    assert u(1, [low - 0.01, low, high, high + 0.01]) == pytest.approx([0, 0, 1, 1], abs=1e-6)
+
+
+@quiet
+def test_two_holes_half_a_step_apart():
+    holes = [cf.Circle((sign * (0.3 + 1 / 100), 0), 0.3) for sign in (-1, 1)]
+    problem = cf.Problem(cf.Domain(cf.Rectangle((-1, -1), (1, 1)), holes), g=[0, 1, -1])
+    solutions = [cf.solve(problem, h) for h in (1 / 25, 1 / 50, 1 / 100)]
+    assert all(abs(u.values).max() <= 1 for u in solutions)
+    first, second = abs(np.diff([u.flux(1) for u in solutions]))
+    assert second < min(first / 8, 1e-4)
+
+
+def test_two_foils_with_a_slot():
+    def foil(chord, nose, angle):
+        x = (1 + np.cos(np.linspace(0, 2 * np.pi, 80, endpoint=False))) / 2
+        y = 0.6 * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 - 0.1036 * x**4)
+        z = complex(*nose) + chord * np.exp(-1j * angle) * (x + 1j * np.where(np.arange(80) < 40, y, -y))
+        return cf.Outline(np.c_[z.real, z.imag])
+
+    domain = cf.Domain(cf.Rectangle((-1, -1.2), (3.6, 1)), [foil(2, (0, 0), 0), foil(1, (2, -0.15), 0.5)])
+    with pytest.warns(cf.AccuracyWarning):
+        solutions = [cf.solve(cf.Problem(domain, g=[0, 1, 2]), h) for h in (1 / 25, 1 / 50, 1 / 100)]
+    assert all(u.values.min() >= 0 and u.values.max() <= 2 for u in solutions)
+    fluxes = np.array([[u.flux(k) for k in range(3)] for u in solutions])
+    assert abs(fluxes[2] - fluxes[1]).max() < 0.01 * abs(fluxes[2]).max()
+    assert abs(fluxes[2].sum()) < 1e-3 * abs(fluxes[2]).max()
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ({"a": "x + 0.5"}, r"a must be positive, but is -0\.4.* at \(-0\.9"),
+        ({"a": "x^2 + y^2"}, r"a must be positive, but is 0 at \(0, 0\)"),
+        ({"f": "1/x"}, r"f is not finite at \(0, "),
+        ({"g": "log(x)"}, "g is not finite"),
+        ({"c": lambda x, y: np.where(x > 0.5, np.nan, 1)}, "c is not finite"),
+        ({"a": 1e-300, "f": 1e300}, "overflows"),
+    ],
+)
+def test_bad_data(data, message):
+    with pytest.raises(cf.DataError, match=message):
+        cf.solve(cf.Problem(DISC, **data), 0.1)
+
+
+@pytest.mark.parametrize(
+    ("h", "message"),
+    [
+        *((h, "must be a positive number") for h in (0, -0.1, np.nan, np.inf, True, [0.1], 1j)),
+        (1e-7, r"3\.1e\+14 unknowns.*limit is .* GiB"),
+        (1e-300, "too many"),
+        (5, "No node"),
+        (1e300, "No node"),
+    ],
+)
+def test_bad_step(h, message):
+    with pytest.raises(cf.ResolutionError, match=message):
+        cf.solve(cf.Problem(cf.Circle((2, 2), 1)), h)
+
+
+@pytest.mark.parametrize(
+    "options", [{"order": 3}, {"closure": "ghost"}, {"solver": "lu"}, {"origin": (0,)}, {"origin": (0, np.nan)}]
+)
+def test_bad_options(options):
+    with pytest.raises(cf.DataError, match=next(iter(options))):
+        cf.solve(cf.Problem(DISC), 0.1, **options)
+
+
+def test_step_or_tolerance_is_needed():
+    with pytest.raises(cf.DataError, match="h=1/60"):
+        cf.solve(cf.Problem(DISC))
