@@ -15,7 +15,7 @@ CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
 
 class CollocationRows(Rows):
-    """Rows exact for local solutions up to degree order + 1, or as high as nonnegative weights allow."""
+    """Rows exact for local solutions up to degree order + 1 or more, or as high as nonnegative weights allow."""
 
     def __init__(self, data: Data, nodes: np.ndarray, order: int) -> None:
         wall, count = data.grid.wall, len(nodes)
@@ -27,11 +27,13 @@ class CollocationRows(Rows):
         self.row_sums, self._moments = np.empty(count), np.empty((count, TERMS))
         self.degrees, self.is_open = np.empty((2, count), np.uint8)
         outputs = targets, weights, self.row_sums, self._moments, self.degrees, self.is_open
+        # A flux row loses one order. One degree more keeps its uneven error below the smooth one of the interior.
+        degree = order + 1 + self.conditions.has_flux
         for start in range(0, count, CHUNK):
             part = slice(start, start + CHUNK)
             where = len(nodes[part]), self._points[part], foot_start[start : start + CHUNK + 1]
             out = (array[part] for array in outputs)
-            if not kernels.call("collocate", data.struct, self.conditions.struct, order + 1, *where, *out):
+            if not kernels.call("collocate", data.struct, self.conditions.struct, degree, *where, *out):
                 raise MemoryError
         if not self.degrees.all():
             better = rounded_down(wall.h / 4)

@@ -4,6 +4,7 @@
 
 static const double REACHES[] = {2.3, 3.2, 4.2};
 #define REACH_COUNT 3
+#define GOOD_BOUND 0.5 /* nine rows in ten are below it at the first reach */
 #define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
 
 typedef struct {
@@ -32,8 +33,9 @@ CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, double reac
     cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
 }
 
-/* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error. */
-CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach, double damping)
+/* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
+ * sum with distances in units of two steps; infinity if there is no row. */
+CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach, double damping)
 {
     gather(local, to, row, reach);
     for (int p = 0; p < local->padded && damping != 1; p++)
@@ -47,7 +49,7 @@ CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int 
     int point[CFD_MOST_SEEN], columns = seen->count;
     for (int p = 0; p < seen->count; p++) {
         /* The slope's part keeps flux rows from differencing close spots with huge weights of opposite sign. */
-        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p] + local->slope[p]);
+        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p] + 3 * local->slope[p]);
         cost[p] = degree % 2 ? 1 : sqrt(distance2), point[p] = p;
         for (int k = 0; k < (degree + 1) / 2; k++)
             cost[p] *= distance2;
@@ -60,13 +62,14 @@ CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int 
             cost[columns] = cost[p], point[columns++] = p;
         }
     int32_t support[CFD_FUNCTIONS];
-    double *weights = to->weights + row * CFD_FUNCTIONS, *moments = to->moments + row * CFD_TERMS, row_sum = 0;
+    double *weights = to->weights + row * CFD_FUNCTIONS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0;
     int count = cfd_simplex(functions, columns, CFD_MOST_SEEN, local->applied[0], cost, support, weights);
     for (int k = count < 0 ? 0 : count; k < CFD_FUNCTIONS; k++)
         weights[k] = 0, to->targets[row * CFD_FUNCTIONS + k] = 0;
     memset(moments, 0, sizeof(double[CFD_TERMS]));
     for (int k = 0; k < count; k++) {
         int p = point[support[k]];
+        bound += weights[k] * cost[p];
         weights[k] *= support[k] == p ? 1 : -1;
         to->targets[row * CFD_FUNCTIONS + k] = seen->target[p];
         row_sum += seen->target[p] < 0 ? weights[k] * local->level[p] : 0;
@@ -77,7 +80,22 @@ CFD_CLONED static int try_row(cfd_local *local, const job *to, int64_t row, int 
     for (int t = 1; t < terms; t++)
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
-    return count > 0;
+    return count > 0 ? bound : INFINITY;
+}
+
+/* A row that is barely feasible has huge weights on flux data, and a hundred times the usual error. */
+static int widen_until_good(cfd_local *local, const job *to, int64_t row, int degree)
+{
+    double before = INFINITY;
+    for (int k = 0; k < REACH_COUNT; k++) {
+        double bound = try_row(local, to, row, degree, REACHES[k], 1);
+        if (bound > 2 * before) /* round-off defeated the larger program */
+            return try_row(local, to, row, degree, REACHES[k - 1], 1) < INFINITY;
+        if (bound < GOOD_BOUND || (bound < INFINITY && bound > 0.7 * before))
+            return 1;
+        before = bound;
+    }
+    return before < INFINITY;
 }
 
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
@@ -88,13 +106,12 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
         degree = 1;
     for (; degree > 1; degree--)
-        for (int k = 0; k < REACH_COUNT; k++)
-            if (try_row(local, to, row, degree, REACHES[k], 1))
-                return degree;
+        if (widen_until_good(local, to, row, degree))
+            return degree;
     /* The last resort damps all that the equation adds to a linear function. That is artificial diffusion. */
     double damping = cfd_min(1, 4 / (peclet + 1e-300));
     for (int attempt = 0; attempt < 24; attempt++, damping *= attempt < 8 ? 0.7 : 0.1)
-        if (try_row(local, to, row, 1, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT], damping))
+        if (try_row(local, to, row, 1, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT], damping) < INFINITY)
             return 1;
     return 0;
 }

@@ -5,8 +5,9 @@
 
 #include "polynomial.h"
 
-#define FEASIBLE 2e-14
-#define ACCEPTABLE 1e-11 /* of the final residuals */
+#define FEASIBLE 4e-15
+#define NOISE 1e-10
+#define ACCEPTABLE 1e-13 /* of the final residuals */
 #define LEAST_PIVOT 1e-9
 
 #define HEIGHT 24 /* CFD_LP_ROWS in whole blocks */
@@ -76,14 +77,16 @@ CFD_INLINE void pivot(tableau *t, int row, int column)
     t->basic[row] = t->free[column], t->free[column] = left, t->allowed[column] = left >= 0;
 }
 
+CFD_INLINE int is_used(const tableau *t, int row) { return t->basic[row] >= 0 && t->value[row] > 1e-17; }
+
 /* The residuals of the constraints at the basic solution, and the sum of their sizes. */
-CFD_INLINE double find_residual(const tableau *t, const double *a, int stride, double *residual)
+CFD_INLINE double find_residual(const tableau *t, const double *a, int stride, int used_only, double *residual)
 {
     double total = 0;
     for (int r = 0; r < t->rows; r++)
         residual[r] = r == 0;
     for (int k = 0; k < t->rows; k++)
-        for (int r = 0; r < t->rows && t->basic[k] >= 0; r++)
+        for (int r = 0; r < t->rows && (used_only ? is_used(t, k) : t->basic[k] >= 0); r++)
             residual[r] -= a[r * stride + t->basic[k]] * t->value[k];
     for (int r = 0; r < t->rows; r++)
         total += fabs(residual[r]);
@@ -104,27 +107,29 @@ CFD_CLONED static int solve(int rows, int columns, int stride, const double *a, 
         for (int c = 0; c < t.width; c++)
             t.entries[r * t.width + c] = c < columns ? a[r * stride + c] : 0;
     }
-    for (int step = 0, row, column; step < 16 * rows && (row = leaving_row(&t)) >= 0; step++) {
-        if ((column = entering_column(&t, row)) >= 0)
-            pivot(&t, row, column);
-        else if (fabs(t.value[row]) < ACCEPTABLE)
-            t.value[row] = 0; /* round-off, which the residual will judge */
-        else
-            return -1;
+    /* Refining can uncover a small infeasibility that the tableau's round-off hid, and then pivoting goes on. */
+    for (int round = 0; round < 3; round++) {
+        for (int step = 0, row, column; step < 16 * rows && (row = leaving_row(&t)) >= 0; step++) {
+            if ((column = entering_column(&t, row)) >= 0)
+                pivot(&t, row, column);
+            else if (fabs(t.value[row]) < NOISE)
+                t.value[row] = 0; /* the residual will judge */
+            else
+                return -1;
+        }
+        double residual[CFD_LP_ROWS], size = 1;
+        find_residual(&t, a, stride, 0, residual);
+        for (int c = 0; c < columns; c++)
+            for (int r = 0; r < rows && t.free[c] < 0; r++)
+                t.value[r] += t.entries[r * t.width + c] * residual[-1 - t.free[c]];
+        int count = 0;
+        for (int r = 0; r < rows; r++)
+            if (is_used(&t, r))
+                support[count] = t.basic[r], size += x[count++] = t.value[r];
+        if (count && find_residual(&t, a, stride, 1, residual) <= ACCEPTABLE * size)
+            return count;
     }
-    double residual[CFD_LP_ROWS];
-    find_residual(&t, a, stride, residual);
-    for (int c = 0; c < columns; c++)
-        for (int r = 0; r < rows && t.free[c] < 0; r++)
-            t.value[r] += t.entries[r * t.width + c] * residual[-1 - t.free[c]];
-    int count = 0;
-    for (int r = 0; r < rows; r++) {
-        if (t.basic[r] >= 0 && t.value[r] > 1e-17)
-            support[count] = t.basic[r], x[count++] = t.value[r];
-        else
-            t.value[r] = 0;
-    }
-    return count && find_residual(&t, a, stride, residual) <= ACCEPTABLE ? count : -1;
+    return -1;
 }
 
 int cfd_simplex(int rows, int columns, int stride, const double *a, const double *cost, int32_t *support, double *x)

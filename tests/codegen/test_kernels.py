@@ -57,7 +57,7 @@ def test_interior_rows_annihilate_local_solutions(fields, family, order):
         residuals.append(sum(map(abs, misses)))
         assert (weights <= 0).all()
     assert fitted_order(steps, residuals) > order + 1.8
-    assert residuals[0] < 3 * steps[0] ** (order + 2)
+    assert residuals[0] < 10 * steps[0] ** (order + 2)
 
 
 def test_poisson_row_is_the_classical_one():

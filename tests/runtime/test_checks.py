@@ -180,3 +180,8 @@ def test_bad_options(options):
 def test_step_or_tolerance_is_needed():
     with pytest.raises(cf.DataError, match="h=1/60"):
         cf.solve(cf.Problem(DISC))
+
+
+def test_a_grid_of_one_node_warns():
+    with pytest.warns(cf.AccuracyWarning, match="steps across"):
+        cf.solve(cf.Problem(DISC, f="exp(3*x)"), 50)

@@ -10,6 +10,15 @@ from paper_examples import example2
 DISC = cf.Circle((0, 0), 1)
 
 
+@pytest.fixture(scope="module")
+def usual_error():
+    """On the unit disc at h = 1/25, on a grid in no special position."""
+    problem = cf.Problem.manufactured(DISC, U, a=A)
+    result = error(cf.solve(problem, 1 / 25, origin=(0.0123, 0.0071)), problem.exact)
+    assert result < 1e-11
+    return result
+
+
 @pytest.mark.parametrize(("order", "bound"), [(2, 2e-4), (4, 3e-8), (6, 3e-12)])
 def test_orders(order, bound):
     problem, steps = cf.Problem.manufactured(DISC, U, a=A), [1 / 12, 1 / 18, 1 / 32]
@@ -19,29 +28,29 @@ def test_orders(order, bound):
 
 
 @pytest.mark.parametrize("gap", [0, 1e-14, -1e-14, 1e-11, -1e-11, 1e-8, 1e-5, 1e-2])
-def test_nodes_on_or_next_to_the_wall_and_tangent_grid_lines(gap):
+def test_nodes_on_or_next_to_the_wall_and_tangent_grid_lines(gap, usual_error):
     h = 1 / 25  # (1, 0), (0.6, 0.8) and (0.28, 0.96) are all nodes
     problem = cf.Problem.manufactured(cf.Circle((0, 0), 1 + gap * h), U, a=A)
     u = cf.solve(problem, h)
-    assert error(u, problem.exact) < 5e-12
+    assert error(u, problem.exact) < 1.1 * usual_error
     assert not u.report.fallbacks
 
 
 @pytest.mark.parametrize("size", [1e-6, 1, 1e6])
 @pytest.mark.parametrize("turn", ["", "-"])
-def test_size_and_orientation(size, turn):
+def test_size_and_orientation(size, turn, usual_error):
     def scaled(text):
         return text.replace("exp", "@").replace("x", f"(x/{size})").replace("y", f"(y/{size})").replace("@", "exp")
 
     problem = cf.Problem.manufactured(cf.Curve(f"{size}*cos(t)", f"{turn}{size}*sin(t)"), scaled(U), a=scaled(A))
-    assert error(cf.solve(problem, size / 25), problem.exact) < 5e-12
+    assert error(cf.solve(problem, size / 25), problem.exact) < 1.1 * usual_error
 
 
 @pytest.mark.parametrize("scale", [1e-150, 1e150])
-def test_size_of_the_data(scale):
+def test_size_of_the_data(scale, usual_error):
     problem = cf.Problem.manufactured(DISC, f"{scale}*({U})", a=A)
     u = cf.solve(problem, 1 / 25)
-    assert error(u, problem.exact) < 5e-12
+    assert error(u, problem.exact) < 1.1 * usual_error
     assert u(0.6, 0.8) == pytest.approx(scale * field(U)(0.6, 0.8), rel=1e-10, abs=0)
 
 

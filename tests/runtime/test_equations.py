@@ -150,3 +150,17 @@ def test_unresolved_layers_warn_with_a_step_that_works(terms, message, top):
 def test_taylor_closure_says_what_to_use_for_flux_conditions():
     with pytest.raises(cf.DataError, match='Use closure="collocation"'):
         cf.solve(cf.Problem(DISC, g=cf.Robin(1, 0)), 0.1, closure="taylor")
+
+
+def test_no_grid_has_a_stray_flux_row():
+    """At h = 1/19 and 1/38 some nodes have rows that are barely feasible within the first reach."""
+    exact = "sin(3*x + 1)*exp(y*y)"
+    normals = [lambda x, y: (x / 1.3**2, y / 0.9**2), lambda x, y: (0.3 - x, 0.1 - y)]
+    problem = with_conditions(HOLED, [condition("R", normal, exact) for normal in normals], exact)
+    constants = [error(cf.solve(problem, 1 / n), field(exact)) * n**6 for n in (16, 19, 23, 27, 32, 38, 45)]
+    assert max(constants) < min(1.5 * min(constants), 0.2)
+
+
+def test_rows_hold_to_round_off():
+    u = cf.solve(cf.Problem(DISC, f=4, g=cf.Robin(1, 0)), 1 / 128)
+    assert error(u, lambda x, y: 3 - x * x - y * y) < 1e-14

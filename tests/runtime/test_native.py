@@ -49,7 +49,7 @@ def test_nodes_and_depths_against_brute_force(seed):
 
 
 @pytest.mark.parametrize("shape", [cf.Circle((0, 0), 1), cf.Polygon([(-1, -1), (1, -1), (0.9, 0.8)])])
-def test_jets_of_a_polynomial_are_exact(shape):
+def test_jets_of_a_polynomial_are_right_even_in_an_acute_corner(shape):
     h, problem = 0.1, cf.Problem(shape, f="(1 + x/2 - y/3)^8")
     grid = Grid(Wall(problem.domain.panels, h, (0.013, 0.021)))
     x, y = grid.physical_points().T
@@ -57,7 +57,7 @@ def test_jets_of_a_polynomial_are_exact(shape):
     for jet, (i, j) in zip(jets, exponents(7), strict=True):
         share = factorial(8) / (factorial(i) * factorial(j) * factorial(8 - i - j))
         exact = -(h**2) * share * (h / 2) ** i * (-h / 3) ** j * (1 + x / 2 - y / 3) ** (8 - i - j)
-        assert abs(jet - exact).max() < 1e-10
+        assert abs(jet - exact).max() < 1e-8 * abs(jets[0]).max()
 
 
 def digest():

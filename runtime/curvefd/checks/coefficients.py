@@ -17,6 +17,7 @@ NEAR_RESONANCE = 1e-3  # relative distance of c from an eigenvalue
 # An eighth difference is 35 times the second at a jump, and under 4 times it from 4.6 nodes per wavelength on.
 ROUGH = 4.0
 MISFIT_TO_EIGHTH = 70.0  # the same jump gives this ratio of an eighth difference to a fit's misfit
+FEW_STEPS = 4.0
 NAMES = ("f", "a", "c", "b", "b")
 
 
@@ -70,6 +71,9 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     if data.is_constant:
         return []
     grid = data.grid
+    if grid.wall.size < FEW_STEPS:
+        text = f"The whole domain is only {grid.wall.size:.2g} steps across, too few to follow a, b, c or f."
+        return [Finding(f"{text} Try h = {rounded_down(grid.wall.h * grid.wall.size / 20):g} or less.")]
     deep = np.empty((data.fields, 3))
     kernels.call("roughness", data.struct, deep)
     is_owned = grid.owns(data.discs)[:, None]  # fits along a window's cut edge are no part of the scheme
