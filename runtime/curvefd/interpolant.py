@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 
 import numpy as np
@@ -85,4 +84,4 @@ class Interpolant:
         if not kernels.call("integrate", struct, len(sums), sums):
             raise MemoryError
         lines = np.arange(self.grid.lines.start, self.grid.lines.stop)
-        return math.fsum(self.grid.team.join(sums[self.grid.owns(np.stack([lines, lines], axis=1))]))
+        return float(self.grid.team.join(sums[self.grid.owns(np.stack([lines, lines], axis=1))]).sum())

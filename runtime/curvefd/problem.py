@@ -90,6 +90,20 @@ def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
     return changed
 
 
+def known_limits(problem: Problem) -> tuple[float, float] | None:
+    """Bounds of u by the maximum principle, if there is no source and each wall is insulated or at a constant."""
+    if problem.f.constant != 0 or problem.c.constant != 0:
+        return None
+    levels = []
+    for condition in {condition for row in problem.conditions for condition in row}:
+        level = condition.g.constant
+        if level is None or condition.alpha is not None or (condition.is_flux and level != 0):
+            return None
+        if not condition.is_flux:
+            levels.append(level)
+    return (min(levels), max(levels)) if levels else None
+
+
 class _SumOfProducts(Field):
     def __init__(self, first: Field, products: list[tuple[Field, Field]]) -> None:
         self.first, self.products, self.name, self.key = first, products, first.name, object()

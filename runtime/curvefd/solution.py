@@ -36,6 +36,7 @@ class Solution:
         self.values.flags.writeable = False  # everything else is derived from them, some of it later
         self.report = report
         self.error_estimate: float | None = None
+        self._limits: tuple[float, float] | None = None  # known bounds of u, which patches overshoot at singularities
 
     def __repr__(self) -> str:
         return f"<Solution: {len(self.values)} nodes at h = {self.h:.6g}>"
@@ -48,7 +49,10 @@ class Solution:
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         """u at points of the closed domain, and NaN outside it. x and y broadcast."""
         x, y = _coordinates(x, y)
-        return self._evaluate(x, y, gradient=False).reshape(x.shape)[()]
+        values = self._evaluate(x, y, gradient=False)
+        if self._limits is not None:
+            np.clip(values, *self._limits, out=values)
+        return values.reshape(x.shape)[()]
 
     def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
         """∇u at the given points, or else at every node, on a last axis of length 2."""

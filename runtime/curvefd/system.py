@@ -15,7 +15,7 @@ from .floating import FloatingRegions, check_balance
 from .grid import Grid
 from .options import Options, check_step, finest_step, no_node
 from .patches import PatchFitter
-from .problem import Problem, with_data
+from .problem import Problem, known_limits, with_data
 from .progress import stage
 from .report import Report
 from .scheme import Load, Scheme
@@ -100,7 +100,9 @@ class System:
             rows = {"interior": len(values) - len(scheme.matrix.closure_rows)} | {k: len(v) for k, v in kinds.items()}
             what = len(values), scheme.grid.wall.h, scheme.options.order, scheme.options.closure, rows, fallbacks
             report = Report(*what, self._is_m_matrix, *outcome, times, [finding.text for finding in findings])
-        return self._solution_type(scheme.grid, values, fitter, report, kinds), findings
+        solution = self._solution_type(scheme.grid, values, fitter, report, kinds)
+        solution._limits = known_limits(load.problem) if findings and not self._floating else None
+        return solution, findings
 
     @cached_property
     def _solver(self) -> LinearSolver:

@@ -110,6 +110,8 @@ class BuildKernels(build_ext):
         return str(target)
 
     def build_extension(self, ext: Extension) -> None:
+        if self.editable_mode or self.inplace:
+            self.build_temp = "build/objects"  # so that `pip install -e` and `make build` share their work
         glue = Path(self.build_temp, "glue.c")
         glue.parent.mkdir(parents=True, exist_ok=True)
         write_glue(glue)

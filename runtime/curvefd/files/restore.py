@@ -51,6 +51,8 @@ def from_arrays(arrays: Arrays) -> Solution:
     u._interpolant, u._side_fluxes = interpolant, saved["side_flux"]
     if "error_estimate" in saved:
         u.error_estimate = float(saved["error_estimate"])
+    if "limits" in saved:
+        u._limits = float(saved["limits"][0]), float(saved["limits"][1])
     if "stencil_points" in saved:
         u._stencil = saved["stencil_points"], saved["stencil_gradients"]
     return u

@@ -40,10 +40,11 @@ ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "row_kind_names": ("U", ("kinds",)),
     "report": ("U", ()),
     "error_estimate": ("f8", ()),
+    "limits": ("f8", (2,)),
     "stencil_points": ("f8", ("stencils", 2)),
     "stencil_gradients": ("f8", ("stencils", 2)),
 }
-OPTIONAL = {"error_estimate", "stencil_points", "stencil_gradients"}
+OPTIONAL = {"error_estimate", "limits", "stencil_points", "stencil_gradients"}
 
 
 def to_arrays(u: Solution) -> dict[str, np.ndarray]:
@@ -79,6 +80,8 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
     }
     if u.error_estimate is not None:
         entries["error_estimate"] = u.error_estimate
+    if u._limits is not None:
+        entries["limits"] = u._limits
     with suppress(CurveFDError):  # no reason to lose the rest
         entries["stencil_points"], entries["stencil_gradients"] = u.stencil_gradient()
     return {MARK: np.array(VERSION, "i4")} | {name: np.asarray(entries[name], ENTRIES[name][0]) for name in entries}
