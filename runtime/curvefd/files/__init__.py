@@ -60,10 +60,14 @@ def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.n
 
 def _write_csv(file: BinaryIO, u: Solution) -> None:
     file.write(b"x,y,u\n")
+    wall = u._grid.wall
+    # Printing numbers is the cost, so each grid line's coordinate is printed once.
+    lines = wall.physical(np.arange(max(wall.nx, wall.ny))[:, None].repeat(2, axis=1))
+    x, y = (np.array(list(map(repr, line.tolist())), object) for line in lines)
     for start in range(0, len(u.values), CSV_ROWS):
-        part = slice(start, start + CSV_ROWS)
-        rows = np.column_stack([*u._grid.wall.physical(u._grid.nodes[part]), u.values[part]])
-        file.write(("%r,%r,%r\n" * len(rows) % tuple(rows.ravel().tolist())).encode())
+        i, j = u._grid.nodes[start : start + CSV_ROWS].T
+        rows = np.column_stack([x[i], y[j], u.values[start : start + CSV_ROWS]])
+        file.write(("%s,%s,%r\n" * len(rows) % tuple(rows.ravel())).encode())
 
 
 _WRITERS: dict[str, Callable[[BinaryIO, Solution], None]] = {

@@ -19,7 +19,7 @@ from .canvas import INK, Canvas, silhouette
 from .lines import flux_lines, lattice
 
 Style = dict[str, Any]
-BANDS = 24
+BANDS = 32
 NOISE = 1e-12  # relative variations below this are round-off, and get one colour
 MOST_DOTS = 40_000
 

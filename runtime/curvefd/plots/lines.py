@@ -30,8 +30,8 @@ def flux_lines(u: Solution, spacing: float, flat: float) -> list[np.ndarray]:
     seeds = lattice(u, spacing)
     if len(seeds) < 20:  # a thin domain slips between them
         seeds = np.concatenate([seeds, u._grid.physical_points()[:: 1 + len(u.values) // 400]])
-    step, barrier = spacing / STEPS_PER_SPACING, _Barrier(u, spacing / STEPS_PER_SPACING)
-    up, down = (_trace(u, seeds, sign * step, flat, barrier) for sign in (1, -1))
+    signs = np.repeat([1, -1], len(seeds))
+    up, down = np.split(_trace(u, np.tile(seeds, (2, 1)), signs, spacing / STEPS_PER_SPACING, flat), 2, axis=1)
     paths = np.concatenate([up[:0:-1], down]).transpose(1, 0, 2)
     return _spread(paths, len(up) - 1, spacing / 2)
 
@@ -51,8 +51,10 @@ class _Barrier:
 
     def free_share(self, points: np.ndarray, moves: np.ndarray) -> np.ndarray:
         """How much of each move can be made before it leaves the domain."""
-        pairs = cKDTree(points + moves / 2).sparse_distance_matrix(self.tree, self.step, output_type="ndarray")
-        k, chord = pairs["i"], self.chord[pairs["j"]] / self.step
+        middles = points + moves / 2
+        near = np.flatnonzero(np.isfinite(self.tree.query(middles, distance_upper_bound=self.step)[0]))
+        pairs = cKDTree(middles[near]).sparse_distance_matrix(self.tree, self.step, output_type="ndarray")
+        k, chord = near[pairs["i"]], self.chord[pairs["j"]] / self.step
         move, gap = moves[k] / self.step, (self.start[pairs["j"]] - points[k]) / self.step
         outward, at, along = _cross(move, chord), _cross(gap, chord), _cross(gap, move)
         hits = (outward > 0) & (at >= 0) & (at <= outward) & (along >= 0) & (along <= outward)
@@ -65,14 +67,15 @@ def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]
 
 
-def _trace(u: Solution, seeds: np.ndarray, step: float, flat: float, barrier: _Barrier) -> np.ndarray:
-    """(steps, seeds, 2) points along the gradient by the midpoint rule, with NaN after each line's end."""
+def _trace(u: Solution, seeds: np.ndarray, signs: np.ndarray, step: float, flat: float) -> np.ndarray:
+    """(steps, seeds, 2) points along ±∇u by the midpoint rule, with NaN after each line's end."""
 
     def direction(points: np.ndarray) -> np.ndarray:
         slope = u.gradient(*points.T)
         size = np.hypot(*slope.T)
-        return slope / np.where(size > flat, size, np.nan)[:, None]
+        return slope / np.where(size > flat, size * signs[alive], np.nan)[:, None]
 
+    barrier = _Barrier(u, step)
     path, alive, last = [seeds], np.arange(len(seeds)), np.zeros_like(seeds)
     while len(alive) and len(path) <= MOST_STEPS:
         points = path[-1][alive]
