@@ -29,5 +29,5 @@ if __name__ == "__main__":
 
     print(f"torsion constant {torque:.8f}")
     print(f"stress at the bottom of the keyway {stress:.6f}")
-    u.plot("gradient").set_title("Shear stress")
+    u.plot("gradient").set_title("Size of the shear stress")
     plt.show()

@@ -62,7 +62,7 @@ def cover(grid: Grid) -> Mesh:
     near_j, near_i = np.nonzero(is_whole & is_near)
     near_j += first
     near = _joined(grid, np.concatenate([_trapezoids(wall, arcs, i, j), (near_i + 1j * near_j)[:, None] + CORNERS]))
-    far = np.flatnonzero(is_whole & ~is_near)[:, None] + [0, 1, wall.nx + 1, wall.nx]
+    far = np.flatnonzero(is_whole & ~is_near)[:, None] + np.array([0, 1, wall.nx + 1, wall.nx])
     return near._replace(quads=np.concatenate([grid.index.ravel()[far], near.quads]))
 
 
@@ -145,7 +145,7 @@ def _joined(grid: Grid, corners: np.ndarray) -> Mesh:
     rim = number[rim]
 
     sizes = np.bincount(owner, minlength=len(corners))
-    is_fan = (abs(steps) > 1).reshape(-1, 4).any(axis=1)
+    is_fan = abs(steps).reshape(-1, 4).max(axis=1) > 1
     following = np.arange(1, len(rim) + 1)
     following[np.cumsum(sizes) - 1] -= sizes
     centre = len(grid) + len(extra) + np.cumsum(is_fan) - 1

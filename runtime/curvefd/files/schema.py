@@ -101,7 +101,7 @@ def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         fits = all(lengths.setdefault(key, n) == n for key, n in zip(shape, array.shape, strict=False))
         fits &= array.ndim == len(shape) and (array.size > 0 or name in OPTIONAL)
         require(fits, f"{name} has the wrong shape, {array.shape}")
-        result[name] = array = np.require(array, dtype, "CA")
+        result[name] = array = np.require(array, dtype, ["C", "A"])
         if kind == "U":
             require(np.atleast_1d(array).view(np.uint32).max(initial=0) < 0x110000, f"{name} is not text")
         elif kind == "f8" and name not in {"panel_t", "side_flux", "stencil_gradients"}:

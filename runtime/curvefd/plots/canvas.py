@@ -75,5 +75,8 @@ def frame(ax: Axes, panels: Panels) -> None:
     ax.margins(0.02)
     ax.autoscale_view()
     ax.set_aspect("equal")
+    for axis in (ax.xaxis, ax.yaxis):  # or the labels of a part some millimetres wide run into each other
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_powerlimits((-2, 4))
     ax.set_xlabel(ax.get_xlabel() or "x")
     ax.set_ylabel(ax.get_ylabel() or "y")

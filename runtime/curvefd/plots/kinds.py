@@ -89,13 +89,13 @@ def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
     box = ax.get_window_extent()
     assert ax.figure is not None
     pitch = min(box.width / wall.nx, box.height / wall.ny) * 72 / ax.figure.dpi  # in typographic points
-    dots = {"marker": "o", "linestyle": "none", "markeredgewidth": 0, "rasterized": len(nodes) > MOST_DOTS}
+    dots: Style = {"marker": "o", "linestyle": "none", "markeredgewidth": 0, "rasterized": len(nodes) > MOST_DOTS}
     handles, kinds = [], {"interior": np.flatnonzero(is_interior), **u._row_kinds}
     for k, (kind, rows) in enumerate(kinds.items()):
         if not len(rows):
             continue
         size = min(max(0.65 * pitch, 1.2), 6) if k else min(max(0.45 * pitch, 0.5), 4)
-        own = {"color": f"C{(k - 1) % 10}" if k else "0.6", "markersize": size, "label": f"{kind} ({len(rows)})"}
+        own: Style = {"color": f"C{(k - 1) % 10}" if k else "0.6", "markersize": size, "label": f"{kind} ({len(rows)})"}
         handles += ax.plot(*wall.physical(nodes[rows]), **dots | own | cbook.normalize_kwargs(style, Line2D))
     if colorbar:
         key = ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")

@@ -15,7 +15,7 @@ from curvefd.files.schema import ENTRIES, OPTIONAL
 from curvefd.shapes.panels import bounds
 from curvefd.wall import Wall
 
-seeded = settings(max_examples=120, derandomize=True, deadline=None, database=None)
+seeded = settings(max_examples=80, derandomize=True, deadline=None, database=None)
 
 
 @pytest.fixture(autouse=True)

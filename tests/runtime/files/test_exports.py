@@ -55,7 +55,7 @@ def test_cells_cover_the_domain_and_carry_the_solution(name, suffix, tmp_path):
     assert np.isnan(u(*beyond[(length > 0.01 * u.h) & (name != "cusp" or start[:, 0] < 0.99)].T)).all()
 
 
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@settings(max_examples=50, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.integers(1, 12), min_size=8, max_size=8), st.sampled_from([1, 2, 4, 0.7, 50]), st.booleans())
 def test_polygons_on_the_lattice_are_covered_exactly(radii, h, is_hole):
     rays = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])

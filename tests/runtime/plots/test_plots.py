@@ -60,8 +60,9 @@ def test_colour_follows_the_solution_up_to_the_boundary_and_no_further(name):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_loaded_solution_gives_the_same_picture(ring, kind, tmp_path):
     ring.save(tmp_path / "u.npz")
-    ax = ring.plot(kind)
-    again = cf.load(tmp_path / "u.npz").plot(kind, exact="log(x^2 + y^2)" if kind == "error" else None)
+    ax, again = (plt.figure(figsize=(3, 3)).subplots() for _ in range(2))
+    ring.plot(kind, ax=ax)
+    cf.load(tmp_path / "u.npz").plot(kind, ax=again, exact="log(x^2 + y^2)" if kind == "error" else None)
     assert np.array_equal(pixels(ax), pixels(again)) and ax.get_aspect() == 1
     assert ax.get_xlim() == pytest.approx((-1.04, 1.04), abs=0.01)
 
