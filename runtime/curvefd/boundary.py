@@ -35,7 +35,7 @@ def by_condition(problem: Problem, wall: Wall, spots: np.ndarray) -> Iterator[Gr
 class SpotConditions:
     """slope ∂u/∂n + level u = given at each spot, in grid units and scaled so that slope + |level| = 1."""
 
-    def __init__(self, problem: Problem, wall: Wall, spots: np.ndarray) -> None:
+    def __init__(self, problem: Problem, wall: Wall, spots: np.ndarray, singular: np.ndarray | None = None) -> None:
         self.wall, self.spots = wall, spots
         self.slope, self.level, self._scale = np.zeros(len(spots)), np.ones(len(spots)), np.ones(len(spots))
         self.has_flux = any(condition.is_flux for row in problem.conditions for condition in row)
@@ -45,7 +45,10 @@ class SpotConditions:
                 level = 0.0 if condition.alpha is None else condition.alpha(*at)
                 scale = self._scale[group] = 1 / (slope + abs(level))
                 self.slope[group], self.level[group] = slope * scale, level * scale
-        self.struct = kernels.Struct("conditions", count=len(spots), spots=spots, slope=self.slope, level=self.level)
+        fields = {"count": len(spots), "spots": spots, "slope": self.slope, "level": self.level}
+        if singular is not None:
+            fields |= {"singular": singular, "singular_bins": wall.bin(singular)}
+        self.struct = kernels.Struct("conditions", **fields)
 
     def given(self, problem: Problem) -> np.ndarray:
         values = np.empty(len(self.spots))

@@ -10,20 +10,20 @@ from .data import TERMS, Data
 from .errors import ResolutionError, rounded_down
 from .rows import Rows
 
-FUNCTIONS = kernels.constant("FUNCTIONS")
+WIDTH = kernels.constant("LP_ROWS")
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
 
 class CollocationRows(Rows):
     """Rows exact for local solutions up to degree order + 1 or more, or as high as nonnegative weights allow."""
 
-    def __init__(self, data: Data, nodes: np.ndarray, order: int) -> None:
+    def __init__(self, data: Data, nodes: np.ndarray, order: int, singular: np.ndarray | None = None) -> None:
         wall, count = data.grid.wall, len(nodes)
         self.nodes, self._points = nodes, data.grid.points(nodes)
         feet, foot_start = wall.feet(self._points)
         foot_start += len(wall.spots)
-        self.conditions = SpotConditions(data.problem, wall, np.concatenate([wall.spots, feet]))
-        targets, weights = np.empty((count, FUNCTIONS), np.int64), np.empty((count, FUNCTIONS))
+        self.conditions = SpotConditions(data.problem, wall, np.concatenate([wall.spots, feet]), singular)
+        targets, weights = np.empty((count, WIDTH), np.int64), np.empty((count, WIDTH))
         self.row_sums, self._moments = np.empty(count), np.empty((count, TERMS))
         self.degrees, self.is_open = np.empty((2, count), np.uint8)
         outputs = targets, weights, self.row_sums, self._moments, self.degrees, self.is_open
@@ -47,7 +47,11 @@ class CollocationRows(Rows):
         self.columns, self.values = targets[to_node].astype(np.int32), -weights[to_node]
         self._rows, self._spots, self._weights = np.nonzero(to_spot)[0], -1 - targets[to_spot], weights[to_spot]
         self.kinds = {"collocation": nodes}
-        self.fallbacks = {"lower degree": int(np.count_nonzero(self.degrees < order + 1))}
+        self.fallbacks = {
+            "lower degree" if singular is None else "lower degree at singular corners": int(
+                np.count_nonzero(self.degrees < order + 1)
+            )
+        }
 
     def rhs(self, data: Data, given: np.ndarray) -> np.ndarray:
         """`given` is the datum at each spot of `conditions`."""

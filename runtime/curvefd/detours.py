@@ -18,25 +18,27 @@ from .problem import Problem
 from .shapes.panels import evaluate
 from .wall import ARC_PANEL, ARC_S, END, POINT, START, Wall
 
-RADIUS, LEAST_RADIUS = 6.3, 1.5  # in grid steps
+RADIUS, LEAST_RADIUS = 6.3, 0.8  # in grid steps
 MERGE = 4.0  # places nearer than this share a disc
 RINGS, SECTORS, GAUSS = 5, 12, 4
 
 
 def discs_around(wall: Wall, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Centres and radii of discs that are disjoint and meet one boundary each. Earlier places come first."""
-    spots = wall.spots[:, POINT]
-    centres = KDTree(spots).query(places)[1]
+    """Centres and radii of discs that meet one boundary each, and overlap no other disc of it. Earlier places come first."""
+    spots, loop = wall.spots[:, POINT], wall.panels.side_loop[wall.side_of(wall.spots)]
+    all_spots = KDTree(spots)
+    centres = all_spots.query(places)[1]
+    # Lifting each boundary to a height of its own keeps their discs from merging with or crowding each other.
+    lifted = np.c_[spots[centres], 10 * RADIUS * loop[centres]]
     is_kept = np.ones(len(centres), bool)
-    for first, second in sorted(KDTree(spots[centres]).query_pairs(MERGE)):
+    for first, second in sorted(KDTree(lifted).query_pairs(MERGE)):
         is_kept[second] &= ~is_kept[first]
-    centres = centres[is_kept]
-    loop = wall.panels.side_loop[wall.side_of(wall.spots)]
+    centres, lifted = centres[is_kept], lifted[is_kept]
     first = wall.side_spots[wall.panels.loop_start[:-1]]
     extent = (np.maximum.reduceat(spots, first) - np.minimum.reduceat(spots, first)).max(axis=1)
-    tree = KDTree(spots[centres])
-    radii = np.minimum(np.minimum(RADIUS, 0.45 * extent[loop[centres]]), 0.49 * tree.query(spots[centres], 2)[0][:, 1])
-    near = tree.sparse_distance_matrix(KDTree(spots), 2 * RADIUS, output_type="ndarray")
+    to_next = KDTree(lifted).query(lifted, 2)[0][:, 1]
+    radii = np.minimum(np.minimum(RADIUS, 0.45 * extent[loop[centres]]), 0.49 * to_next)
+    near = KDTree(spots[centres]).sparse_distance_matrix(all_spots, 2 * RADIUS, output_type="ndarray")
     near = near[loop[centres[near["i"]]] != loop[near["j"]]]
     np.minimum.at(radii, near["i"], 0.85 * near["v"])
     return spots[centres[radii > LEAST_RADIUS]], radii[radii > LEAST_RADIUS]

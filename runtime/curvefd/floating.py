@@ -8,13 +8,10 @@ regular, and λ is what leaves that tie unloaded.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 
 import numpy as np
 
-from .checks import Finding
 from .data import REACTION
-from .errors import DataError, ResolutionError
 from .grid import Grid
 from .interpolant import Interpolant
 from .patches import PatchFitter
@@ -22,8 +19,6 @@ from .problem import with_data
 from .scheme import Load, Scheme
 from .shapes.panels import area, select
 from .solvers import LinearSolver
-
-NEGLIGIBLE = 1e-8  # an excess, relative to the size of the sources
 
 
 class FloatingRegions:
@@ -77,49 +72,16 @@ class FloatingRegions:
         by_region[self.regions] = excess
         values -= by_region[self.node_region] * self.unit_response(solver)
         u = Interpolant(grid, values, PatchFitter(load, self.scheme.conditions, values))
-        spot_region = panels.loop_region[panels.side_loop[grid.wall.side_of(grid.wall.spots)]]
-        anchor_region = np.concatenate([self.node_region, spot_region])
-        for region, size in zip(self.regions, self.areas, strict=True):
-            by_region[region] = u.integral(anchor_region == region) * grid.wall.h**2 / size
+        by_region[self.regions] = self.integrals(u) * grid.wall.h**2 / self.areas
         values -= by_region[self.node_region]
         return excess
 
-
-def check_balance(
-    floating: FloatingRegions, load: Load, excess: np.ndarray, excess_at: Callable[[float], np.ndarray | None]
-) -> list[Finding]:
-    """An excess that the discretisation causes changes with h, and one in the data does not."""
-    grid = floating.scheme.grid
-    h = grid.wall.h
-    region, count = floating.node_region[grid.owned], len(grid.wall.panels.loop_region)
-    sums = (np.bincount(region, abs(rhs[grid.owned]), count) for rhs in (load.rhs, floating.unit_rhs))
-    sizes = [grid.team.sum(part[floating.regions]) for part in sums]
-    relative = abs(excess) * sizes[1] / np.maximum(sizes[0], 1e-300)
-    suspect, confirmed = relative > NEGLIGIBLE, excess
-    for step in (1.4 * h, h / 1.4) if relative.max() < 1e-4 else (h / 1.4,):
-        try:
-            other = excess_at(step) if suspect.any() else None
-        except ResolutionError:
-            continue
-        if other is not None and other.shape == excess.shape:
-            suspect &= abs(other - excess) < 0.1 * abs(excess)
-            confirmed = other
-    k = int(np.argmax(relative * suspect if suspect.any() else relative))
-    around = grid.wall.place(floating.at_pins(grid.nodes)[k])
-    total = "∫f + ∮g, weighted for the flow b," if load.problem.b else "∫f + ∮g"
-    if suspect.any():
-        raise DataError(
-            f"The data are incompatible. With Neumann conditions all round and c = 0, {total} must be 0, but in the "
-            f"region around {around} the imbalance is {confirmed[k] * floating.areas[k]:.6g}. Subtract "
-            f"{confirmed[k]:.6g} from f, change g, or give some part of the boundary a Dirichlet or Robin condition."
-        )
-    if relative[k] > 1e-3:
-        text = (
-            f"On this grid {total} is {excess[k] * floating.areas[k]:.3g}, not 0, in the region around {around}, and "
-            f"it changes with h. It was spread evenly over f. Try h = {h / 2:.3g}."
-        )
-        return [Finding(text)]
-    return []
+    def integrals(self, u: Interpolant) -> np.ndarray:
+        """Over each region, in grid units."""
+        wall = u.grid.wall
+        spot_region = wall.panels.loop_region[wall.panels.side_loop[wall.side_of(wall.spots)]]
+        anchor_region = np.concatenate([self.node_region, spot_region])
+        return np.array([u.integral(anchor_region == region) for region in self.regions])
 
 
 def _pin(grid: Grid, is_in_region: np.ndarray) -> int:

@@ -59,5 +59,12 @@ class Grid:
         """Some nodes as points in grid units."""
         return self.nodes[nodes].astype(float)
 
+    def around(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each point of the wall, the 7 × 7 nodes around it and their distances; −1 and infinity for none."""
+        cells = np.rint(points).astype(int)[:, None] + np.mgrid[-3:4, -3:4].reshape(2, -1).T
+        lines = np.clip(cells[..., 1] - self.lines.start, 0, len(self.lines) - 1)  # the outermost lines are empty
+        nodes = self.index[lines, cells[..., 0]]
+        return nodes, np.where(nodes >= 0, np.linalg.norm(cells - points[:, None], axis=2), np.inf)
+
     def physical_points(self) -> np.ndarray:
         return np.stack(self.wall.physical(self.nodes), axis=1)

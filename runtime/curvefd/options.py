@@ -28,6 +28,7 @@ class Options:
     closure: str = "collocation"
     origin: tuple[float, float] = (0.0, 0.0)
     solver: str = "auto"
+    singular_corners: bool = False  # set by the second pass of a solve; see corners.py
 
     def __post_init__(self) -> None:
         _choose("order", self.order, (2, 4, 6))

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from . import corners
 from .collocation import CollocationRows
 from .data import REACTION, Data
 from .errors import DataError
@@ -44,13 +45,16 @@ class Scheme:
             # A collocation row stands in for an interior one whose signs would break the maximum principle.
             self.wrong_sign = np.flatnonzero(interior.wrong_sign[wanted].view(bool)) + first
             rest = np.union1d(shallow, self.wrong_sign) if len(self.wrong_sign) else shallow
+            singular = corners.singular_functions(problem, grid.wall) if options.singular_corners else None
+            if singular is not None:
+                rest = np.union1d(rest, corners.nodes_near(grid, singular))
             self.taylor = None
             if options.closure == "taylor":
                 from .taylor import TaylorRows
 
                 self.taylor = TaylorRows(data, shallow, self.wrong_sign, options.order)
                 rest = np.setdiff1d(rest, self.taylor.nodes)
-            self.collocation = CollocationRows(data, rest, options.order)
+            self.collocation = CollocationRows(data, rest, options.order, singular)
             self.conditions = self.collocation.conditions
             self.closures: list[Rows] = [self.collocation] + ([self.taylor] if self.taylor else [])
             self.matrix = build_matrix(data, interior, self.closures)

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import dataclasses
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from . import checks
+from . import checks, corners
+from .balance import check_balance, excess_by_quadrature
 from .checks import Finding
 from .errors import warn
-from .floating import FloatingRegions, check_balance
+from .floating import FloatingRegions
 from .grid import Grid
 from .options import Options, check_step, finest_step, no_node
 from .patches import PatchFitter
@@ -29,6 +31,7 @@ class System:
     """matrix @ u = rhs for the values u at `points`. `assemble` makes it."""
 
     _solution_type: type[Solution] = Solution
+    _twin: System | None = None
 
     def __init__(self, problem: Problem, h: float, options: Options) -> None:
         self._times: dict[str, float] = {}
@@ -55,7 +58,7 @@ class System:
 
     @cached_property
     def matrix(self) -> scipy.sparse.csr_matrix:
-        """Singular for a pure Neumann problem with c = 0."""
+        """Singular for a pure Neumann problem with c = 0. `solve` replaces its rows next to singular corners."""
         return self._scheme.matrix.to_csr()
 
     @cached_property
@@ -77,6 +80,28 @@ class System:
         return solution
 
     def _solve(self, f: Any = None, g: Any = None) -> tuple[Solution, list[Finding]]:
+        """A solution that proves singular at a corner is found again, with rows that respect the singularity."""
+        if self._twin is not None and self._has_singular_corner((result := self._twin._solve_once(f, g))[1]):
+            return result
+        result = self._solve_once(f, g)
+        if self._twin is not None or not self._has_singular_corner(result[1]):
+            return result
+        first_pass = sum(result[0].report.times.values())
+        del result, self._solver  # room for the twin's
+        options = dataclasses.replace(self._scheme.options, singular_corners=True)
+        self._twin = type(self)(self._scheme.load.problem, self._scheme.grid.wall.h, options)
+        result = self._twin._solve_once(f, g)
+        result[0].report.times["first pass"] = first_pass
+        return result
+
+    def _has_singular_corner(self, findings: list[Finding]) -> bool:
+        places = [finding.points for finding in findings if finding.is_lasting]
+        if not places or self._scheme.taylor:
+            return False
+        functions = corners.singular_functions(self._scheme.load.problem, self._scheme.grid.wall)
+        return corners.explain(functions, np.concatenate(places))
+
+    def _solve_once(self, f: Any, g: Any) -> tuple[Solution, list[Finding]]:
         scheme, times = self._scheme, dict(self._times)
         load = scheme.load
         if f is not None or g is not None:
@@ -94,8 +119,6 @@ class System:
                 findings += check_balance(self._floating, load, excess, lambda h: self._excess_at(load, h))
             fitter = PatchFitter(load, scheme.conditions, values)
             findings += checks.of_solution(scheme, fitter)
-            if findings:
-                fitter.poor_places = np.concatenate([finding.points for finding in findings])
             kinds = scheme.row_kinds()
             rows = {"interior": len(values) - len(scheme.matrix.closure_rows)} | {k: len(v) for k, v in kinds.items()}
             what = len(values), scheme.grid.wall.h, scheme.options.order, scheme.options.closure, rows, fallbacks
@@ -127,4 +150,6 @@ class System:
         other = type(self)(load.problem, h, self._scheme.options)
         if other._floating is None:
             return None
+        if not load.problem.b:
+            return excess_by_quadrature(other._floating, load.problem)
         return other._floating.excess(other._solver, other._solver.solve(other._scheme.load.rhs))

@@ -1,10 +1,12 @@
 #include "collocation.h"
 
-#include "simplex.h"
+#include "singular.h"
 
 static const double REACHES[] = {2.3, 3.2, 4.2};
 #define REACH_COUNT 3
 #define GOOD_BOUND 0.5 /* nine rows in ten are below it at the first reach */
+#define SINGULAR_DEGREE 4
+#define SINGULAR_BOUND 50.0
 #define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
 
 typedef struct {
@@ -21,30 +23,46 @@ typedef struct {
     double *weights, *row_sums, *moments;
 } job;
 
-CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, double reach)
+/* What a row is to be exact for. */
+typedef struct {
+    int degree, singular_count;
+    const cfd_singular *singular[CFD_MOST_SINGULAR];
+    double damping;
+} demand;
+
+CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
 {
     const cfd_grid *grid = to->data->grid;
-    cfd_look(&local->view, grid->wall, to->points[2 * row], to->points[2 * row + 1], reach);
-    local->seen.count = 0;
+    const double x = to->points[2 * row], y = to->points[2 * row + 1];
+    cfd_seen *seen = &local->seen;
+    if (!wanted->singular_count || !cfd_look_round(&local->view, grid->wall, wanted->singular[0], x, y, reach))
+        cfd_look(&local->view, grid->wall, x, y, reach);
+    seen->count = 0;
     for (int64_t k = to->foot_start[row]; k < to->foot_start[row + 1]; k++)
-        cfd_see_spot(&local->seen, &local->view, (const cfd_spot *)to->conditions->spots + k, k);
-    cfd_see_nodes(&local->seen, &local->view, grid, reach);
-    cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
+        cfd_see_spot(seen, &local->view, (const cfd_spot *)to->conditions->spots + k, k);
+    cfd_see_nodes(seen, &local->view, grid, reach);
+    cfd_see_spots(seen, &local->view, grid->wall, reach);
+    if (local->view.x != x || local->view.y != y)
+        cfd_recentre(seen, x - local->view.x, y - local->view.y);
     cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
 }
 
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
  * sum with distances in units of two steps; infinity if there is no row. */
-CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, int degree, double reach, double damping)
+CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
 {
-    gather(local, to, row, reach);
-    for (int p = 0; p < local->padded && damping != 1; p++)
+    const int degree = wanted->degree;
+    gather(local, to, row, wanted, reach);
+    for (int p = 0; p < local->padded && wanted->damping != 1; p++)
         for (int t = cfd_terms(1); t < cfd_terms(2); t++)
-            local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= damping;
+            local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= wanted->damping;
     /* Below degree 2 the polynomials would not feel the equation. */
-    const int functions = 2 * degree + 1, terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
+    const int terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
     const cfd_seen *seen = &local->seen;
     cfd_apply_to_basis(local, terms, 0.5);
+    int functions = 2 * degree + 1;
+    for (int k = 0; k < wanted->singular_count; k++)
+        cfd_apply_to_singular(local, wanted->singular[k], to->points + 2 * row, functions++);
     _Alignas(64) double cost[CFD_MOST_SEEN];
     int point[CFD_MOST_SEEN], columns = seen->count;
     for (int p = 0; p < seen->count; p++) {
@@ -61,17 +79,17 @@ CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, i
                 local->applied[f][columns] = -local->applied[f][p];
             cost[columns] = cost[p], point[columns++] = p;
         }
-    int32_t support[CFD_FUNCTIONS];
-    double *weights = to->weights + row * CFD_FUNCTIONS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0;
+    int32_t support[CFD_LP_ROWS];
+    double *weights = to->weights + row * CFD_LP_ROWS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0;
     int count = cfd_simplex(functions, columns, CFD_MOST_SEEN, local->applied[0], cost, support, weights);
-    for (int k = count < 0 ? 0 : count; k < CFD_FUNCTIONS; k++)
-        weights[k] = 0, to->targets[row * CFD_FUNCTIONS + k] = 0;
+    for (int k = count < 0 ? 0 : count; k < CFD_LP_ROWS; k++)
+        weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
     memset(moments, 0, sizeof(double[CFD_TERMS]));
     for (int k = 0; k < count; k++) {
         int p = point[support[k]];
         bound += weights[k] * cost[p];
         weights[k] *= support[k] == p ? 1 : -1;
-        to->targets[row * CFD_FUNCTIONS + k] = seen->target[p];
+        to->targets[row * CFD_LP_ROWS + k] = seen->target[p];
         row_sum += seen->target[p] < 0 ? weights[k] * local->level[p] : 0;
         for (int t = 0; t < terms; t++)
             moments[t] += weights[k] * cfd_monomial(local, t, p);
@@ -84,13 +102,13 @@ CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, i
 }
 
 /* A row that is barely feasible has huge weights on flux data, and a hundred times the usual error. */
-static int widen_until_good(cfd_local *local, const job *to, int64_t row, int degree)
+static int widen_until_good(cfd_local *local, const job *to, int64_t row, const demand *wanted)
 {
     double before = INFINITY;
     for (int k = 0; k < REACH_COUNT; k++) {
-        double bound = try_row(local, to, row, degree, REACHES[k], 1);
+        double bound = try_row(local, to, row, wanted, REACHES[k]);
         if (bound > 2 * before) /* round-off defeated the larger program */
-            return try_row(local, to, row, degree, REACHES[k - 1], 1) < INFINITY;
+            return try_row(local, to, row, wanted, REACHES[k - 1]) < INFINITY;
         if (bound < GOOD_BOUND || (bound < INFINITY && bound > 0.7 * before))
             return 1;
         before = bound;
@@ -105,13 +123,22 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     const double peclet = 4 * hypot(local->basis[1][square], local->basis[2][square]);
     if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
         degree = 1;
-    for (; degree > 1; degree--)
-        if (widen_until_good(local, to, row, degree))
-            return degree;
+    demand wanted = {.damping = 1};
+    const double *point = to->points + 2 * row;
+    /* Next to a singular corner its functions matter more than the degree. */
+    wanted.singular_count = cfd_choose_singular(to->conditions, point[0], point[1], wanted.singular);
+    for (; wanted.singular_count > 0; wanted.singular_count--)
+        for (wanted.degree = degree < SINGULAR_DEGREE ? degree : SINGULAR_DEGREE; wanted.degree > 1; wanted.degree--)
+            for (int k = 0; k < 2; k++)
+                if (try_row(local, to, row, &wanted, REACHES[k]) < SINGULAR_BOUND)
+                    return wanted.degree;
+    for (wanted.degree = degree; wanted.degree > 1; wanted.degree--)
+        if (widen_until_good(local, to, row, &wanted))
+            return wanted.degree;
     /* The last resort damps all that the equation adds to a linear function. That is artificial diffusion. */
-    double damping = cfd_min(1, 4 / (peclet + 1e-300));
-    for (int attempt = 0; attempt < 24; attempt++, damping *= attempt < 8 ? 0.7 : 0.1)
-        if (try_row(local, to, row, 1, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT], damping) < INFINITY)
+    wanted.damping = cfd_min(1, 4 / (peclet + 1e-300));
+    for (int attempt = 0; attempt < 24; attempt++, wanted.damping *= attempt < 8 ? 0.7 : 0.1)
+        if (try_row(local, to, row, &wanted, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT]) < INFINITY)
             return 1;
     return 0;
 }

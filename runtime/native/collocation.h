@@ -3,6 +3,7 @@
 #define CFD_COLLOCATION_H
 
 #include "local.h"
+#include "simplex.h"
 
 /* cffi: begin */
 /* Row k reads u = Σ weights (u or the datum at targets) - moments·F, and is exact for local solutions up to
@@ -11,7 +12,7 @@
  * stretch. Returns 0 if memory ran out. */
 int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int degree, int64_t n,
                   const double *points /* n, 2 */, const int64_t *foot_start /* n + 1 */,
-                  int64_t *targets /* n, CFD_FUNCTIONS */, double *weights /* n, CFD_FUNCTIONS */,
+                  int64_t *targets /* n, CFD_LP_ROWS */, double *weights /* n, CFD_LP_ROWS */,
                   double *row_sums /* n */, double *moments /* n, CFD_TERMS */, uint8_t *degrees /* n */,
                   uint8_t *is_open /* n */);
 

@@ -6,12 +6,16 @@
 #include "sight.h"
 
 /* cffi: begin */
+#define CFD_MOST_SINGULAR 3
+
 /* At spot k, slope[k] du/dn + level[k] u is given. The wall's own spots come first. */
 typedef struct {
     int64_t count;
     const double *spots /* count, CFD_SPOT_FIELDS */;
     const double *slope /* count */;
     const double *level /* count */;
+    const double *singular /* any, 6 */; // see singular.h; with its bins, NULL if there are none
+    const cfd_bins *singular_bins;
 } cfd_conditions;
 /* cffi: end */
 
@@ -19,7 +23,7 @@ typedef struct {
 
 typedef struct {
     _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
-    _Alignas(64) double applied[CFD_FUNCTIONS][CFD_MOST_SEEN]; /* [function][point] */
+    _Alignas(64) double applied[CFD_FUNCTIONS + CFD_MOST_SINGULAR][CFD_MOST_SEEN]; /* [function][point] */
     _Alignas(64) double slope[CFD_MOST_SEEN], level[CFD_MOST_SEEN];
     double basis[CFD_FUNCTIONS][CFD_TERMS];
     cfd_seen seen;

@@ -128,3 +128,14 @@ void cfd_see_spots(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, d
             return;
     }
 }
+
+void cfd_recentre(cfd_seen *seen, double x, double y)
+{
+    int count = 0;
+    for (int p = 0; p < seen->count; p++) {
+        seen->x[count] = seen->x[p] - x, seen->y[count] = seen->y[p] - y;
+        seen->nx[count] = seen->nx[p], seen->ny[count] = seen->ny[p], seen->target[count] = seen->target[p];
+        count += seen->target[p] < 0 || fabs(seen->x[count]) + fabs(seen->y[count]) > 0.5;
+    }
+    seen->count = count;
+}

@@ -33,4 +33,7 @@ void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, d
 void cfd_see_spots(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach);
 void cfd_see_spot(cfd_seen *seen, const cfd_view *view, const cfd_spot *spot, int64_t number);
 
+/* Makes the points relative to the node at offset (x, y), and drops that node. */
+void cfd_recentre(cfd_seen *seen, double x, double y);
+
 #endif

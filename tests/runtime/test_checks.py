@@ -26,7 +26,42 @@ def test_re_entrant_corner_warns_and_converges():
         assert u.report.m_matrix and u.values.min() >= 0
         assert abs(u.flux(0)) < 1e-5
     assert fitted_order(steps, errors) > 0.6
-    assert errors[-1] < 3e-3
+    assert errors[-1] < 1e-5
+
+
+@quiet
+@pytest.mark.parametrize("origin", [(0, 0), (0.003, 0.001), (-0.004, 0.007), (1e-9, -1e-7), (0.03, 0.03)])
+def test_singular_corners_of_flux_walls_are_no_sources(origin):
+    def around(x, y):
+        return np.hypot(x, y) ** (2 / 3) * np.cos(2 / 3 * ((np.arctan2(y, x) - np.pi / 2 + 1e-14) % (2 * np.pi)))
+
+    def along(x, y):
+        return np.sqrt(x + 1j * abs(y)).imag
+
+    insulated = cf.Neumann(0)
+    corner = cf.Problem(cf.Polygon(L_SHAPE), g=[[around, around, insulated, insulated, around, around]])
+    joint = cf.Problem(cf.Polygon([(-1, 0), (0, 0), (1, 0), (1, 1), (-1, 1)]), g=[[insulated, 0, along, along, along]])
+    assert error(cf.solve(corner, 1 / 16, origin=origin), around) < 3e-5
+    assert error(cf.solve(joint, 1 / 16, origin=origin), along) < 3e-5
+
+
+@quiet
+def test_one_system_serves_singular_and_smooth_data_in_any_order():
+    system = cf.assemble(cf.Problem(cf.Polygon(L_SHAPE)), 1 / 16)
+    for _ in range(2):
+        assert error(system.solve(g=corner_solution), corner_solution) < 1e-5
+        assert error(system.solve(g="exp(x)*cos(y)"), lambda x, y: np.exp(x) * np.cos(y)) < 1e-12
+
+
+@quiet
+@pytest.mark.parametrize("h", [1 / 8, 1 / 11, 1 / 16, 1 / 23])
+def test_singular_pure_neumann_problem_is_judged_by_its_data(h):
+    g = [cf.Neumann(0)] * 6
+    g[1], g[4] = cf.Neumann(1), cf.Neumann(-1)
+    u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), f="x - y", g=[g]), h, origin=(0.01, 0.03))
+    assert u(0.5, -0.5) == pytest.approx(-u(-0.5, 0.5), abs=1e-3)
+    with pytest.raises(cf.DataError, match=r"imbalance is 3e-05"):
+        cf.solve(cf.Problem(cf.Polygon(L_SHAPE), f="x - y + 1e-5", g=[g]), h, origin=(0.01, 0.03))
 
 
 def test_jump_at_a_corner():
@@ -90,7 +125,7 @@ def test_insulated_passage_without_nodes_is_refused():
     with pytest.raises(cf.ResolutionError, match=r"only 0\.02 wide") as caught:
         cf.solve(problem, 1 / 10)
     # The passage's resistance is 50, and each square adds about 2.
-    assert cf.solve(problem, caught.value.h).flux(0, 5) == pytest.approx(1 / 54.2, rel=0.03)
+    assert cf.solve(problem, caught.value.h).flux(0, 5) == pytest.approx(1 / 54.2, rel=0.01)
 
 
 @quiet

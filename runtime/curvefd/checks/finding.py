@@ -11,4 +11,4 @@ class Finding:
 
     text: str
     is_lasting: bool = False  # a finer grid would not remove it
-    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # on the wall, where patches are poor
+    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # the singular places on the wall

@@ -26,7 +26,7 @@ MOST_PLACES = 4  # named in one message
 
 
 def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
-    """`size` is that of the solution."""
+    """`size` is that of the solution. Also tells the fitter where its patches are poor."""
     grid, wall, rows = scheme.grid, scheme.grid.wall, scheme.collocation
     given = fitter.given[: len(wall.spots)]
     size = max(size, float(abs(given).max())) or 1.0
@@ -59,12 +59,13 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     ]
     poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
     points = grid.team.join(grid.points(nodes[poor]))[np.argsort(-grid.team.join(misfit[poor]), kind="stable")]
+    fitter.poor_places = np.concatenate([*lasting.values(), points])
     if len(points) and len(points := _apart_from(points, np.concatenate([*lasting.values()]))):
         text = (
             f"h = {wall.h:.3g} does not resolve the solution near {_places(wall, points)}, where the boundary bends "
             f"sharply or leaves a narrow gap. Try h = {wall.h / 2:.3g}."
         )
-        findings.append(Finding(text, False, points))
+        findings.append(Finding(text))
     return findings
 
 
@@ -104,12 +105,7 @@ def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
     if not len(points):
         return np.empty(0, int), np.empty(0, int)
     owned = np.flatnonzero(grid.owns(points))
-    points = points[owned]
-    offsets = np.mgrid[-3:4, -3:4].reshape(2, -1).T
-    cells = np.rint(points).astype(int)[:, None] + offsets
-    lines = np.clip(cells[..., 1] - grid.lines.start, 0, len(grid.lines) - 1)  # the outermost lines are empty
-    nodes = grid.index[lines, cells[..., 0]]
-    distance = np.where(nodes >= 0, ((cells - points[:, None]) ** 2).sum(axis=2), np.inf)
+    nodes, distance = grid.around(points[owned])
     nodes = np.take_along_axis(nodes, np.argsort(distance, axis=1, kind="stable")[:, :3], axis=1)
     return nodes[nodes >= 0], owned[np.nonzero(nodes >= 0)[0]]
 
