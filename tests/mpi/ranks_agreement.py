@@ -89,6 +89,7 @@ def assert_same(u, serial, tolerance=1e-11):
     assert_close(joined(u.values), serial.values, tolerance)
     for name in ("unknowns", "h", "rows", "m_matrix", "warnings"):
         assert getattr(u.report, name) == getattr(serial.report, name)
+    assert u.report.fallbacks | {"direct solver": 0} == serial.report.fallbacks | {"direct solver": 0}
 
     # Each rank asks for its own points: anywhere in the box, and on the wall.
     rng, wall = np.random.default_rng(WORLD.rank), serial._grid.wall
@@ -136,7 +137,7 @@ def test_every_rank_gets_the_serial_error(name):
     assert errors[0] == errors[1]
 
 
-@pytest.mark.parametrize("name", ["dirichlet", "taylor", "robin and neumann", "convection", "two regions"])
+@pytest.mark.parametrize("name", ["dirichlet", "taylor with repairs", "robin and neumann", "convection", "two regions"])
 def test_owned_rows_are_the_serial_ones_bit_for_bit(name):
     problem, options = QUIET[name]
     scheme = DistributedSystem(problem, H, Options(**options))._scheme

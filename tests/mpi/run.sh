@@ -37,6 +37,7 @@ if [ ! -f "$venv/complete" ]; then
     touch "$venv/complete"
 fi
 
+unset PYTHONDONTWRITEBYTECODE # every rank would compile numpy and scipy anew
 export PYTHONPATH="$PWD/runtime" CURVEFD_TEST_MPI=1
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 # Shared memory between the ranks, and the loopback interface for starting them

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data import Data
+from ..data import TILE, Data
 from ..problem import Problem
 from ..rows import Rows
 from .base_points import find_base_points
@@ -20,21 +20,26 @@ class BoundaryRows:
     """Σ C_p u(p) = Σ C_p G(p), divided by the centre's weight."""
 
     def __init__(self, data: Data, nodes: np.ndarray, order: int) -> None:
-        bases, self.fallbacks = find_base_points(data.grid, nodes)
+        grid = data.grid
+        bases, self.fallbacks = find_base_points(grid, nodes)
+        if grid.team.size > 1:
+            # Base points in one tile share a fit of the data, so a window needs its neighbours' too.
+            around = np.flatnonzero(grid.depth == 0)
+            bases = find_base_points(grid, around[grid.owns(grid.nodes[around], TILE + 4)])[0]
         stencils = choose_stencils(bases, order)
-        fits = stencils.kinds > 0
-        bases, stencils = bases[fits], stencils[fits]
+        fits, is_wanted = stencils.kinds > 0, np.isin(bases.nodes, nodes)
+        self.fallbacks["no stencil fits"] = int(np.count_nonzero(is_wanted & ~fits))
+        bases, stencils, is_wanted = bases[fits], stencils[fits], is_wanted[fits]
         self._expansion = Expansion(data.problem, bases, stencils, order)
         weights, rescaling = repaired(self._expansion.row_levels())
-        has_signs = (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
+        has_signs = is_wanted & (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
         self._kept = kept = has_signs & (abs(self._expansion.response(weights)) <= MOST_RESPONSE * weights[:, 0])
         self._weights = weights[kept] / weights[kept, :1]
         self.nodes, self.columns, self.values = bases.nodes[kept], stencils.columns[kept, 1:], self._weights[:, 1:]
         self.row_sums = row_sums(self._weights)
         self.kinds = {name: self.nodes[stencils.kinds[kept] == number] for number, name in KINDS.items()}
-        self.fallbacks["no stencil fits"] = int(np.count_nonzero(~fits))
         self.fallbacks["boundary signs repaired"] = int(np.count_nonzero(rescaling[kept] > 1))
-        self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(~has_signs))
+        self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(is_wanted & ~has_signs))
         self.fallbacks["series not converging"] = int(np.count_nonzero(has_signs & ~kept))
 
     def rhs(self, problem: Problem) -> np.ndarray:
