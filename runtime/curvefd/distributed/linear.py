@@ -73,7 +73,10 @@ class PetscSolver(LinearSolver):
                 thing.destroy()
 
     def _size(self, values: np.ndarray) -> float:
-        return float(np.max(self._team.share(abs(values[self._owned]).max(initial=0))))
+        return self._sizes(values[self._owned])[0]
+
+    def _sizes(self, *parts: np.ndarray) -> list[float]:
+        return np.max(self._team.share([abs(part).max(initial=0) for part in parts]), axis=0).tolist()
 
     def _dot(self, first: np.ndarray, second: np.ndarray) -> float:
         return float(self._team.sum(first[self._owned] @ second[self._owned]))
@@ -93,7 +96,7 @@ class PetscSolver(LinearSolver):
         csr, sizes = (start.astype(PETSc.IntType), columns, values[:end]), (count, self._window.total)
         with self._petsc():
             operator = PETSc.Mat().createAIJ((sizes, sizes), csr=csr, comm=self._team.comm)
-        return operator, diagonal / self._scale, all(self._team.share(has_m_signs))
+        return operator, np.maximum(diagonal / self._scale, 1), all(self._team.share(has_m_signs))
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
         if self._ksp is None:
@@ -147,19 +150,20 @@ class PetscSolver(LinearSolver):
             self.method = f"petsc {ksp.getType()} with {ksp.getPC().getType()}"
 
     def _refine(self, rhs: np.ndarray, accuracy: float) -> np.ndarray:
-        u, residual = np.zeros(len(rhs)), rhs.copy()
+        u, own_rhs = np.zeros(len(rhs)), rhs[self._owned]
+        residual, left = own_rhs, 1.0
         self.iterations, previous = 0, math.inf
         for _ in range(MOST_PASSES):
-            correction = self._correct(residual)
-            u += correction
-            size = self._size(u)
+            # Scaled to size 1, so that an absolute tolerance cannot pass a small residual off as solved.
+            correction = self._krylov(residual / (left or 1)) * left
+            u[self._owned] += correction
+            self._window.fill_halo(u)
+            residual = own_rhs - self.matrix.apply(u)[self._owned]
+            parts = u, correction, own_rhs, residual, residual / self._diagonal
+            size, step, load, left, worst = self._sizes(*parts)
             if not 0 < size < math.inf:
                 raise Stalled(f"The solve by {self.method} gave no usable answer.")
-            change = self._size(correction) / size
-            self._window.fill_halo(u)
-            residual = rhs - self.matrix.apply(u)
-            self.residual = self._size(residual) / max(self._size(rhs), size)
-            worst = self._team.max((abs(residual[self._owned]) / np.maximum(self._diagonal, 1)).max(initial=0))
+            change, self.residual = step / size, left / max(load, size)
             is_solved = worst <= max(accuracy, WORST_RESIDUAL) * size
             # Each pass shrinks the error by about the same factor, so the next correction can be foreseen.
             if is_solved and previous < math.inf and change * (change / previous) <= 10 * accuracy:
@@ -174,14 +178,11 @@ class PetscSolver(LinearSolver):
             f"changes by {change:.1e}, and the residual is {self.residual:.1e}."
         )
 
-    def _correct(self, residual: np.ndarray) -> np.ndarray:
+    def _krylov(self, residual: np.ndarray) -> np.ndarray:
         assert self._ksp is not None
-        # Scaled to size 1, so that an absolute tolerance cannot pass a small residual off as solved.
-        size = self._size(residual) or 1.0
-        correction, load = np.zeros(len(residual)), residual[self._owned] * self._scale / size
-        with self._petsc(), self._vector(load) as known, self._vector(correction[self._owned]) as unknown:
+        correction, load = np.zeros(len(residual)), residual * self._scale
+        with self._petsc(), self._vector(load) as known, self._vector(correction) as unknown:
             self._ksp.solve(known, unknown)
-        correction *= size
         self.iterations += self._ksp.getIterationNumber()
         if (reason := min(self._team.share(self._ksp.getConvergedReason()))) < 0:
             name = next((name for name, value in vars(PETSc.KSP.ConvergedReason).items() if value == reason), reason)
