@@ -86,17 +86,16 @@ class PetscSolver(LinearSolver):
         capacity = 9 * count + len(self.matrix.far_values)
         start, columns, values = np.empty(count + 1, np.int64), np.empty(capacity, np.int32), np.empty(capacity)
         rows = self.matrix.native(), self._owned.start, count, self._scale
-        end = kernels.call("sparse_rows", *rows, capacity, start, columns, values)
+        end = kernels.call("sparse_rows", *rows, capacity, start, columns, values, diagonal := np.empty(count))
         if end > MOST_INDEX:
             raise SolverError(f"One rank has {end:,} matrix entries, too many for PETSc's indices. Use more ranks.")
-        diagonal = values[start[:-1]]
         has_m_signs = bool((diagonal > 0).all() and np.count_nonzero(values[:end] > 0) == count)
         columns = columns[:end].astype(PETSc.IntType, copy=False)
         columns += self._window.offset
         csr, sizes = (start.astype(PETSc.IntType), columns, values[:end]), (count, self._window.total)
         with self._petsc():
             operator = PETSc.Mat().createAIJ((sizes, sizes), csr=csr, comm=self._team.comm)
-        return operator, np.maximum(diagonal / self._scale, 1), all(self._team.share(has_m_signs))
+        return operator, np.maximum(diagonal, 1, out=diagonal), all(self._team.share(has_m_signs))
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
         if self._ksp is None:
