@@ -12,32 +12,53 @@ import numpy as np
 from .boundary import SpotConditions
 from .grid import Grid
 from .problem import Problem
-from .wall import NORMAL, POINT, Wall
+from .wall import ARC_SIDE, END, NORMAL, POINT, START, Wall
 
 LARGEST_POWER = 2.6  # smoother terms do little harm
 REACH = 2.9  # nodes this near a singular corner give up their interior rows
+SHORT_SIDE = 0.4
 NEARLY_WHOLE = 0.02  # a power this near a whole number is as good as a polynomial
 
 
 def singular_functions(problem: Problem, wall: Wall) -> np.ndarray:
     """One row for each (see cfd_singular in singular.h)."""
-    before, after = wall.joints()
+    before, after, rough_turn = _corners(wall)
+    if not len(before):
+        return np.empty((0, 7))
     slope = SpotConditions(problem, wall, wall.spots[np.concatenate([before, after])]).slope
     is_flux_before, is_flux_after = slope.reshape(2, -1) > 0.5  # a stiff Robin wall acts as a Dirichlet one
     into, out = (wall.spots[ends, NORMAL] @ [1j, -1] for ends in (before, after))  # tangents
     turn = np.angle(out / into)
-    if (is_cusp := abs(turn) > 3.1).any():
-        # Tangents cannot tell a spike of the domain from one of the obstacle; the neighbouring spots can.
-        last, here, following = (wall.spots[ends, POINT] @ [1, 1j] for ends in (before - 1, after, after + 1))
-        turn[is_cusp] = np.copysign(turn, ((following - here) * np.conj(here - last)).imag)[is_cusp]
-    opening = np.maximum(np.pi - turn, 0.1)
+    turn += 2 * np.pi * np.round((rough_turn - turn) / (2 * np.pi))
+    opening = np.clip(np.pi - turn, 0.1, 2 * np.pi)
     powers = (np.arange(1, 4) - 0.5 * (is_flux_before != is_flux_after)[:, None]) * np.pi / opening[:, None]
     corner, term = np.nonzero((powers < LARGEST_POWER) & (abs(powers - np.round(powers)) > NEARLY_WHOLE))
-    functions = np.empty((len(corner), 6))
-    functions[:, :2] = wall.spots[before[corner], POINT]
-    functions[:, 2], functions[:, 3] = np.angle(out[corner]), opening[corner]
-    functions[:, 4], functions[:, 5] = powers[corner, term], np.where(is_flux_after[corner], 0, np.pi / 2)
-    return functions
+    first, last = wall.spots[before, POINT], wall.spots[after, POINT]
+    phase, width = np.where(is_flux_after, 0, np.pi / 2), np.hypot(*(last - first).T)
+    columns = np.column_stack([(first + last) / 2, np.angle(out), opening, phase, width])
+    return np.column_stack([columns[corner], powers[corner, term]])
+
+
+def _corners(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The last spot of each side that is not short, the first of the next such side, and roughly the turn between.
+
+    Short sides, such as the end of a thin slot, are part of the corner. Only chords tell which way a cusp turns.
+    """
+    chords = (wall.arcs[:, END] - wall.arcs[:, START]) @ [1, 1j]
+    side, loop = wall.arcs[:, ARC_SIDE].astype(int), wall.panels.side_loop
+    sides = np.flatnonzero(np.bincount(side, abs(chords)) > SHORT_SIDE)
+    following = np.roll(sides, -1)
+    is_last = np.diff(loop[sides], append=-1) != 0
+    following[is_last] = sides[np.searchsorted(loop[sides], loop[sides[is_last]])]
+    side_arcs = np.searchsorted(side, np.arange(len(loop) + 1))
+    loop_arcs, next_arc = side_arcs[wall.panels.loop_start], np.arange(1, len(side) + 1)
+    next_arc[loop_arcs[1:] - 1] = loop_arcs[:-1]
+    turned = np.concatenate([[0], np.cumsum(np.angle(chords[next_arc] * chords.conj()))])
+    turn = turned[side_arcs[following]] - turned[side_arcs[sides + 1] - 1]
+    turn += is_last * np.diff(turned[loop_arcs])[loop[sides]]
+    before, after = wall.side_spots[sides + 1] - 1, wall.side_spots[following]
+    is_tight = np.hypot(*(wall.spots[before, POINT] - wall.spots[after, POINT]).T) < SHORT_SIDE
+    return before[is_tight], after[is_tight], turn[is_tight]
 
 
 def nodes_near(grid: Grid, functions: np.ndarray) -> np.ndarray:
@@ -49,4 +70,8 @@ def nodes_near(grid: Grid, functions: np.ndarray) -> np.ndarray:
 
 def explain(functions: np.ndarray, places: np.ndarray) -> bool:
     """Whether any of the functions belongs to one of the places."""
-    return bool(np.isin(functions[:, :2] @ [1, 1j], places @ [1, 1j]).any())
+    if not len(functions):
+        return False
+    from scipy.spatial import KDTree
+
+    return bool(KDTree(functions[:, :2]).query(places)[0].min() < SHORT_SIDE)

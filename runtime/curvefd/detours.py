@@ -58,8 +58,8 @@ def corrections(problem: Problem, u: Interpolant, centres: np.ndarray, radii: np
     through_wall = weights * flux_density(problem, u, spots)
     points, normals, angles, on = _along_rim(centres, radii, *rim)
     slope = (u.evaluate(points, gradient=True) * normals).sum(axis=1)
-    missing = -np.bincount(on, angles * radii[on] * positive_a(problem.a, *wall.physical(points)) * slope, count)
-    missing -= np.bincount(owner, through_wall, count)
+    through_rim = angles * radii[on] * positive_a(problem.a, *wall.physical(points)) * slope
+    missing = np.zeros(count) - np.bincount(on, through_rim, count) - np.bincount(owner, through_wall, count)
     if problem.b or problem.c.constant != 0 or problem.f.constant != 0:
         for fraction, share in zip(*_gauss(RINGS), strict=True):
             ring = fraction * radii

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import DataError
+from .errors import DataError, place, warn
 from .flux import all_side_fluxes
 from .grid import Grid
 from .interpolant import Interpolant
@@ -64,6 +64,15 @@ class Solution:
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         """(n, 2) points and ∇u there by the stencils of Han and Sim: at interior nodes, then at base points on
         Dirichlet walls. Points where no stencil fits are left out; `gradient` has none missing and is more accurate."""
+        points, gradients = self._stencil_gradient()
+        better = self.gradient(*points.T)
+        miss, noise = abs(gradients - better).max(axis=1), 1e-10 * abs(self.values).max() / self.h
+        if len(points) and miss.max() > 0.1 * abs(better).max() + noise:
+            where = place(points[miss.argmax()])
+            warn(f"The stencil gradient is off by about {miss.max():.2g} at {where}. Use gradient(), or a finer h.")
+        return points, gradients
+
+    def _stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         from .taylor import stencil_gradient
 
         return stencil_gradient(self._fitter.problem, self._fitter.data, self.values, self.report.order)

@@ -81,18 +81,17 @@ class System:
 
     def _solve(self, f: Any = None, g: Any = None) -> tuple[Solution, list[Finding]]:
         """A solution that proves singular at a corner is found again, with rows that respect the singularity."""
-        if self._twin is not None and self._has_singular_corner((result := self._twin._solve_once(f, g))[1]):
-            return result
-        result = self._solve_once(f, g)
-        if self._twin is not None or not self._has_singular_corner(result[1]):
-            return result
-        first_pass = sum(result[0].report.times.values())
-        del result, self._solver  # room for the twin's
-        options = dataclasses.replace(self._scheme.options, singular_corners=True)
-        self._twin = type(self)(self._scheme.load.problem, self._scheme.grid.wall.h, options)
-        result = self._twin._solve_once(f, g)
-        result[0].report.times["first pass"] = first_pass
-        return result
+        solution, findings = self._solve_once(f, g)
+        if not self._has_singular_corner(findings):
+            return solution, findings
+        first_pass = sum(solution.report.times.values())
+        if self._twin is None:
+            del solution, self._solver  # room for the twin's
+            options = dataclasses.replace(self._scheme.options, singular_corners=True)
+            self._twin = type(self)(self._scheme.load.problem, self._scheme.grid.wall.h, options)
+        solution, findings = self._twin._solve_once(f, g)
+        solution.report.times["first pass"] = first_pass
+        return solution, findings
 
     def _has_singular_corner(self, findings: list[Finding]) -> bool:
         places = [finding.points for finding in findings if finding.is_lasting]

@@ -42,6 +42,8 @@ CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, const deman
         cfd_see_spot(seen, &local->view, (const cfd_spot *)to->conditions->spots + k, k);
     cfd_see_nodes(seen, &local->view, grid, reach);
     cfd_see_spots(seen, &local->view, grid->wall, reach);
+    if (wanted->singular_count)
+        cfd_hide_blunt(seen, &local->view, wanted->singular[0]);
     if (local->view.x != x || local->view.y != y)
         cfd_recentre(seen, x - local->view.x, y - local->view.y);
     cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);

@@ -16,6 +16,18 @@ typedef struct {
     const cfd_arc *arc; /* NULL for the cell's own side */
 } edge;
 
+/* The anchor of each trapezoid of the slice below, and where it was found. In a cell with very many arcs, and so
+ * very many thin slices, searching anew for each would cost the cube of their number. */
+#define MANY_ARCS 32
+#define REMEMBERED 16
+typedef struct {
+    int64_t edges;
+    struct {
+        double x, y;
+        int32_t anchor;
+    } found[REMEMBERED];
+} memory;
+
 typedef struct {
     const cfd_arc **arcs;
     double *levels;
@@ -55,7 +67,7 @@ static int ascending(const void *a, const void *b) /* also for edges, which begi
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double slice(const cfd_interpolant *u, const scratch *s, int64_t arcs, double x, double low, double high)
+static double slice(const cfd_interpolant *u, const scratch *s, memory *below, int64_t arcs, double x, double low, double high)
 {
     const cfd_wall *wall = u->grid->wall;
     const double y = (low + high) / 2;
@@ -71,13 +83,20 @@ static double slice(const cfd_interpolant *u, const scratch *s, int64_t arcs, do
     }
     qsort(s->edges + 1, (size_t)count - 1, sizeof(edge), ascending);
     s->edges[count] = (edge){x + 0.5, NULL};
+    if (arcs < MANY_ARCS || below->edges != count)
+        *below = (memory){.edges = count};
     double sum = 0;
     for (const edge *left = s->edges, *right = left + 1; left < s->edges + count; left++, right++) {
         double middle = (left->x + right->x) / 2;
         int is_inside = right->arc  ? right->arc->y1 > right->arc->y0
                         : left->arc ? left->arc->y1 < left->arc->y0
                                     : cfd_wall_holds(wall, middle, y, 0);
-        int32_t anchor = is_inside ? cfd_anchor_of(u, middle, y) : CFD_OUTSIDE;
+        if (!is_inside)
+            continue;
+        int64_t k = (left - s->edges) % REMEMBERED;
+        if (count > REMEMBERED || fabs(below->found[k].x - middle) + fabs(below->found[k].y - y) > 0.2)
+            below->found[k].x = middle, below->found[k].y = y, below->found[k].anchor = cfd_anchor_of(u, middle, y);
+        int32_t anchor = below->found[k].anchor;
         if (anchor >= 0)
             sum += up_edge(u, anchor, *right, low, high) - up_edge(u, anchor, *left, low, high);
     }
@@ -102,9 +121,10 @@ static double cut_cell(const cfd_interpolant *u, const scratch *s, double x, dou
     }
     qsort(s->levels, (size_t)levels, sizeof(double), ascending);
     double sum = 0;
+    memory below = {0};
     for (int64_t k = 0; k + 1 < levels; k++)
         if (s->levels[k] >= y - 0.5 && s->levels[k + 1] <= y + 0.5 && s->levels[k] < s->levels[k + 1])
-            sum += slice(u, s, arcs, x, s->levels[k], s->levels[k + 1]);
+            sum += slice(u, s, &below, arcs, x, s->levels[k], s->levels[k + 1]);
     return sum;
 }
 

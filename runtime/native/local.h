@@ -14,7 +14,7 @@ typedef struct {
     const double *spots /* count, CFD_SPOT_FIELDS */;
     const double *slope /* count */;
     const double *level /* count */;
-    const double *singular /* any, 6 */; // see singular.h; with its bins, NULL if there are none
+    const double *singular /* any, 7 */; // see singular.h; with its bins, NULL if there are none
     const cfd_bins *singular_bins;
 } cfd_conditions;
 /* cffi: end */

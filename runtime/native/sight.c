@@ -133,8 +133,8 @@ void cfd_recentre(cfd_seen *seen, double x, double y)
 {
     int count = 0;
     for (int p = 0; p < seen->count; p++) {
-        seen->x[count] = seen->x[p] - x, seen->y[count] = seen->y[p] - y;
-        seen->nx[count] = seen->nx[p], seen->ny[count] = seen->ny[p], seen->target[count] = seen->target[p];
+        seen->x[p] -= x, seen->y[p] -= y;
+        cfd_move_seen(seen, p, count);
         count += seen->target[p] < 0 || fabs(seen->x[count]) + fabs(seen->y[count]) > 0.5;
     }
     seen->count = count;

@@ -33,6 +33,12 @@ void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, d
 void cfd_see_spots(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach);
 void cfd_see_spot(cfd_seen *seen, const cfd_view *view, const cfd_spot *spot, int64_t number);
 
+CFD_INLINE void cfd_move_seen(cfd_seen *seen, int from, int to)
+{
+    seen->x[to] = seen->x[from], seen->y[to] = seen->y[from], seen->nx[to] = seen->nx[from], seen->ny[to] = seen->ny[from];
+    seen->target[to] = seen->target[from];
+}
+
 /* Makes the points relative to the node at offset (x, y), and drops that node. */
 void cfd_recentre(cfd_seen *seen, double x, double y);
 

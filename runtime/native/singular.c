@@ -29,10 +29,23 @@ int cfd_look_round(cfd_view *view, const cfd_wall *wall, const cfd_singular *cor
 {
     if (corner->opening < 0.55 * TURN || hypot(x - corner->x, y - corner->y) > BEHIND)
         return 0;
-    const double bisector = corner->direction + 0.5 * corner->opening;
-    const double front_x = corner->x + IN_FRONT * cos(bisector), front_y = corner->y + IN_FRONT * sin(bisector);
+    /* From straight ahead of a crack its faces are edge-on, so the viewpoint leans towards the node's side. */
+    const double bisector = corner->direction + 0.5 * corner->opening, lean = cfd_max(0, 0.5 * corner->opening - 0.375 * TURN);
+    const double front = bisector + copysign(lean, sin(atan2(y - corner->y, x - corner->x) - bisector));
+    const double front_x = corner->x + IN_FRONT * cos(front), front_y = corner->y + IN_FRONT * sin(front);
     cfd_look(view, wall, front_x, front_y, reach);
     return cfd_wall_holds(wall, front_x, front_y, 0) && cfd_sees(view, x - front_x, y - front_y, 0, 0);
+}
+
+void cfd_hide_blunt(cfd_seen *seen, const cfd_view *view, const cfd_singular *corner)
+{
+    int count = 0;
+    for (int p = 0; p < seen->count; p++) {
+        double distance = hypot(view->x + seen->x[p] - corner->x, view->y + seen->y[p] - corner->y);
+        cfd_move_seen(seen, p, count);
+        count += seen->target[p] >= 0 || corner->width < 1e-6 || distance > corner->width;
+    }
+    seen->count = count;
 }
 
 /* level S + slope . grad S at (x, y) from the corner. The angle is continued along the line of sight from the viewpoint

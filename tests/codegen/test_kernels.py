@@ -26,7 +26,9 @@ def test_local_solutions(fields, family):
         assert polynomial(particular[:, node], Z.real, Z.imag) == pytest.approx(plain.local(None, Z), abs=1e-12)
         for m in range(DEGREE + 1):
             coefficients = basis[2 * m - 1, :, node] + 1j * basis[2 * m, :, node] if m else basis[0, :, node]
-            assert polynomial(coefficients, Z.real, Z.imag) == pytest.approx(factorial(m) * plain.local(m, Z), abs=1e-11)
+            assert polynomial(coefficients, Z.real, Z.imag) == pytest.approx(
+                factorial(m) * plain.local(m, Z), abs=1e-11
+            )
 
 
 def test_remainder_is_the_next_degree_of_the_particular_solution():

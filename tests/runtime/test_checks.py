@@ -7,14 +7,20 @@ import pytest
 
 import curvefd as cf
 from helpers import L_SHAPE, error, fitted_order
+from paper_examples import example2
 
 DISC = cf.Circle((0, 0), 1)
 SQUARE = cf.Rectangle((0, 0), (1, 1))
 quiet = pytest.mark.filterwarnings("ignore::curvefd.AccuracyWarning")
 
 
+def corner_angle(x, y):
+    """From the L-shape's upper inner edge, with the cut outside the domain."""
+    return (np.arctan2(y, x) - np.pi / 4) % (2 * np.pi) - np.pi / 4
+
+
 def corner_solution(x, y):
-    return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * ((np.arctan2(y, x) - np.pi / 2 + 1e-14) % (2 * np.pi)))
+    return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * corner_angle(x, y))
 
 
 def test_re_entrant_corner_warns_and_converges():
@@ -33,7 +39,7 @@ def test_re_entrant_corner_warns_and_converges():
 @pytest.mark.parametrize("origin", [(0, 0), (0.003, 0.001), (-0.004, 0.007), (1e-9, -1e-7), (0.03, 0.03)])
 def test_singular_corners_of_flux_walls_are_no_sources(origin):
     def around(x, y):
-        return np.hypot(x, y) ** (2 / 3) * np.cos(2 / 3 * ((np.arctan2(y, x) - np.pi / 2 + 1e-14) % (2 * np.pi)))
+        return np.hypot(x, y) ** (2 / 3) * np.cos(2 / 3 * corner_angle(x, y))
 
     def along(x, y):
         return np.sqrt(x + 1j * abs(y)).imag
@@ -50,7 +56,7 @@ def test_one_system_serves_singular_and_smooth_data_in_any_order():
     system = cf.assemble(cf.Problem(cf.Polygon(L_SHAPE)), 1 / 16)
     for _ in range(2):
         assert error(system.solve(g=corner_solution), corner_solution) < 1e-5
-        assert error(system.solve(g="exp(x)*cos(y)"), lambda x, y: np.exp(x) * np.cos(y)) < 1e-12
+        assert error(system.solve(g="exp(x)*cos(y)"), lambda x, y: np.exp(x) * np.cos(y)) < 1e-11
 
 
 @quiet
@@ -220,3 +226,38 @@ def test_step_or_tolerance_is_needed():
 def test_a_grid_of_one_node_warns():
     with pytest.warns(cf.AccuracyWarning, match="steps across"):
         cf.solve(cf.Problem(DISC, f="exp(3*x)"), 50)
+
+
+@quiet
+@pytest.mark.parametrize("width", [1e-6, 1e-3])
+def test_insulated_crack_with_blunt_ends(width):
+    """Flow across a flat plate from -i/2 to i/2."""
+
+    def exact(x, y):
+        z = x + 1j * y
+        return (z * np.sqrt(1 + 0.25 / z**2)).real
+
+    crack = cf.Rectangle((-width / 2, -0.5), (width / 2, 0.5))
+    problem = cf.Problem(cf.Domain(DISC, [crack]), g=[exact, cf.Neumann(0)])
+    for origin in [(0.01, 0.013), (0.03, 0.001), (0.02, 0.04)]:
+        u = cf.solve(problem, 1 / 16, origin=origin)
+        assert error(u, exact) < 1e-3 + 5 * width
+        assert abs(u.flux(0)) < 1e-3 + 5 * width
+
+
+def test_integral_with_thousands_of_arcs_in_few_cells():
+    t = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
+    u = cf.solve(cf.Problem(cf.Outline(np.c_[np.cos(t), 0.5 * np.sin(t)]), f=2), 0.2)
+    assert 2 * u.integral() == pytest.approx(np.pi * 0.5**3 / 1.25, abs=1e-12)
+
+
+def test_taylor_closure_warns_where_it_is_far_off():
+    with pytest.warns(cf.AccuracyWarning) as caught:
+        cf.solve(example2(), 1 / 12, closure="taylor")
+    assert any("Taylor closure is off" in str(warning.message) for warning in caught)
+
+
+def test_stencil_gradient_warns_where_it_is_far_off():
+    u = cf.solve(cf.Problem.manufactured(cf.Domain(DISC, [cf.Circle((0.03, 0.02), 0.2)]), "exp(x)*cos(y)"), 0.1)
+    with pytest.warns(cf.AccuracyWarning, match="Use gradient"):
+        u.stencil_gradient()

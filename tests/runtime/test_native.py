@@ -70,7 +70,9 @@ def digest():
 def test_results_do_not_depend_on_the_thread_count():
     paths = os.pathsep.join(sys.path)
     outputs = {
-        subprocess.check_output([sys.executable, __file__], env=os.environ | {"OMP_NUM_THREADS": n, "PYTHONPATH": paths})
+        subprocess.check_output(
+            [sys.executable, __file__], env=os.environ | {"OMP_NUM_THREADS": n, "PYTHONPATH": paths}
+        )
         for n in ("1", "3")
     }
     assert outputs == {f"{digest()}\n".encode()}

@@ -7,11 +7,12 @@ from ..scheme import Scheme
 from .coefficients import of_operator, of_resonance, of_smoothness
 from .finding import Finding
 from .passages import require_nodes_in_passages
-from .singularities import of_wall
+from .singularities import of_taylor_rows, of_wall
 
 __all__ = ["Finding", "of_operator", "of_resonance", "of_solution", "require_nodes_in_passages"]
 
 
 def of_solution(scheme: Scheme, fitter: PatchFitter) -> list[Finding]:
-    size = scheme.grid.team.max(max(float(fitter.values.max()), -float(fitter.values.min())))
-    return of_wall(scheme, fitter, size) + of_smoothness(fitter.data, size)
+    size = max(fitter.values.max(), -fitter.values.min(), abs(fitter.given).max())
+    size = scheme.grid.team.max(float(size)) or 1.0
+    return of_wall(scheme, fitter, size) + of_taylor_rows(scheme, fitter, size) + of_smoothness(fitter.data, size)

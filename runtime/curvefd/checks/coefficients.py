@@ -84,7 +84,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     eighth, second = np.max(grid.team.share((own_eighth, second)), axis=0)
     # Round-off is rough too. A jump moves u by about this much, since it runs along a line.
     effect = eighth * grid.wall.size / 100
-    effect[SOURCE] /= size or 1.0
+    effect[SOURCE] /= size
     found = {}
     for field in np.flatnonzero((eighth > ROUGH * second) & (effect > 1e-9)):
         is_deep = deep[field, 0] > near[field]

@@ -20,6 +20,7 @@ SLOW_DECAY = 0.03  # the misfit at degree 8 over that at degree 4
 AT_CORNER = 1e-10
 AT_SMALL_HOLE = 1e-6
 ANYWHERE = 1e-4
+IN_TAYLOR_ROWS = 1e-2
 SMALL_HOLE = 3.0  # across, in grid steps
 APART = 5.0  # places nearer than this are one
 MOST_PLACES = 4  # named in one message
@@ -29,7 +30,6 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     """`size` is that of the solution. Also tells the fitter where its patches are poor."""
     grid, wall, rows = scheme.grid, scheme.grid.wall, scheme.collocation
     given = fitter.given[: len(wall.spots)]
-    size = max(size, float(abs(given).max())) or 1.0
     jumps, corners = _joints(wall, given / size, scheme.conditions.slope)
     marks = wall.spots[np.concatenate([corners, _rough_data(wall, given / size)]), POINT]
     tight = rows.nodes[rows.is_open == 0]
@@ -67,6 +67,22 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
         )
         findings.append(Finding(text))
     return findings
+
+
+def of_taylor_rows(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
+    """The paper's rows expand g along the wall, so they can be far off where a collocation row would not be."""
+    if not scheme.taylor:
+        return []
+    grid, nodes = scheme.grid, scheme.matrix.closure_rows
+    misfit = np.append(fitter.at_nodes(nodes)[1][:, 0] / size, 0)
+    worst, point = grid.team.best(misfit.max(), grid.points(nodes[misfit.argmax() :][:1]))
+    if worst < IN_TAYLOR_ROWS:
+        return []
+    text = (
+        f"The Taylor closure is off by {worst:.0%} or more near {grid.wall.place(point[0])}. Try "
+        f'h = {grid.wall.h / 2:.3g}, or closure="collocation".'
+    )
+    return [Finding(text)]
 
 
 _CONSEQUENCE = (

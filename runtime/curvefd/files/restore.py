@@ -25,7 +25,7 @@ class SavedSolution(Solution):
 
     _stencil: tuple[np.ndarray, np.ndarray] | None = None
 
-    def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
+    def _stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         if self._stencil is None:
             raise DataError("This solution was saved without a stencil gradient. Use gradient().")
         return self._stencil[0].copy(), self._stencil[1].copy()

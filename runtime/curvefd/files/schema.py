@@ -83,7 +83,7 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
     if u._limits is not None:
         entries["limits"] = u._limits
     with suppress(CurveFDError):  # no reason to lose the rest
-        entries["stencil_points"], entries["stencil_gradients"] = u.stencil_gradient()
+        entries["stencil_points"], entries["stencil_gradients"] = u._stencil_gradient()
     return {MARK: np.array(VERSION, "i4")} | {name: np.asarray(entries[name], ENTRIES[name][0]) for name in entries}
 
 

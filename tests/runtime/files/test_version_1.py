@@ -43,7 +43,8 @@ def test_values_and_gradients(u):
     assert u.gradient(x, y) == pytest.approx(exact_gradient(x, y), abs=1e-6)
     assert np.isnan(u([1.7, 2.2], [0.4, 0.5])).all()
     assert u.values == pytest.approx(exact(*u.points.T), abs=1e-9)
-    points, gradients = u.stencil_gradient()
+    with pytest.warns(cf.AccuracyWarning, match="stencil gradient is off"):
+        points, gradients = u.stencil_gradient()
     off_hole = np.hypot(*(points - (1.7, 0.4)).T) > 0.21  # the file's stencils on the hole were not resolved
     assert len(points) == 205 and gradients[off_hole] == pytest.approx(exact_gradient(*points[off_hole].T), abs=1e-4)
 
