@@ -24,7 +24,7 @@ RINGS, SECTORS, GAUSS = 5, 12, 4
 
 
 def discs_around(wall: Wall, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Centres and radii of discs that meet one boundary each, and overlap no other disc of it. Earlier places come first."""
+    """Centres and radii of discs that each meet one boundary, and no other disc of it. Earlier places prevail."""
     spots, loop = wall.spots[:, POINT], wall.panels.side_loop[wall.side_of(wall.spots)]
     all_spots = KDTree(spots)
     centres = all_spots.query(places)[1]

@@ -51,12 +51,16 @@ void cfd_hide_blunt(cfd_seen *seen, const cfd_view *view, const cfd_singular *co
 /* level S + slope . grad S at (x, y) from the corner. The angle is continued along the line of sight from the viewpoint
  * (x0, y0), where it is theta0, so no branch cut is met. */
 static double condition_at(const cfd_singular *function, double x0, double y0, double theta0, double x, double y,
-                           double level, double slope_x, double slope_y)
+                           int is_spot, double level, double slope_x, double slope_y)
 {
     const double r2 = x * x + y * y, power = function->power;
     if (r2 < 1e-18)
         return 0;
-    const double angle = power * (theta0 + atan2(x0 * y - y0 * x, x0 * x + y0 * y)) - function->phase;
+    const double theta = theta0 + atan2(x0 * y - y0 * x, x0 * x + y0 * y), angle = power * theta - function->phase;
+    /* The faces of a blunt corner lie a little off the ideal ones, and it is on them that the true function's
+     * condition vanishes. */
+    if (is_spot && sqrt(r2) * cfd_min(fabs(theta), fabs(function->opening - theta)) < function->width)
+        return 0;
     const double radial = x * slope_x + y * slope_y, around = x * slope_y - y * slope_x;
     return pow(r2, 0.5 * power) * (level * cos(angle) + power * (radial * cos(angle) - around * sin(angle)) / r2);
 }
@@ -67,10 +71,10 @@ void cfd_apply_to_singular(cfd_local *local, const cfd_singular *function, const
     const double x0 = local->view.x - function->x, y0 = local->view.y - function->y, middle = 0.5 * function->opening;
     const double theta0 = middle + remainder(atan2(y0, x0) - function->direction - middle, TURN);
     const double x = centre[0] - function->x, y = centre[1] - function->y;
-    const double at_centre = condition_at(function, x0, y0, theta0, x, y, 1, 0, 0);
+    const double at_centre = condition_at(function, x0, y0, theta0, x, y, 0, 1, 0, 0);
     for (int p = 0; p < seen->count; p++) {
-        double value = condition_at(function, x0, y0, theta0, x + seen->x[p], y + seen->y[p], local->level[p],
-                                    local->slope[p] * seen->nx[p], local->slope[p] * seen->ny[p]);
+        double value = condition_at(function, x0, y0, theta0, x + seen->x[p], y + seen->y[p], seen->target[p] < 0,
+                                    local->level[p], local->slope[p] * seen->nx[p], local->slope[p] * seen->ny[p]);
         local->applied[row][p] = (value - at_centre * local->applied[0][p]) * pow(0.5, function->power);
     }
 }
