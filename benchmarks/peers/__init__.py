@@ -1,0 +1,1 @@
+"""The solvers that are compared. Each module has `settings(case)`, `solve(case, setting)` and `sample(...)`."""
