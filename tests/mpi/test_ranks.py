@@ -6,7 +6,7 @@ import pytest
 
 HERE = Path(__file__).parent
 # Three ranks run everything. The other counts are there for the split itself.
-SPLIT = "dirichlet or no_nodes or pure or corner or lost"
+SPLIT = "dirichlet or no_nodes or floating or corner or lost"
 
 
 @pytest.mark.parametrize(("ranks", "chosen"), [(1, SPLIT), (2, SPLIT), (3, ""), (4, SPLIT)])
