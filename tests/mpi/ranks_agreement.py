@@ -189,7 +189,8 @@ def test_gather_gives_an_ordinary_solution():
         return
     assert type(whole) is cf.Solution
     assert_close(whole.to_grid()[2], serial.to_grid()[2])
-    assert_close(whole.stencil_gradient()[1], serial.stencil_gradient()[1], 1e-10)
+    assert_close(whole._stencil_gradient()[1], serial._stencil_gradient()[1], 1e-10)
+    assert whole._limits == serial._limits
     assert_close(whole.gradient(), serial.gradient(), 1e-10)
     assert_close([whole.flux(0, 2), whole.integral()], [serial.flux(0, 2), serial.integral()])
     assert np.array_equal(whole._row_kinds["collocation"], serial._row_kinds["collocation"])

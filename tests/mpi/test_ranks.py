@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-# Three ranks run everything. The other counts are there for the split itself.
-SPLIT = "dirichlet or no_nodes or floating or corner or lost"
+# Two ranks run everything. More may have to share cores, which is slow, so they test the split itself.
+SPLIT = "(answers and dirichlet) or no_nodes or floating or corner or doubled or bit_for_bit or one_part"
 
 
-@pytest.mark.parametrize(("ranks", "chosen"), [(1, SPLIT), (2, SPLIT), (3, ""), (4, SPLIT)])
+@pytest.mark.parametrize(("ranks", "chosen"), [(1, SPLIT), (2, ""), (3, SPLIT), (4, SPLIT)], ids=list("1234"))
 def test_on_ranks(mpiexec, ranks, chosen):
     options = "-q", "-x", "--color=no", "--tb=short", "-p", "no:cacheprovider", "-k", chosen
     run = mpiexec(ranks, "-m", "pytest", *options, *sorted(HERE.glob("ranks_*.py")), seconds=300)

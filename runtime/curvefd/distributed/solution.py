@@ -97,7 +97,7 @@ class DistributedSolution(Solution):
         fitter = PatchFitter(load, conditions, values)
         fitter.poor_places = self._fitter.poor_places
         whole = Solution(grid, values, fitter, self.report, row_kinds)
-        whole.error_estimate = self.error_estimate
+        whole.error_estimate, whole._limits = self.error_estimate, self._limits
         return whole
 
     def to_grid(self) -> NoReturn:

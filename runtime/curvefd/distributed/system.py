@@ -63,10 +63,10 @@ class DistributedSystem(System):
         self._window = Window(Wall(panels, h, options.origin), team)
         return self._window
 
-    def _solve(self, f: Any = None, g: Any = None) -> tuple[Solution, list[Finding]]:
+    def _solve_once(self, f: Any, g: Any) -> tuple[Solution, list[Finding]]:
         try:
             with world().together("solve()"):
-                solution, findings = super()._solve(f, g)
+                solution, findings = super()._solve_once(f, g)
                 solution.report = self._whole(solution.report)
                 return solution, findings
         finally:

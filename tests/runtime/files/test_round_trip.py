@@ -97,7 +97,11 @@ def test_files_that_switch_to_patches_at_another_depth(tmp_path):
     kept = saved["depth"][saved["depth"] < saved["deep"]] < 4
     fewer = {name: saved[name][kept] for name in ("anchors", "anchor_normals", "patches")}
     fewer |= {"deep": np.uint8(4), "depth": np.minimum(saved["depth"], 4)}
-    more = {"deep": saved["deep"] + 1, "anchors": saved["nodes"] * 1.0, "anchor_normals": saved["nodes"] * 0.0}
+    more = {
+        "deep": np.uint8(saved["deep"] + 1),
+        "anchors": saved["nodes"] * 1.0,
+        "anchor_normals": saved["nodes"] * 0.0,
+    }
     more["patches"] = np.zeros((len(u.values), saved["patches"].shape[1]))
     more["patches"][saved["depth"] < saved["deep"]] = saved["patches"]
     at = probes(u)
