@@ -54,15 +54,22 @@ def run(kernel: str, inputs: np.ndarray) -> np.ndarray:
     return outputs
 
 
+Shape = list[tuple[int, str, str, int]]  # (axis, argument, field, offset) of each dimension that is fixed
+
+
 @cache
-def _parameters(name: str) -> dict[str, tuple[np.dtype | None, str, bool, list[tuple[str, str, int]] | None]]:
+def _parameters(name: str) -> dict[str, tuple[np.dtype, Any, bool, int, Shape] | None]:
+    """For each array: its dtype, its C type, whether it is written, its rank and its shape. None for the rest."""
     return {
         parameter: (
-            np.dtype(_DTYPES[kind]) if pointer and kind in _DTYPES else None,
-            f"{kind}[]",
-            const,
-            shape and [_dimension(text) for text in shape],
+            np.dtype(_DTYPES[kind]),
+            ffi.typeof(f"{kind}[]"),
+            not const,
+            len(shape) if shape else -1,
+            [(axis, *_dimension(text)) for axis, text in enumerate(shape or ()) if text != "any"],
         )
+        if pointer and kind in _DTYPES
+        else None
         for parameter, kind, const, pointer, shape in _SIGNATURES[f"cfd_{name}"]
     }
 
@@ -81,28 +88,21 @@ def _convert(name: str, values: dict[str, Any]) -> list[Any]:
     parameters = _parameters(name)
     converted = []
     for parameter, value in values.items():
-        dtype, c_type, const, shape = parameters[parameter]
         if value is None:
             value = ffi.NULL
-        elif isinstance(value, Struct):
-            value = value.pointer
-        elif dtype is not None:
+        elif (array := parameters[parameter]) is not None:
+            dtype, c_type, is_written, rank, shape = array
             if not isinstance(value, np.ndarray) or value.dtype != dtype or not value.flags.c_contiguous:
                 raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}")
-            if shape is None or not _fits(value.shape, shape, values):
-                raise ValueError(f"cfd_{name}: {parameter} has shape {value.shape}, not the one its header declares")
-            value = ffi.from_buffer(c_type, value, require_writable=not const)
+            actual, fits = value.shape, value.ndim == rank
+            for axis, argument, field, size in shape:
+                if argument:
+                    size += values[argument].fields[field] if field else values[argument]
+                fits = fits and actual[axis] == size
+            if not fits:
+                raise ValueError(f"cfd_{name}: {parameter} has shape {actual}, not the one its header declares")
+            value = ffi.from_buffer(c_type, value, is_written)
+        elif type(value) is Struct:
+            value = value.pointer
         converted.append(value)
     return converted
-
-
-def _fits(actual: tuple[int, ...], shape: list[tuple[str, str, int]], values: dict[str, Any]) -> bool:
-    if len(actual) != len(shape):
-        return False
-    for size, (argument, field, offset) in zip(actual, shape, strict=True):
-        if argument == "any":
-            continue
-        base = 0 if not argument else values[argument].fields[field] if field else values[argument]
-        if size != base + offset:
-            return False
-    return True

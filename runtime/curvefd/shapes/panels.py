@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,11 +34,11 @@ class Panels:
     loop_region: np.ndarray  # (loops,) int32
     loop_is_hole: np.ndarray  # (loops,) bool
 
-    @property
+    @cached_property
     def side_loop(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.loop_region)), np.diff(self.loop_start))
 
-    @property
+    @cached_property
     def panel_side(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.side_piece)), np.diff(self.side_start))
 
@@ -50,6 +51,16 @@ class Panels:
     def loop_panel_start(self) -> np.ndarray:
         """(loops + 1,) int32, first panel of each loop."""
         return self.side_start[self.loop_start]
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float, float, float]:
+        count = 17
+        values = chebyshev.transform(self.coefficients, chebyshev.to_values(TERMS, count))
+        # Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
+        squares = np.arange(TERMS) ** 2
+        slack = abs(self.coefficients) @ (squares * (squares - 1) * ((np.pi / (count - 1)) ** 2 / 24))
+        low, high = (values.min(axis=2) - slack).min(axis=0), (values.max(axis=2) + slack).max(axis=0)
+        return float(low[0]), float(high[0]), float(low[1]), float(high[1])
 
 
 def evaluate(panels: Panels, panel_indices: np.ndarray, s: np.ndarray, derivative: int = 0) -> np.ndarray:
@@ -75,13 +86,7 @@ def polylines(panels: Panels) -> list[np.ndarray]:
 
 def bounds(panels: Panels) -> tuple[float, float, float, float]:
     """(xmin, xmax, ymin, ymax) of a box that holds the domain, with little to spare."""
-    count = 17
-    values = chebyshev.transform(panels.coefficients, chebyshev.to_values(TERMS, count))
-    # Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
-    squares = np.arange(TERMS) ** 2
-    slack = abs(panels.coefficients) @ (squares * (squares - 1) * ((np.pi / (count - 1)) ** 2 / 24))
-    low, high = (values.min(axis=2) - slack).min(axis=0), (values.max(axis=2) + slack).max(axis=0)
-    return float(low[0]), float(high[0]), float(low[1]), float(high[1])
+    return panels._bounds
 
 
 def area(panels: Panels) -> float:
