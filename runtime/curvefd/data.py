@@ -29,10 +29,10 @@ def positive_a(a: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     values = a(x, y)
     if values.size and values.min() <= 0:
         k = values.argmin()
-        raise DataError(
-            f"a must be positive, but is {values[k]:.6g} at {place((x[k], y[k]))}. The equation is elliptic only "
-            "where a > 0; change a or keep the domain away from there."
-        )
+        advice = "The equation is elliptic only where a > 0; change a or keep the domain away from there."
+        if a.samples is not None:
+            advice = "The spline through Samples overshoots at jumps and noise; smooth the samples."
+        raise DataError(f"a must be positive, but is {values[k]:.6g} at {place((x[k], y[k]))}. {advice}")
     return values
 
 

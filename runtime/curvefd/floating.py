@@ -11,8 +11,7 @@ import dataclasses
 
 import numpy as np
 
-from .data import REACTION
-from .grid import Grid
+from .data import FLOW, REACTION
 from .interpolant import Interpolant
 from .patches import PatchFitter
 from .problem import with_data
@@ -24,9 +23,9 @@ from .solvers import LinearSolver
 class FloatingRegions:
     def __init__(self, scheme: Scheme, regions: np.ndarray, node_region: np.ndarray) -> None:
         self.scheme, self.regions, self.node_region = scheme, regions, node_region
-        grid, panels = scheme.grid, scheme.grid.wall.panels
+        panels = scheme.grid.wall.panels
         self.areas = np.array([area(select(panels, np.flatnonzero(panels.loop_region == r))) for r in regions])
-        pins = np.array([_pin(grid, node_region == r) for r in regions])
+        pins = np.array([_pin(scheme, node_region == r) for r in regions])
         self.pins, self._has_pin = pins[pins >= 0], pins >= 0
         row_sum = scheme.matrix.row_sum.copy()
         row_sum[self.pins] += np.where(np.isin(self.pins, scheme.matrix.closure_rows), 1, 20)
@@ -84,11 +83,19 @@ class FloatingRegions:
         return np.array([u.integral(anchor_region == region) for region in self.regions])
 
 
-def _pin(grid: Grid, is_in_region: np.ndarray) -> int:
-    """The middle one of a region's deepest nodes, or −1 if another window owns it."""
+def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:
+    """The middle one of a region's deepest nodes, or −1 if another window owns it.
+
+    In a strong flow it is the one farthest upstream, since a tie downstream would hardly be felt.
+    """
+    grid, data = scheme.grid, scheme.load.data
     nodes = np.flatnonzero(is_in_region[grid.owned]) + grid.owned.start
-    depth = grid.depth[nodes]
-    nodes = nodes[depth == grid.team.max(depth.max(initial=0))]
+    merit = grid.depth[nodes].astype(float)
+    if data.problem.b and data.values is not None:
+        flow = grid.team.sum(data.values[FLOW, nodes].sum(axis=1)) / grid.team.sum(len(nodes))
+        if np.hypot(*flow) * grid.wall.size > 4:
+            merit = -(grid.nodes[nodes] @ flow.astype(np.float32))
+    nodes = nodes[merit == grid.team.max(merit.max(initial=-np.inf))]
     counts = grid.team.share(len(nodes))
     middle = sum(counts) // 2 - sum(counts[: grid.team.rank])
     return int(nodes[middle]) if 0 <= middle < len(nodes) else -1

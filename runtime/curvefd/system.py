@@ -39,7 +39,7 @@ class System:
             grid = self._make_grid(problem.domain.panels, h, options)
         self._scheme = Scheme(problem, grid, options, self._times)
         with stage(self._times, "checks"):
-            checks.require_nodes_in_passages(self._scheme)
+            self._passage_findings = checks.of_passages(self._scheme)
             self._floating = FloatingRegions.find(self._scheme)
 
     @staticmethod
@@ -134,7 +134,7 @@ class System:
 
     @cached_property
     def _findings(self) -> list[Finding]:
-        findings = checks.of_operator(self._scheme)
+        findings = self._passage_findings + checks.of_operator(self._scheme)
         return findings + checks.of_resonance(self._scheme, self._solver) if self._scheme.is_indefinite else findings
 
     @cached_property

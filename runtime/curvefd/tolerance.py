@@ -20,15 +20,17 @@ from .shapes.panels import area
 from .solution import Solution
 from .system import System
 
-RATIO = 1.5
+RATIO, SINGULAR_RATIO = 1.5, 2.0
 ROUND_OFF = 3e-14  # two solutions can differ this much by round-off alone
 PATIENCE = 1e6  # unknowns; slow convergence on smaller grids may only mean that the data are not yet resolved
+DOUBT_PATIENCE = 5e4  # unknowns; a warning that outlasts this is passed on
 
 
 @dataclass
 class Trial:
     solution: Solution
     findings: list[Finding]
+    ratio: float
     at_nodes: float  # relative differences from the finer solution, at this one's nodes and between them
     between: float
 
@@ -37,7 +39,7 @@ def solve_to_tolerance(
     system: type[System], problem: Problem, tol: float, h: float | None, options: Options
 ) -> Solution:
     panels = problem.domain.panels
-    finest, goal = RATIO * system._finest_step(panels), max(tol, ROUND_OFF)
+    finest, goal = SINGULAR_RATIO * system._finest_step(panels), max(tol, ROUND_OFF)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / 400)), finest)
     trials: list[Trial] = []
     while True:
@@ -48,28 +50,34 @@ def solve_to_tolerance(
                 raise
             h = error.h
             continue
-        singular = [finding.text for finding in trial.findings if finding.is_lasting]
-        order = _observed_order(trials, options.order, bool(singular))
-        estimate = trial.at_nodes / (1 - RATIO**-order)
+        # Two grids can agree because both miss what a warning is about, so that comes first, within reason.
+        is_small = trial.solution.report.unknowns < DOUBT_PATIENCE and h / 2 >= finest
+        if is_small and any(not finding.is_lasting for finding in trial.findings):
+            trials, h = [], h / 2
+            continue
+        reasons = [finding.text for finding in trial.findings]
+        if hopeless := [finding.text for finding in trial.findings if finding.may_diverge]:
+            raise ResolutionError(f"tol = {tol:g} cannot be reached, as the error cannot be measured: {hopeless[0]}")
+        order = _observed_order(trials, options.order, bool(reasons))
+        estimate = trial.at_nodes / (1 - trial.ratio**-order)
         needed = max(estimate, trial.between / 1.5)
         # Next to a singularity one pair of grids cannot show how slowly the error falls.
-        if needed <= goal and (len(trials) > 1 or not singular or needed < goal / 10):
+        if needed <= goal and (len(trials) > 1 or not reasons or needed < goal / 10):
             break
         wanted = h * min(0.5 * goal / needed, 0.5) ** (1 / order)
-        is_slow = len(trials) > 2 and order < options.order / 2 + 0.5
-        if is_slow and not singular and needed < 1e-11:
+        is_slow = len(trials) > (1 if reasons and not is_small else 2) and order < options.order / 2 + 0.5
+        if is_slow and not reasons and needed < 1e-11:
             raise _unreachable(tol, estimate, h, "round-off stops the error from falling further")
-        if h <= finest or (
-            wanted < finest and len(trials) > 2 and (singular or trial.solution.report.unknowns > PATIENCE)
-        ):
-            slow = " ".join([f"the error falls only like h^{order:.1f}.", *singular[:1]]).rstrip(".")
+        has_tried = (is_slow and bool(reasons)) or (len(trials) > 2 and trial.solution.report.unknowns > PATIENCE)
+        if h <= finest or (wanted < finest and has_tried):
+            slow = " ".join([f"the error falls only like h^{order:.1f}.", *reasons[:1]]).rstrip(".")
             raise _unreachable(tol, estimate, h, slow if is_slow else f"h = {wanted:.2g} would not fit in memory")
-        h = max(wanted, h / (2 if singular or is_slow else 4), finest)
+        h = max(wanted, h / (2 if reasons or is_slow else 4), finest)
     if needed > tol or tol < 1e-15:
         raise _unreachable(tol, estimate, h, "double precision allows no better")
     solution = trial.solution
-    solution.error_estimate, solution.report.warnings = max(estimate, float(np.finfo(float).eps)), singular
-    for text in singular:
+    solution.error_estimate, solution.report.warnings = max(estimate, float(np.finfo(float).eps)), reasons
+    for text in reasons:
         warn(text)
     return solution
 
@@ -77,14 +85,18 @@ def solve_to_tolerance(
 def _try(system: type[System], problem: Problem, h: float, options: Options) -> Trial:
     announce(f"trying h = {h:.3g}")
     coarse, findings = system(problem, h, options)._solve()
-    fine = system(problem, h / RATIO, options)._solve()[0]
+    # No polynomial follows u next to a singularity. There only nodes are compared, on grids that share them.
+    is_singular = any(len(finding.points) for finding in findings)
+    ratio = SINGULAR_RATIO if is_singular else RATIO
+    fine, fine_findings = system(problem, h / ratio, options)._solve()
     team = fine._grid.team
     size = team.max(float(np.abs(fine.values).max(initial=0))) or 1.0
-    at_nodes, between = (
-        team.max(float(np.nanmax(np.abs(one(*other.points.T) - other.values), initial=0))) / size
-        for one, other in ((fine, coarse), (coarse, fine))
-    )
-    return Trial(coarse, findings, at_nodes, between)
+
+    def difference(u: Solution, at: Solution) -> float:
+        return team.max(float(np.nanmax(np.abs(u(*at.points.T) - at.values), initial=0))) / size
+
+    between = 0.0 if is_singular else difference(coarse, fine)
+    return Trial(coarse, findings or fine_findings, ratio, difference(fine, coarse), between)
 
 
 def _observed_order(trials: list[Trial], order: int, is_singular: bool) -> float:

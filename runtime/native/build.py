@@ -110,8 +110,6 @@ class BuildKernels(build_ext):
         return str(target)
 
     def build_extension(self, ext: Extension) -> None:
-        if self.editable_mode or self.inplace:
-            self.build_temp = "build/objects"  # so that `pip install -e` and `make build` share their work
         glue = Path(self.build_temp, "glue.c")
         glue.parent.mkdir(parents=True, exist_ok=True)
         write_glue(glue)
@@ -129,6 +127,7 @@ class BuildKernels(build_ext):
         target = self.get_ext_fullpath(ext.name)
         self.compiler.link_shared_object(objects, target, libraries=["m"], extra_postargs=openmp + extra)
 
-    def finalize_options(self) -> None:
-        super().finalize_options()
-        self.force = True  # the digests decide what is stale; timestamps miss changed flags
+    def run(self) -> None:
+        if self.editable_mode or self.inplace:
+            self.build_temp = "build/objects"  # so that `pip install -e` and `make build` share their work
+        super().run()

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     int degree, singular_count;
     const cfd_singular *singular[CFD_MOST_SINGULAR];
-    double damping;
+    double damping, zoom; /* zoom multiplies every reach, and is the unit of distance */
 } demand;
 
 CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
@@ -54,22 +54,23 @@ CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, const deman
 CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
 {
     const int degree = wanted->degree;
-    gather(local, to, row, wanted, reach);
+    gather(local, to, row, wanted, reach * wanted->zoom);
     for (int p = 0; p < local->padded && wanted->damping != 1; p++)
         for (int t = cfd_terms(1); t < cfd_terms(2); t++)
             local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= wanted->damping;
     /* Below degree 2 the polynomials would not feel the equation. */
     const int terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
     const cfd_seen *seen = &local->seen;
-    cfd_apply_to_basis(local, terms, 0.5);
+    cfd_apply_to_basis(local, terms, 0.5 / wanted->zoom);
     int functions = 2 * degree + 1;
     for (int k = 0; k < wanted->singular_count; k++)
         cfd_apply_to_singular(local, wanted->singular[k], to->points + 2 * row, functions++);
     _Alignas(64) double cost[CFD_MOST_SEEN];
     int point[CFD_MOST_SEEN], columns = seen->count;
     for (int p = 0; p < seen->count; p++) {
+        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]);
         /* The slope's part keeps flux rows from differencing close spots with huge weights of opposite sign. */
-        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p] + 3 * local->slope[p]);
+        distance2 = distance2 / (wanted->zoom * wanted->zoom) + 0.75 * local->slope[p];
         cost[p] = degree % 2 ? 1 : sqrt(distance2), point[p] = p;
         for (int k = 0; k < (degree + 1) / 2; k++)
             cost[p] *= distance2;
@@ -125,7 +126,7 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     const double peclet = 4 * hypot(local->basis[1][square], local->basis[2][square]);
     if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
         degree = 1;
-    demand wanted = {.damping = 1};
+    demand wanted = {.damping = 1, .zoom = 1};
     const double *point = to->points + 2 * row;
     /* Next to a singular corner its functions matter more than the degree. */
     wanted.singular_count = cfd_choose_singular(to->conditions, point[0], point[1], wanted.singular);
@@ -134,9 +135,15 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
             for (int k = 0; k < 2; k++)
                 if (try_row(local, to, row, &wanted, REACHES[k]) < SINGULAR_BOUND)
                     return wanted.degree;
-    for (wanted.degree = degree; wanted.degree > 1; wanted.degree--)
+    for (wanted.degree = degree; wanted.degree > 1; wanted.degree--) {
         if (widen_until_good(local, to, row, &wanted))
             return wanted.degree;
+        if (wanted.degree == degree) {
+            wanted.zoom = cfd_reach_values(local, to->data->grid, to->conditions, point[0], point[1], REACHES[0], 3) / REACHES[0];
+            if (wanted.zoom > 1 && widen_until_good(local, to, row, &wanted))
+                return wanted.degree;
+        }
+    }
     /* The last resort damps all that the equation adds to a linear function. That is artificial diffusion. */
     wanted.damping = cfd_min(1, 4 / (peclet + 1e-300));
     for (int attempt = 0; attempt < 24; attempt++, wanted.damping *= attempt < 8 ? 0.7 : 0.1)

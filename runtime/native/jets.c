@@ -116,11 +116,11 @@ void cfd_jets(const cfd_data *data, int64_t n, const double *points, double *jet
 
 #define ALONG(k) lines[REACH][p + (k)]
 
-/* Raises `found` (eighth, node, second) to what the nodes from (i, j) on show. */
+/* Raises `found` (see cfd_roughness) to what the nodes from (i, j) on show. */
 CFD_CLONED static void scan_stretch(const cfd_data *data, int64_t field, int64_t i, int64_t j, int count, double *found)
 {
     const double *lines[2 * REACH + 1];
-    double eighth[CFD_STRETCH], second[CFD_STRETCH];
+    double eighth[CFD_STRETCH], second[CFD_STRETCH], first[CFD_STRETCH];
     find_lines(data, field, i, j, lines);
     int raised = 0;
     CFD_SIMD
@@ -128,12 +128,15 @@ CFD_CLONED static void scan_stretch(const cfd_data *data, int64_t field, int64_t
         const cfd_differences down = CFD_DIFFERENCES(ABOVE), along = CFD_DIFFERENCES(ALONG);
         eighth[p] = 40320 * cfd_max(fabs(cfd_taylor_coefficient(down, 8)), fabs(cfd_taylor_coefficient(along, 8)));
         second[p] = cfd_max(fabs(down.even1), fabs(along.even1));
+        first[p] = 0.5 * cfd_max(fabs(down.odd1), fabs(along.odd1));
     }
     for (int p = 0; p < count; p++)
-        raised |= (eighth[p] > found[0]) | (second[p] > found[2]);
+        raised |= (eighth[p] > found[0]) | (second[p] > found[2]) | (first[p] > found[3]);
     for (int p = 0; p < count && raised; p++) {
         if (eighth[p] > found[0])
             found[0] = eighth[p], found[1] = cfd_node(data->grid, i + p, j);
+        if (first[p] > found[3])
+            found[3] = first[p], found[4] = cfd_node(data->grid, i + p, j);
         found[2] = cfd_max(found[2], second[p]);
     }
 }
@@ -141,10 +144,10 @@ CFD_CLONED static void scan_stretch(const cfd_data *data, int64_t field, int64_t
 void cfd_roughness(const cfd_data *data, double *out)
 {
     const cfd_grid *grid = data->grid;
-    memset(out, 0, sizeof(double[3]) * (size_t)data->fields);
+    memset(out, 0, sizeof(double[5]) * (size_t)data->fields);
     CFD_OMP(parallel if (grid->count > 50000))
     {
-        double found[CFD_MAX_FIELDS][3] = {{0}};
+        double found[CFD_MAX_FIELDS][5] = {{0}};
         CFD_OMP(for schedule(static, 8))
         for (int64_t j = grid->first_line; j < grid->first_line + grid->ny; j++)
             for (int64_t i = 0, count; (count = cfd_next_stretch(grid, j, &i)); i += count)
@@ -152,9 +155,10 @@ void cfd_roughness(const cfd_data *data, double *out)
                     scan_stretch(data, field, i, j, (int)count, found[field]);
         CFD_OMP(critical)
         for (int64_t field = 0; field < data->fields; field++) {
-            double *all = out + 3 * field, *own = found[field];
-            if (own[0] > all[0] || (own[0] == all[0] && own[1] < all[1]))
-                all[0] = own[0], all[1] = own[1];
+            double *all = out + 5 * field, *own = found[field];
+            for (int k = 0; k < 5; k += 3)
+                if (own[k] > all[k] || (own[k] == all[k] && own[k + 1] < all[k + 1]))
+                    all[k] = own[k], all[k + 1] = own[k + 1];
             all[2] = cfd_max(all[2], own[2]);
         }
     }

@@ -21,8 +21,8 @@ void cfd_jets(const cfd_data *data, int64_t n, const double *points /* n, 2 */,
               double *jets /* data->fields, CFD_JET, n */);
 
 /* Per field, over the nodes that use central differences: the largest eighth difference, the node where it is,
- * and the largest second difference. */
-void cfd_roughness(const cfd_data *data, double *out /* data->fields, 3 */);
+ * and the largest second difference; then the largest first difference, and its node. */
+void cfd_roughness(const cfd_data *data, double *out /* data->fields, 5 */);
 /* cffi: end */
 
 #define CFD_JET_BLOCK (CFD_MAX_FIELDS * CFD_JET * CFD_LANES)

@@ -7,6 +7,7 @@
 
 /* cffi: begin */
 #define CFD_MOST_SINGULAR 3
+#define CFD_LONGEST_REACH 22
 
 /* At spot k, slope[k] du/dn + level[k] u is given. The wall's own spots come first. */
 typedef struct {
@@ -44,6 +45,24 @@ CFD_INLINE void cfd_take_basis(cfd_local *local, const double *block, int lane)
 CFD_INLINE double cfd_monomial(const cfd_local *local, int term, int point)
 {
     return local->monomials[point / CFD_LANES][term][point % CFD_LANES];
+}
+
+/* Flux data fix no level of u, so deep in a wedge between flux walls one must look far for values: at nodes, or at
+ * every third Dirichlet spot. Gathers until there are `enough`, or a few once the reach is long. Returns the reach. */
+CFD_INLINE double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, double x,
+                                   double y, double reach, int enough)
+{
+    for (;; reach = cfd_min(CFD_LONGEST_REACH, 1.3 * reach)) {
+        cfd_look(&local->view, grid->wall, x, y, reach);
+        local->seen.count = 0;
+        cfd_see_nodes(&local->seen, &local->view, grid, reach);
+        int values = local->seen.count;
+        cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
+        for (int p = values; p < local->seen.count; p++)
+            values += p % 3 == 0 && conditions->slope[-1 - local->seen.target[p]] == 0;
+        if (values >= enough || (values >= 3 && reach > 5) || reach >= CFD_LONGEST_REACH)
+            return reach;
+    }
 }
 
 /* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */

@@ -1,7 +1,7 @@
 #include "patch.h"
 
 #define LOW_FUNCTIONS 9 /* those up to degree 4 */
-#define ENOUGH_NODES 12
+#define ENOUGH_VALUES 12
 
 typedef struct {
     cfd_local local;
@@ -47,30 +47,13 @@ CFD_INLINE void least_squares(workspace *w, int first, double *amounts, double *
             amounts[f] -= upper[f][g] * amounts[g];
 }
 
-/* Returns the reach at which there were enough points. */
-CFD_INLINE double gather(cfd_local *local, const job *from, double x, double y)
-{
-    const cfd_grid *grid = from->data->grid;
-    for (double reach = 2.9;; reach += 1) {
-        cfd_look(&local->view, grid->wall, x, y, reach);
-        local->seen.count = 0;
-        cfd_see_nodes(&local->seen, &local->view, grid, reach);
-        int nodes = local->seen.count;
-        cfd_see_spots(&local->seen, &local->view, grid->wall, reach);
-        int with_values = nodes; /* flux data alone leave half of the functions open */
-        for (int p = nodes; p < local->seen.count; p++)
-            with_values += p % 3 == 0 && from->conditions->slope[-1 - local->seen.target[p]] == 0;
-        if (with_values >= ENOUGH_NODES || reach > 5)
-            return reach;
-    }
-}
-
 CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const double *centre, double *patch,
                                  double *misfit)
 {
     cfd_local *local = &w->local;
     const cfd_seen *seen = &local->seen;
-    const double scale = 0.5, reach = gather(local, from, centre[0], centre[1]);
+    const double reach = cfd_reach_values(local, from->data->grid, from->conditions, centre[0], centre[1], 2.9, ENOUGH_VALUES);
+    const double scale = 1.45 / reach;
     cfd_take_basis(local, w->basis, lane);
     cfd_apply_to_monomials(local, from->conditions, CFD_DEGREE + 1);
     cfd_apply_to_basis(local, CFD_TERMS, scale);

@@ -216,3 +216,21 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
         }
     }
 }
+
+void cfd_measure_widths(const cfd_wall *wall, double *widths, int64_t *sides)
+{
+    for (int64_t k = 0; k < wall->spot_count; k++) {
+        const cfd_spot *spot = cfd_spot_at(wall, k);
+        widths[k] = 1, sides[k] = -1;
+        for (cfd_search s = cfd_search_box(wall->arc_bins, spot->x, spot->y, 1.5, 1.5); cfd_next(&s);) {
+            const cfd_arc *arc = cfd_arc_at(wall, s.item);
+            double along, facing = spot->nx * (arc->y1 - arc->y0) - spot->ny * (arc->x1 - arc->x0);
+            if (facing > -0.5 * chord_length(arc) || cfd_chord_distance2(arc, spot->x, spot->y, &along) > 1.1)
+                continue;
+            const cfd_spot other = foot(wall, arc, spot->x, spot->y, along, 3);
+            double dx = spot->x - other.x, dy = spot->y - other.y, distance = sqrt(dx * dx + dy * dy);
+            if (distance < widths[k] && dx * spot->nx + dy * spot->ny > 0.4 * distance)
+                widths[k] = distance, sides[k] = (int64_t)arc->side;
+        }
+    }
+}

@@ -44,6 +44,10 @@ int64_t cfd_spread_spots(const cfd_wall *wall, int64_t sides, const double *leng
  * Those of point k are start[k] to start[k + 1]. */
 void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points /* n, 2 */,
                    int64_t *start /* n + 1 */, double *feet /* CFD_MOST_FEET, n, CFD_SPOT_FIELDS */);
+
+/* For each spot, the distance to a wall that faces it across the domain and that wall's side; or 1 and -1 if there
+ * is none within a step. */
+void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->spot_count */, int64_t *sides /* wall->spot_count */);
 /* cffi: end */
 
 /* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.

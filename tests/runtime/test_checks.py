@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import curvefd as cf
-from helpers import L_SHAPE, error, fitted_order
+from helpers import L_SHAPE, U, condition, error, field, fitted_order, polygon_problem
 from paper_examples import example2
 
 DISC = cf.Circle((0, 0), 1)
@@ -224,8 +224,9 @@ def test_step_or_tolerance_is_needed():
 
 
 def test_a_grid_of_one_node_warns():
-    with pytest.warns(cf.AccuracyWarning, match="steps across"):
-        cf.solve(cf.Problem(DISC, f="exp(3*x)"), 50)
+    with pytest.warns(cf.AccuracyWarning, match="steps across|does not resolve"):
+        u = cf.solve(cf.Problem(DISC, f="exp(3*x)"), 50)
+    assert "steps across" in u.report.warnings[-1]
 
 
 @quiet
@@ -261,3 +262,71 @@ def test_stencil_gradient_warns_where_it_is_far_off():
     u = cf.solve(cf.Problem.manufactured(cf.Domain(DISC, [cf.Circle((0.03, 0.02), 0.2)]), "exp(x)*cos(y)"), 0.1)
     with pytest.warns(cf.AccuracyWarning, match="Use gradient"):
         u.stencil_gradient()
+
+
+INSULATED = cf.Neumann(0)
+
+
+@quiet
+@pytest.mark.parametrize("h", [0.1, 0.05])
+def test_short_neck_between_flux_walls_is_not_taken_as_closed(h):
+    lower = [(0, 0), (1, 0), (1, 0.51), (1.06, 0.51), (1.06, 0), (2, 0)]
+    rooms = cf.Polygon([*lower, (2, 1), (1.06, 1), (1.06, 0.54), (1, 0.54), (1, 1), (0, 1)])
+    problem = cf.Problem(rooms, g=[[INSULATED] * 5 + [1] + [INSULATED] * 5 + [0]])
+    with pytest.raises(cf.ResolutionError, match=r"only 0\.03 wide") as caught:
+        cf.solve(problem, h)
+    assert cf.solve(problem, caught.value.h).flux(0, 5) == pytest.approx(0.1686, rel=0.01)
+
+
+def test_width_of_a_curved_passage():
+    problem = cf.Problem(cf.Domain(DISC, [cf.Circle((0, 0), 0.98)]), c=1, f=1, g=INSULATED)
+    with pytest.raises(cf.ResolutionError, match=r"only 0\.02 wide") as caught:
+        cf.solve(problem, 0.1)
+    assert abs(cf.solve(problem, caught.value.h).values - 1).max() < 1e-9
+
+
+@pytest.mark.parametrize("degrees", [8, 10, 15])
+@pytest.mark.parametrize("turn", [0, 0.3, 1.1, 2.2])
+def test_tip_of_a_wedge_between_flux_walls(degrees, turn):
+    z = np.exp(1j * turn) * np.array([0, 2, 2 + 2j * np.tan(np.radians(degrees))])
+    u = cf.solve(polygon_problem(np.c_[z.real, z.imag], "NDN"), 1 / 40, origin=(0.003, 0.011))
+    axis = np.linspace(0, 1, 200) * (z[1] + z[2]) / 2
+    assert abs(u(axis.real, axis.imag) - field(U)(axis.real, axis.imag)).max() < 1e-8
+
+
+def test_needle_between_flux_walls_warns():
+    with pytest.warns(cf.AccuracyWarning, match=r"tip at \(0, 0\) is sharper than 7°"):
+        u = cf.solve(cf.Problem(cf.Polygon([(0, 0), (1, 0), (1, 0.1)]), g=[[INSULATED, 1, INSULATED]]), 1 / 20)
+    assert [u(0, 0), u.integral()] == pytest.approx([1, 0.05], abs=1e-12)
+
+
+def test_tip_out_of_reach_of_every_node_is_refused():
+    wedge = cf.Polygon([(0, 0), (10, 0), (10, 0.1)])
+    with pytest.raises(cf.ResolutionError, match=r"tip at .* is so sharp"):
+        cf.solve(cf.Problem(wedge, g=[[INSULATED, 1, INSULATED]]), 1 / 30)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(-0.18, 0.88), (-0.13, 0.4), (-0.59, 0.19), (-0.76, -0.01), (0.05, -1)],
+        [(0.5, 0.1), (0.8, 0.1), (0.5, 0.5), (-0.1, 1), (-0.7, 0.6), (-0.6, 0.5), (-0.4, 0), (-0.9, -0.1)],
+    ],
+)
+def test_isolated_nodes_in_a_tip_find_rows(points):
+    u = cf.solve(cf.Problem(cf.Polygon(points), c=1, f=1, g=INSULATED), 1 / 32)
+    assert abs(u.values - 1).max() < 1e-11 and u(*np.transpose(points)) == pytest.approx(1, abs=1e-9)
+
+
+def test_rows_with_huge_weights_are_not_accepted():
+    points = np.array([(0.21, 0.32), (0.21, 0.78), (-0.04, 0.6), (-0.72, -0.51), (-0.42, -0.49), (0.17, -0.53)])
+    edges = np.roll(points, -1, axis=0) - points
+    g = [condition(k, lambda x, y, e=e: (e[1], -e[0]), "x", "1", "2") for k, e in zip("RDRDRN", edges, strict=True)]
+    assert error(cf.solve(cf.Problem(cf.Polygon(points), g=g), 1 / 40), field("x")) < 1e-13
+
+
+@pytest.mark.parametrize("h", [1 / 10, 1 / 12, 1 / 16])
+def test_steep_a_warns(h):
+    with pytest.warns(cf.AccuracyWarning) as caught:
+        cf.solve(cf.Problem.manufactured(DISC, "sin(x + 2*y)", a="1 + 1e6*exp(-20*(x^2 + y^2))"), h)
+    assert any("from node to node" in str(warning.message) for warning in caught)

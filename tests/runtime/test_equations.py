@@ -164,3 +164,9 @@ def test_no_grid_has_a_stray_flux_row():
 def test_rows_hold_to_round_off():
     u = cf.solve(cf.Problem(DISC, f=4, g=cf.Robin(1, 0)), 1 / 128)
     assert error(u, lambda x, y: 3 - x * x - y * y) < 1e-14
+
+
+@pytest.mark.parametrize("b", [(20, 0), (-18, 24)])
+def test_pure_neumann_problem_in_a_strong_flow(b):
+    u = cf.solve(cf.Problem(DISC, b=b, f=b[0], g=cf.Neumann("x")), 0.05)
+    assert error(u, field("x")) < 1e-12

@@ -80,3 +80,25 @@ def test_out_of_memory(monkeypatch):
 def test_bad_tolerance(tol):
     with pytest.raises(cf.ResolutionError, match="tol must be a positive"):
         cf.solve(cf.Problem(DISC), tol=tol)
+
+
+def test_jump_in_a_is_refused():
+    problem = cf.Problem(DISC, a=lambda x, y: np.where(x * x + y * y < 0.25, 10.0, 1.0), f=4)
+    with pytest.raises(cf.ResolutionError, match="cannot be reached.*a is not smooth"):
+        cf.solve(problem, tol=0.05)
+
+
+def test_narrow_source_is_not_missed():
+    problem = cf.Problem(DISC, f="exp(-((x - 0.313)^2 + (y - 0.121)^2)/9e-6)/(pi*9e-6) + 1")
+    with pytest.warns(cf.AccuracyWarning, match="f is not smooth"):
+        u = cf.solve(problem, tol=1e-2)
+    assert u.flux(0) == pytest.approx(-1 - np.pi, abs=1e-2)
+
+
+def test_estimate_at_a_re_entrant_corner():
+    def exact(x, y):
+        return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * ((np.arctan2(y, x) - np.pi / 4) % (2 * np.pi) - np.pi / 4))
+
+    with pytest.warns(cf.AccuracyWarning, match="corner"):
+        u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), g=exact), tol=1e-4)
+    assert 1 / 3 < u.error_estimate / error(u, exact) < 3

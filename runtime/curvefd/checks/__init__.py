@@ -6,10 +6,10 @@ from ..patches import PatchFitter
 from ..scheme import Scheme
 from .coefficients import of_operator, of_resonance, of_smoothness
 from .finding import Finding
-from .passages import require_nodes_in_passages
+from .passages import of_passages
 from .singularities import of_taylor_rows, of_wall
 
-__all__ = ["Finding", "of_operator", "of_resonance", "of_solution", "require_nodes_in_passages"]
+__all__ = ["Finding", "of_operator", "of_resonance", "of_solution", "of_passages"]
 
 
 def of_solution(scheme: Scheme, fitter: PatchFitter) -> list[Finding]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .. import kernels
-from ..data import FLOW, REACTION, SOURCE, Data
+from ..data import FLOW, LOG_A, REACTION, SOURCE, Data
 from ..errors import rounded_down
 from ..scheme import Scheme
 from ..solvers import LinearSolver
@@ -13,6 +13,7 @@ from .finding import Finding
 
 MOST_PECLET = 2.0  # |b| h / a
 MOST_REACTION = 2.0  # |c| h² / a
+MOST_LOG_STEP = 1.5  # |∇a| h / a
 NEAR_RESONANCE = 1e-3  # relative distance of c from an eigenvalue
 # An eighth difference is 35 times the second at a jump, and under 4 times it from 4.6 nodes per wavelength on.
 ROUGH = 4.0
@@ -74,7 +75,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     if grid.wall.size < FEW_STEPS:
         text = f"The whole domain is only {grid.wall.size:.2g} steps across, too few to follow a, b, c or f."
         return [Finding(f"{text} Try h = {rounded_down(grid.wall.h * grid.wall.size / 20):g} or less.")]
-    deep = np.empty((data.fields, 3))
+    deep = np.empty((data.fields, 5))
     kernels.call("roughness", data.struct, deep)
     is_owned = grid.owns(data.discs)[:, None]  # fits along a window's cut edge are no part of the scheme
     misfit = data.misfit * is_owned
@@ -90,13 +91,23 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
         is_deep = deep[field, 0] > near[field]
         point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[misfit[:, field].argmax(), :2]
         found[NAMES[field]] = grid.wall.place(grid.team.best(own_eighth[field], point)[1])
+    h = grid.wall.h
     if "a" in found:  # the others are divided by it
-        found = {"a": found["a"]}
-    return [
-        Finding(
-            f"{name} is not smooth on the scale of h = {grid.wall.h:.3g} near {where}. If it varies fast there, try "
-            f"h = {grid.wall.h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2 at best; smooth it "
-            "over a few h."
+        text = (
+            f"a is not smooth on the scale of h = {h:.3g} near {found['a']}. If it varies fast there, try "
+            f"h = {h / 2:.3g}. If it jumps, no h gives the right answer: spread the jump over ten steps or more."
         )
-        for name, where in found.items()
-    ]
+        return [Finding(text, may_diverge=True)]
+    advice = f"If it varies fast there, try h = {h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2."
+    texts = [f"{name} is not smooth on the scale of h = {h:.3g} near {at}. {advice}" for name, at in found.items()]
+    if data.fields > LOG_A:
+        slopes = abs(data.polynomials[:, LOG_A, 1:3] * is_owned).max(axis=1, initial=0)
+        places = [(deep[LOG_A, 3], grid.nodes[int(deep[LOG_A, 4])])] if deep[LOG_A, 3] else []
+        places += [(slopes.max(), data.discs[slopes.argmax(), :2])] if len(slopes) else []
+        steepest, point = grid.team.best(*max(places, key=lambda pair: pair[0], default=(0.0, np.zeros(2))))
+        if steepest > MOST_LOG_STEP:
+            texts.append(
+                f"a changes {np.exp(min(steepest, 700)):.2g} times from node to node near {grid.wall.place(point)}. "
+                f"Try h = {rounded_down(0.5 * h / steepest):g}."
+            )
+    return [Finding(text) for text in texts]

@@ -8,55 +8,96 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import kernels
 from ..errors import ResolutionError, rounded_down
+from ..grid import Grid
 from ..interpolant import find_lonely
 from ..scheme import Scheme
 from ..wall import NORMAL, POINT, Wall
+from .finding import Finding
 
-REACH = 2.0
+REACH = 2.0  # rows see through a gentle narrowing if nodes are this near
+IN_PASSAGE = 0.75  # a node this near a spot is in the passage itself
+TIGHT = 0.4  # the width below which they see too little of it
+NEEDLE = np.radians(7)
+LONGEST_REACH = kernels.constant("LONGEST_REACH")
 
 
-def require_nodes_in_passages(scheme: Scheme) -> None:
+def of_passages(scheme: Scheme) -> list[Finding]:
     if not scheme.conditions.has_flux:
-        return
+        return []
     grid, wall = scheme.grid, scheme.grid.wall
     is_flux = scheme.conditions.slope[: len(wall.spots)] > 0
-    tried = np.flatnonzero(is_flux & grid.owns(wall.spots))
-    if not len(lonely := grid.team.join(tried[find_lonely(grid, wall.spots[tried], REACH).view(bool)])):
-        return
-    from scipy.spatial import KDTree
-
-    is_lonely = np.zeros_like(is_flux)
-    is_lonely[lonely] = True
-    lonely, tree = np.flatnonzero(is_lonely & ~_in_tips(wall, is_lonely)), KDTree(wall.spots[:, POINT])
-    around = tree.query(wall.spots[lonely, POINT], k=min(40, len(wall.spots)))[1]
-    own, others = wall.spots[lonely, None], wall.spots[around]
-    across = ((own[..., POINT] - others[..., POINT]) * own[..., NORMAL]).sum(axis=2)
-    is_opposite = ((own[..., NORMAL] * others[..., NORMAL]).sum(axis=2) < -0.5) & (across > 0)
-    gaps = np.where(is_opposite, across, REACH)
-    facing = np.take_along_axis(around, gaps.argmin(axis=1)[:, None], axis=1)[:, 0]
-    conducts = is_flux[facing] | ~is_opposite.any(axis=1)
-    if conducts.any():
-        widths = gaps.min(axis=1)[conducts]
-        width = float(np.quantile(widths, 0.25, method="lower"))
-        where = wall.place(wall.spots[lonely[conducts][widths == width][0], POINT])
-        better = rounded_down(wall.h * min(width, 1) / 3)
+    width, facing = np.empty(len(wall.spots)), np.empty(len(wall.spots), np.int64)
+    kernels.call("measure_widths", wall.struct, width, facing)
+    is_narrow = facing >= 0
+    conducts = is_flux & (~is_narrow | is_flux[wall.side_spots[:-1]][facing])
+    is_lonely = _lonely(grid, conducts, REACH)
+    if not (is_lonely | (conducts & is_narrow)).any():
+        return []
+    is_abrupt = conducts & is_narrow & ((width < TIGHT) | _is_by_re_entrant_corner(wall))
+    is_lonely |= _lonely(grid, is_abrupt, IN_PASSAGE)
+    in_tips = _in_tips(wall, is_lonely | is_narrow)
+    if (is_lost := _lonely(grid, is_lonely & in_tips, LONGEST_REACH - 1)).any():
         raise ResolutionError(
-            f"Near {where} the domain is only {width * wall.h:.2g} wide between Neumann or Robin walls, and holds no "
-            f"node at h = {wall.h:.3g}. Use h = {better:g} or less.",
+            f"The tip at {wall.place(wall.spots[np.where(is_lost, width, np.inf).argmin(), POINT])} is so sharp that "
+            f"no node is within {LONGEST_REACH} steps of it, and flux conditions alone do not fix u there. Cut the "
+            "tip off with a short side, or give one of its walls a Dirichlet condition."
+        )
+    if len(spots := np.flatnonzero(is_lonely & ~in_tips)):
+        k = spots[np.argsort(width[spots])[len(spots) // 10]]  # the very narrowest may be at a corner
+        better = rounded_down(wall.h * width[k] / 4)
+        raise ResolutionError(
+            f"Near {wall.place(wall.spots[k, POINT])} the domain is only {width[k] * wall.h:.2g} wide between Neumann "
+            f"or Robin walls, and holds no node at h = {wall.h:.3g}. Use h = {better:g} or less.",
             better,
         )
+    _, after, turn = _turns(wall)
+    next_to = np.minimum(after + 1, len(width) - 1)
+    if len(needles := after[(abs(turn) > np.pi - NEEDLE) & conducts[next_to] & (width[next_to] < 0.1)]):
+        text = (
+            f"The tip at {wall.place(wall.spots[needles[0], POINT])} is sharper than {np.degrees(NEEDLE):.0f}° and has "
+            "flux conditions on both walls, so u in it rests on a few distant nodes and may be off by 1e-3. To avoid "
+            "that, cut the tip off with a short side."
+        )
+        return [Finding(text, is_lasting=True)]
+    return []
 
 
-def _in_tips(wall: Wall, is_lonely: np.ndarray) -> np.ndarray:
-    """The runs of lonely spots that end in an acute corner. These exist at any h, and lead nowhere."""
+def _lonely(grid: Grid, is_tried: np.ndarray, reach: float) -> np.ndarray:
+    """Which of some spots see no node within reach."""
+    spots = grid.wall.spots
+    tried = np.flatnonzero(is_tried & grid.owns(spots))
+    is_lonely = np.zeros_like(is_tried)
+    is_lonely[grid.team.join(tried[find_lonely(grid, spots[tried], reach).view(bool)])] = True
+    return is_lonely
+
+
+def _turns(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The spots before and after each joint, and the angle that the wall turns left by."""
     before, after = wall.joints()
-    normals = wall.spots[:, NORMAL]
-    is_acute = (normals[before] * normals[after]).sum(axis=1) < -0.01
-    is_acute &= normals[before, 0] * normals[after, 1] > normals[before, 1] * normals[after, 0]
-    starts_run = ~is_lonely
-    starts_run[after] = True
+    normals = wall.spots[:, NORMAL] @ [1, 1j]
+    return before, after, np.angle(normals[after] / normals[before])
+
+
+def _is_by_re_entrant_corner(wall: Wall) -> np.ndarray:
+    before, after, turn = _turns(wall)
+    is_near = np.zeros(len(wall.spots), bool)
+    for ends, way in ((before, -1), (after, 1)):
+        is_near[np.clip(ends[turn < -0.5, None] + way * np.arange(6), 0, len(is_near) - 1)] = True
+    return is_near
+
+
+def _in_tips(wall: Wall, is_thin: np.ndarray) -> np.ndarray:
+    """The runs of thin spots that end in an acute corner or a cusp. These exist at any h, and lead nowhere."""
+    before, after, turn = _turns(wall)
+    is_tip = (turn > np.pi / 2 + 0.01) | (turn < -3.14)
+    is_thin = is_thin.copy()
+    is_thin[before[is_tip]] = is_thin[after[is_tip]] = True
+    starts_run = ~is_thin
+    starts_run[after[abs(turn) > 1e-6]] = True
+    starts_run[wall.side_spots[wall.panels.loop_start[:-1]]] = True
     run = np.cumsum(starts_run)
-    loop_has_node = np.logical_or.reduceat(~is_lonely, wall.side_spots[wall.panels.loop_start[:-1]])
-    is_acute &= loop_has_node[wall.panels.side_loop]
-    return np.isin(run, run[np.concatenate([before[is_acute], after[is_acute]])])
+    loop_has_room = np.logical_or.reduceat(~is_thin, wall.side_spots[wall.panels.loop_start[:-1]])
+    is_tip &= loop_has_room[wall.panels.side_loop]
+    return np.isin(run, run[np.concatenate([before[is_tip], after[is_tip]])])

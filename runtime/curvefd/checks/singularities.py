@@ -55,7 +55,9 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
         "The boundary data are not smooth on the scale of h near {}": marks[singular[singular >= len(corners)]],
     }
     findings = [
-        Finding(text.format(_places(wall, at)) + _CONSEQUENCE, True, at) for text, at in lasting.items() if len(at)
+        Finding(text.format(_places(wall, at)) + _CONSEQUENCE, is_lasting=True, points=at)
+        for text, at in lasting.items()
+        if len(at)
     ]
     poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
     points = grid.team.join(grid.points(nodes[poor]))[np.argsort(-grid.team.join(misfit[poor]), kind="stable")]

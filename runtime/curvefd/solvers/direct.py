@@ -13,9 +13,9 @@ from ..progress import announce
 from .base import WORST_ROUND_OFF, LinearSolver, max_norm
 
 SINGULAR = (
-    "the matrix is singular to working precision, so the problem has no unique solution; look for a region with "
-    "only flux conditions and no reaction, a negative c or Robin coefficient at resonance, or a flow that traps "
-    "the solution away from every Dirichlet boundary"
+    "The matrix is singular to working precision. Look for a negative c or Robin coefficient at resonance, a flow "
+    "that traps the solution away from every Dirichlet boundary, or a needle-sharp tip between flux walls whose "
+    "nodes are cut off from the rest."
 )
 
 
