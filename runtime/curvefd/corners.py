@@ -70,7 +70,7 @@ def nodes_near(grid: Grid, functions: np.ndarray) -> np.ndarray:
 
 def explain(functions: np.ndarray, places: np.ndarray) -> bool:
     """Whether any of the functions belongs to one of the places."""
-    if not len(functions):
+    if not len(functions) or not len(places):
         return False
     from scipy.spatial import KDTree
 

@@ -306,6 +306,7 @@ def test_tip_out_of_reach_of_every_node_is_refused():
         cf.solve(cf.Problem(wedge, g=[[INSULATED, 1, INSULATED]]), 1 / 30)
 
 
+@quiet
 @pytest.mark.parametrize(
     "points",
     [
