@@ -78,13 +78,12 @@ def solvers() -> str:
 
 def scaling() -> str:
     runs = [measure("size", 10**power) for power in (4, 5, 6, 7)]
-    two = measure("size", 1e6, threads=2)
     rows = [
         [
             f"{run['unknowns']:,}",
             f"{run['seconds']:.3g}",
             run["iterations"],
-            f"{run['bytes']:.0f}",
+            f"{run['bytes']:.0f}" if run["unknowns"] > 5e4 else "",
             f"{run['error']:.0e}",
         ]
         for run in runs
@@ -95,7 +94,7 @@ def scaling() -> str:
     return (
         table(["Unknowns", "Seconds", "Iterations", "Peak bytes per unknown", "Error"], rows)
         + f"\n\nFrom 10⁶ to 10⁷ unknowns the time grows {runs[3]['seconds'] / runs[2]['seconds']:.1f} times. "
-        f"At 10⁶, two threads are {runs[2]['seconds'] / two['seconds']:.2f} times as fast as one, and one thread's "
+        f"At 10⁶, two threads are {measure('threads', threads=2):.2f} times as fast as one, and one thread's "
         f"time goes to: {stages}."
     )
 

@@ -119,6 +119,15 @@ def size(unknowns: float) -> dict[str, Any]:
     return {"unknowns": count, "seconds": seconds, "bytes": peak / count, "error": error} | vars(u.report)
 
 
+def threads() -> float:
+    """How many times as fast two threads are as one, end to end. They take turns, to share any slow spell."""
+    h, best = step_for(1e6), {1: np.inf, 2: np.inf}
+    for count in [1, 2] * 15:
+        kernels.call("set_threads", count)
+        best[count] = min(best[count], timed(lambda: cf.solve(ours.problem(FLOWER), h), 0, 1)[0])
+    return best[1] / best[2]
+
+
 def interior() -> dict[str, float]:
     """Nanoseconds per node."""
     jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, 20_008))
@@ -142,5 +151,5 @@ def assembly() -> dict[str, float]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", cf.AccuracyWarning)  # the sweeps start from grids that are too coarse
-    measurements = {work.__name__: work for work in (race, linear_solvers, size, interior, assembly)}
+    measurements = {work.__name__: work for work in (race, linear_solvers, size, threads, interior, assembly)}
     print(json.dumps(measurements[sys.argv[1]](*map(float, sys.argv[2:]))))

@@ -72,22 +72,23 @@ class Data:
         """(fields, points). Given `known` samples, only their source is renewed."""
         problem, h = self.problem, self.grid.wall.h
         samples = np.empty((self.fields, len(points))) if known is None else known
+        terms = {SOURCE: (problem.f, -h)}  # row -> field, and its factor besides h / a
+        if known is None and self.fields > REACTION:
+            terms |= {REACTION: (problem.c, h)} | {FLOW.start + k: (b, 1.0) for k, b in enumerate(problem.b or ())}
         for start in range(0, len(points), CHUNK):
             x, y = self.grid.wall.physical(points[start : start + CHUNK])
             out = samples[:, start : start + CHUNK]
-            a = problem.a.constant or positive_a(problem.a, x, y)
-            try:
-                with np.errstate(over="raise", under="ignore"):
-                    scale = np.divide(h, a)
-                    np.multiply(problem.f(x, y), -h * scale, out=out[SOURCE])
-                    if known is None and self.fields > LOG_A:
-                        np.negative(np.log(a), out=out[LOG_A])
-                    if known is None and self.fields > REACTION:
-                        np.multiply(problem.c(x, y), h * scale, out=out[REACTION])
-                    for part, row in zip(problem.b or (), out[FLOW] if known is None else (), strict=False):
-                        np.multiply(part(x, y), scale, out=row)
-            except FloatingPointError:
-                raise DataError(f"f, b or c divided by a overflows near {place((x[0], y[0]))}; rescale.") from None
+            a = None if problem.a.constant else positive_a(problem.a, x, y)
+            for row, (field, factor) in terms.items():
+                scales = h / (problem.a.constant or 1), factor
+                if not kernels.call("scale_samples", len(x), field(x, y), a, *scales, out[row]):
+                    k = np.isfinite(out[row]).argmin()
+                    raise DataError(f"{field.name} divided by a overflows at {place((x[k], y[k]))}; rescale the data.")
+            if known is None and self.fields > LOG_A:
+                if a is None:
+                    out[LOG_A] = 0  # only its derivatives count
+                else:
+                    kernels.call("negative_log", len(a), a, out[LOG_A])
         return samples
 
     def _plan_tiles(self, points: np.ndarray) -> None:

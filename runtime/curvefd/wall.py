@@ -98,6 +98,10 @@ class Wall:
 
     def physical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x and y of points in grid units."""
+        if points.dtype == np.int32 and points.ndim == 2 and points.flags.c_contiguous:
+            x, y = np.empty((2, len(points)))
+            kernels.call("node_positions", len(points), points, self.shift, self.h, self.origin, x, y)
+            return x, y
         x, y = ((points[..., axis] + self.shift[axis]) * self.h + self.origin[axis] for axis in (0, 1))
         return x, y
 

@@ -86,7 +86,8 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
     const cfd_grid *grid = data->grid;
     const job to = {data, cfd_family_of((int)data->fields)->interior[order / 2 - 1], n, near, row_sum, swirl, rhs, wrong_sign};
     const int64_t lines = 8;
-    CFD_OMP(parallel for schedule(dynamic) if (n > 2000))
+    /* Guided shares start far apart, so threads do not queue for the same fresh pages. */
+    CFD_OMP(parallel for schedule(guided) if (n > 2000))
     for (int64_t first = 0; first < grid->ny; first += lines) {
         int64_t end = first + lines < grid->ny ? first + lines : grid->ny;
         for (int64_t line = first; line < end; line++)

@@ -6,18 +6,25 @@
 #include <sys/mman.h>
 #endif
 
-enum { CACHE_LINE = 64, PAGE = 4096, HUGE_ENOUGH = 4 << 20 };
+enum { CACHE_LINE = 64, PAGE = 4096, HUGE_ENOUGH = 4 << 20, ALWAYS_FRESH = 32 << 20, STRIPE = 1 << 18 };
 
 /* Aligned by hand, because only calloc leaves fresh pages untouched until a thread first uses them. */
 void *cfd_mg_zeros(int64_t count, size_t size) {
     const size_t bytes = (size_t)count * size;
-    char *raw = calloc(bytes + CACHE_LINE, 1);
+    /* A block of middling size is often used memory, which calloc would clear on one thread. */
+    const int is_middling = bytes >= HUGE_ENOUGH && bytes < ALWAYS_FRESH;
+    char *raw = is_middling ? malloc(bytes + CACHE_LINE) : calloc(bytes + CACHE_LINE, 1);
     if (!raw) return NULL;
     char *aligned = raw + CACHE_LINE - (uintptr_t)raw % CACHE_LINE;
     aligned[-1] = (char)(aligned - raw);
 #ifdef MADV_HUGEPAGE
     if (bytes >= HUGE_ENOUGH) madvise(raw + PAGE - (uintptr_t)raw % PAGE, bytes - PAGE, MADV_HUGEPAGE);
 #endif
+    if (is_middling) {
+        CFD_OMP(parallel for schedule(static))
+        for (size_t first = 0; first < bytes; first += STRIPE)
+            memset(aligned + first, 0, bytes - first < STRIPE ? bytes - first : STRIPE);
+    }
     return aligned;
 }
 

@@ -47,6 +47,8 @@ class LinearSolver(ABC):
             return np.zeros(len(self.matrix))
         # A power of two scales exactly, and keeps data of any size within single precision's range.
         exponent = max(-1000, min(1000, math.frexp(size)[1]))
+        if abs(exponent) < 8 and guess is None:  # spares two passes on one thread
+            return self._solve(np.ascontiguousarray(rhs, float), max(accuracy, ROUND_OFF), None)
         scale = math.ldexp(1.0, -exponent)
         # A guess far larger than any solution would only cost digits.
         usable = guess is not None and self._size(guess) * scale < 1e15

@@ -41,7 +41,8 @@ class MultigridSolver(LinearSolver):
         super().__init__(matrix)
         self._indefinite = indefinite
         self._lock = threading.Lock()  # the hierarchy holds the work arrays of a solve
-        self._contrast = 0.0 if matrix.log_a is None else float(matrix.log_a.max() - matrix.log_a.min())
+        low, high = (0.0, 0.0) if matrix.log_a is None else (float(matrix.log_a.min()), float(matrix.log_a.max()))
+        self._contrast, self._middle = high - low, (high + low) / 2
         # A cycle can all but miss a mode that is near resonance, or that sits on an island of large a.
         self._caution = math.exp(-self._contrast) * (1e-4 if indefinite else 1)
         self._hierarchy: Any = None
@@ -50,7 +51,7 @@ class MultigridSolver(LinearSolver):
     def _set_up(self, effort: float) -> None:
         a = None
         if (log_a := self.matrix.log_a) is not None:
-            a = np.subtract(log_a, log_a.min() + self._contrast / 2, out=np.empty(len(log_a), np.float32))
+            a = np.subtract(log_a, self._middle, out=np.empty(len(log_a), np.float32))
             np.exp(a if self._contrast < 100 else a.clip(-50, 50), out=a)
         self._hierarchy, self._effort = None, effort
         self._native = self.matrix.native()  # C reads the arrays that this keeps alive
