@@ -112,16 +112,11 @@ def kernels() -> str:
         folder / "lib",
     ]
     subprocess.run(build, cwd=ROOT, env=os.environ | {"CURVEFD_SIMD": "0"}, check=True, capture_output=True)
-    scalar, one, two = (
-        measure("interior", PYTHONPATH=str(folder / "lib")),
-        measure("interior"),
-        measure("interior", threads=2),
-    )
-    labels = {"kernel": "the kernel alone", "rows": "differences, kernel and storing"}
-    rows = [
-        [label, *(f"{run[k]:.0f}" for run in (scalar, one, two)), f"{scalar[k] / one[k]:.1f}", f"{one[k] / two[k]:.2f}"]
-        for k, label in labels.items()
-    ]
+    scalar = measure("interior", 8, threads=2, PYTHONPATH=str(folder / "lib"))
+    vector, rows = measure("interior", 80, threads=2), []
+    for k, label in {"kernel": "the kernel alone", "rows": "differences, kernel and storing"}.items():
+        plain, one, two = scalar[k][0], *vector[k]
+        rows.append([label, *(f"{t:.0f}" for t in (plain, one, two)), f"{plain / one:.1f}", f"{one / two:.2f}"])
     run = measure("assembly")
     return (
         table(["Nanoseconds per node", "Scalar", "Vector", "Vector, 2 threads", "Vector gain", "Thread gain"], rows)

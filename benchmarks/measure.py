@@ -119,23 +119,28 @@ def size(unknowns: float) -> dict[str, Any]:
     return {"unknowns": count, "seconds": seconds, "bytes": peak / count, "error": error} | vars(u.report)
 
 
-def threads() -> float:
-    """How many times as fast two threads are as one, end to end. They take turns, to share any slow spell."""
-    h, best = step_for(1e6), {1: np.inf, 2: np.inf}
-    for count in [1, 2] * 15:
+def by_threads(work: Callable[[], Any], rounds: int) -> list[float]:
+    """The time on one thread and on two. They take turns, to share any slow spell of the machine."""
+    best = [np.inf, np.inf]
+    for count in [1, 2] * rounds:
         kernels.call("set_threads", count)
-        best[count] = min(best[count], timed(lambda: cf.solve(ours.problem(FLOWER), h), 0, 1)[0])
-    return best[1] / best[2]
+        best[count - 1] = min(best[count - 1], timed(work, 0, 1)[0])
+    return best
 
 
-def interior() -> dict[str, float]:
-    """Nanoseconds per node."""
+def threads() -> float:
+    h = step_for(1e6)
+    one, two = by_threads(lambda: cf.solve(ours.problem(FLOWER), h), 15)
+    return one / two
+
+
+def interior(rounds: float) -> dict[str, list[float]]:
+    """Nanoseconds per node, on one thread and on two."""
     jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, 20_008))
     data = cf.assemble(ours.problem(FLOWER), 1 / 192)._scheme.load.data
-    return {
-        "kernel": 1e9 * timed(partial(kernels.run, "diffusion_interior6", jets), 2)[0] / jets.shape[1],
-        "rows": 1e9 * timed(partial(InteriorRows, data, 6), 2)[0] / len(data.grid),
-    }
+    kernel = by_threads(partial(kernels.run, "diffusion_interior6", jets), 8 * int(rounds))
+    rows = by_threads(partial(InteriorRows, data, 6), int(rounds))
+    return {"kernel": [1e9 * t / jets.shape[1] for t in kernel], "rows": [1e9 * t / len(data.grid) for t in rows]}
 
 
 def assembly() -> dict[str, float]:

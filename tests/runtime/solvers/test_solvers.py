@@ -70,7 +70,7 @@ def test_a_bad_guess_costs_no_accuracy(method, guess):
 def test_a_singular_matrix_is_an_error(method, balanced, cells):
     matrix = model_matrix(disc(cells), leak=0)
     u = np.linspace(0, 1, len(matrix))
-    with pytest.raises(SolverError, match=r"singular.*resonance"):
+    with pytest.raises(SolverError, match=r"singular.*flow that traps"):
         make_solver(matrix, method).solve(matrix.apply(u) if balanced else u)
 
 
