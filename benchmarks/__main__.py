@@ -146,7 +146,7 @@ def main() -> None:
         print(f"\n## {name}", flush=True)
         print(text := parts[name](), flush=True)
         marked = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.S)
-        PAGE.write_text(marked.sub(lambda _, text=text: text + "\n", PAGE.read_text("utf-8")), "utf-8")
+        PAGE.write_text(marked.sub(lambda _, text=text: text + "\n", PAGE.read_text("utf-8"), count=1), "utf-8")
 
 
 if __name__ == "__main__":

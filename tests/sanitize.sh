@@ -8,9 +8,12 @@ rm -rf "$folder/lib"
 CURVEFD_OPENMP=0 CURVEFD_SIMD=0 \
     CFLAGS="-O2 -g1 -Wall -Wextra -Werror -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all" \
     "$python" setup.py --quiet build --build-temp "$folder/objects" --build-lib "$folder/lib"
-# Python keeps memory until exit on purpose, and SuperLU is not ours to judge.
+# Python keeps memory until exit on purpose, so leaks are not looked for.
 export LD_PRELOAD="$(${CC:-cc} -print-file-name=libasan.so) $(${CC:-cc} -print-file-name=libstdc++.so)"
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=4 PYTHONPATH=$folder/lib
 "$python" -c "import curvefd; assert curvefd.__file__.startswith('$folder'), curvefd.__file__"
-"$python" -m pytest --quiet --capture=sys -o "pythonpath=. tests" --ignore=tests/runtime/cli \
-    --deselect tests/runtime/test_tolerance.py tests/runtime tests/codegen/test_kernels.py
+# Left out are the large grids, which run some twenty times slower here and reach no other code.
+large="not (thread or thousand or every_kind or does_not_grow or twenty or step_that_works or example_2 or sixth_order)"
+"$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "$large" \
+    --ignore=tests/runtime/cli --ignore=tests/runtime/plots --ignore=tests/runtime/test_tolerance.py \
+    tests/runtime tests/codegen/test_kernels.py

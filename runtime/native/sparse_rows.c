@@ -18,12 +18,13 @@ static void insert(row *to, int32_t column, double value)
 }
 
 int64_t cfd_sparse_rows(const cfd_grid_matrix *matrix, int64_t first, int64_t count, const double *scale,
-                        int64_t capacity, int64_t *start, int32_t *columns, double *values, double *diagonal)
+                        int64_t offset, int64_t capacity, int64_t *start, int32_t *columns, double *values,
+                        int64_t *other_start, int64_t *other_columns, double *other_values, double *diagonal)
 {
     if (capacity < 9 * count + matrix->far_entries)
         return -1;
     const int64_t nx = matrix->nx;
-    int64_t end = start[0] = 0, far = 0;
+    int64_t end = start[0] = 0, other_end = other_start[0] = 0, far = 0;
     for (const int32_t *index = matrix->index; index < matrix->index + nx * matrix->ny; index++) {
         const int64_t node = *index, r = node - first;
         if (node < 0 || r < 0 || r >= count)
@@ -45,7 +46,14 @@ int64_t cfd_sparse_rows(const cfd_grid_matrix *matrix, int64_t first, int64_t co
             }
         diagonal[r] = matrix->row_sum[node] - others;
         insert(&to, (int32_t)node, diagonal[r] * scale[r]);
-        start[r + 1] = end += to.count;
+        for (int64_t e = 0; e < to.count; e++) {
+            const int64_t column = to.columns[e] - first;
+            if (column >= 0 && column < count)
+                columns[end] = (int32_t)column, values[end++] = to.values[e];
+            else
+                other_columns[other_end] = to.columns[e] + offset, other_values[other_end++] = to.values[e];
+        }
+        start[r + 1] = end, other_start[r + 1] = other_end;
     }
     return end;
 }

@@ -84,17 +84,23 @@ class PetscSolver(LinearSolver):
     def _make_operator(self) -> tuple[PETSc.Mat, np.ndarray, bool]:
         count = len(self._scale)
         capacity = 9 * count + len(self.matrix.far_values)
-        start, columns, values = np.empty(count + 1, np.int64), np.empty(capacity, np.int32), np.empty(capacity)
-        rows = self.matrix.native(), self._owned.start, count, self._scale
-        end = kernels.call("sparse_rows", *rows, capacity, start, columns, values, diagonal := np.empty(count))
+        # Room that is never written is never resident.
+        own, other = (
+            (np.empty(count + 1, "i8"), np.empty(capacity, kind), np.empty(capacity)) for kind in ("i4", "i8")
+        )
+        rows = self.matrix.native(), self._owned.start, count, self._scale, self._window.offset
+        end = kernels.call("sparse_rows", *rows, capacity, *own, *other, diagonal := np.empty(count))
         if end > MOST_INDEX:
             raise SolverError(f"One rank has {end:,} matrix entries, too many for PETSc's indices. Use more ranks.")
-        has_m_signs = bool((diagonal > 0).all() and np.count_nonzero(values[:end] > 0) == count)
-        columns = columns[:end].astype(PETSc.IntType, copy=False)
-        columns += self._window.offset
-        csr, sizes = (start.astype(PETSc.IntType), columns, values[:end]), (count, self._window.total)
-        with self._petsc():
-            operator = PETSc.Mat().createAIJ((sizes, sizes), csr=csr, comm=self._team.comm)
+        blocks = tuple(
+            (start.astype(PETSc.IntType), columns[: start[-1]].astype(PETSc.IntType, copy=False), values[: start[-1]])
+            for start, columns, values in (own, other)
+        )
+        has_m_signs = bool((diagonal > 0).all() and sum(np.count_nonzero(block[2] > 0) for block in blocks) == count)
+        sizes = count, self._window.total
+        with self._petsc():  # PETSc adopts these arrays; copying them row by row would take as long as all assembly
+            csr = blocks if self._team.size > 1 else blocks[0]
+            operator = PETSc.Mat().createAIJWithArrays((sizes, sizes), csr, comm=self._team.comm)
         return operator, np.maximum(diagonal, 1, out=diagonal), all(self._team.share(has_m_signs))
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
