@@ -67,7 +67,10 @@ static place find_base(const cfd_wall *wall, double x, double y, int64_t *near_a
     return base;
 }
 
-static double angle(cfd_trace a, cfd_trace b) { return fabs(atan2(a.dx * b.dy - a.dy * b.dx, a.dx * b.dx + a.dy * b.dy)); }
+static double angle(cfd_trace a, cfd_trace b)
+{
+    return fabs(atan2(a.dx * b.dy - a.dy * b.dx, a.dx * b.dx + a.dy * b.dy));
+}
 
 /* The first arc of a side, or of those after it. */
 static const cfd_arc *first_of_side(const cfd_wall *wall, double side)
@@ -83,7 +86,8 @@ static const cfd_arc *first_of_side(const cfd_wall *wall, double side)
     return cfd_arc_at(wall, low);
 }
 
-/* The next arc (way = 1) or the previous one (-1). NULL at the end of a side, unless it joins its own start smoothly. */
+/* The next arc (way = 1) or the previous one (-1). NULL at the end of a side, unless it joins its own start
+ * smoothly. */
 static const cfd_arc *beside(const cfd_wall *wall, const cfd_arc *arc, int way)
 {
     int64_t k = arc - cfd_arc_at(wall, 0) + way;
@@ -103,12 +107,14 @@ static double curvature_of(const cfd_wall *wall, const cfd_arc *arc)
 }
 
 /* Follows the wall both ways until it leaves the node. That stretch must be smooth, and hold all the near arcs. */
-static uint8_t survey(const cfd_wall *wall, const cfd_arc *start, double x, double y, int64_t near_arcs, double *curvature)
+static uint8_t survey(const cfd_wall *wall, const cfd_arc *start, double x, double y, int64_t near_arcs,
+                      double *curvature)
 {
     *curvature = curvature_of(wall, start);
     near_arcs--;
     for (int way = -1; way <= 1; way += 2)
-        for (const cfd_arc *arc = start; hypot((way > 0 ? arc->x1 : arc->x0) - x, (way > 0 ? arc->y1 : arc->y0) - y) <= STRETCH;) {
+        for (const cfd_arc *arc = start;
+            hypot((way > 0 ? arc->x1 : arc->x0) - x, (way > 0 ? arc->y1 : arc->y0) - y) <= STRETCH;) {
             if (!(arc = beside(wall, arc, way)))
                 return CFD_BASE_CORNER;
             if (arc == start)

@@ -139,7 +139,8 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
         if (widen_until_good(local, to, row, &wanted))
             return wanted.degree;
         if (wanted.degree == degree) {
-            wanted.zoom = cfd_reach_values(local, to->data->grid, to->conditions, point[0], point[1], REACHES[0], 3) / REACHES[0];
+            wanted.zoom = cfd_reach_values(local, to->data->grid, to->conditions, point[0], point[1], REACHES[0],
+                3) / REACHES[0];
             if (wanted.zoom > 1 && widen_until_good(local, to, row, &wanted))
                 return wanted.degree;
         }

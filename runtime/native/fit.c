@@ -153,7 +153,8 @@ CFD_INLINE void factorise(workspace *w)
     moments(w, w->weight, 2 * CFD_DEGREE, sums);
     CFD_EACH_TERM(k, l, c) {
         /* The first part outweighs round-off in the sums; the second is the penalty, 64 times more per degree. */
-        const cfd_lanes least = 2e-14 * sums[2 * k][2 * l] + 1e-12 / (double)(1LL << 6 * (CFD_DEGREE - k - l)) * sums[0][0];
+        const cfd_lanes least =
+            2e-14 * sums[2 * k][2 * l] + 1e-12 / (double)(1LL << 6 * (CFD_DEGREE - k - l)) * sums[0][0];
         cfd_lanes *column = factor_row(w, c), pivot = sums[2 * k][2 * l] + least, inverse = {0};
         subtract_products(&pivot, column, column, c);
         for (int lane = 0; lane < CFD_LANES; lane++) /* a term that the lower ones span, to round-off, is left out */

@@ -22,7 +22,8 @@ static void mark_crossings(const window *w, const cfd_arc *arc)
         uint8_t *line = fine_line(w, j);
         int64_t i = cfd_ceil(2 * arc->x0);
         if (line && i != cfd_ceil(2 * arc->x1))
-            i = cfd_ceil(2 * cfd_trace_panel(w->wall, arc->panel, cfd_arc_crossing(w->wall, arc, 1, 0.5 * (double)j)).x);
+            i = cfd_ceil(2 * cfd_trace_panel(w->wall, arc->panel,
+                cfd_arc_crossing(w->wall, arc, 1, 0.5 * (double)j)).x);
         if (line && i >= 0 && i < 2 * w->nx)
             line[i] ^= 1;
     }
@@ -62,8 +63,10 @@ static void mark_cells(const window *w, const cfd_arc *arc)
 static void drop_points_on(const window *w, const cfd_arc *arc)
 {
     double pad = w->wall->tolerance;
-    int64_t left = cfd_ceil(2 * (cfd_min(arc->x0, arc->x1) - pad)), right = cfd_floor(2 * (cfd_max(arc->x0, arc->x1) + pad));
-    int64_t low = cfd_ceil(2 * (cfd_min(arc->y0, arc->y1) - pad)), high = cfd_floor(2 * (cfd_max(arc->y0, arc->y1) + pad));
+    int64_t left = cfd_ceil(2 * (cfd_min(arc->x0, arc->x1) - pad)),
+        right = cfd_floor(2 * (cfd_max(arc->x0, arc->x1) + pad));
+    int64_t low = cfd_ceil(2 * (cfd_min(arc->y0, arc->y1) - pad)),
+        high = cfd_floor(2 * (cfd_max(arc->y0, arc->y1) + pad));
     for (int64_t j = low; j <= high; j++)
         for (int64_t i = left; i <= right; i++) {
             if (i < 0 || i >= 2 * w->nx || !cfd_arc_is_within(w->wall, arc, 0.5 * (double)i, 0.5 * (double)j, pad))
@@ -78,7 +81,8 @@ static void drop_points_on(const window *w, const cfd_arc *arc)
 static void fill_between_marks(uint8_t *line, int64_t length)
 {
     uint8_t *end = line + length, *enter, *leave;
-    while ((enter = memchr(line, 1, (size_t)(end - line))) && (leave = memchr(enter + 1, 1, (size_t)(end - enter - 1)))) {
+    while ((enter = memchr(line, 1, (size_t)(end - line))) &&
+        (leave = memchr(enter + 1, 1, (size_t)(end - enter - 1)))) {
         memset(enter, 1, (size_t)(leave - enter));
         *leave = 0;
         line = leave + 1;

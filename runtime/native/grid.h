@@ -33,7 +33,10 @@ CFD_INLINE int cfd_in_window(const cfd_grid *grid, int64_t i, int64_t j)
     return i >= 0 && i < grid->nx && j >= grid->first_line && j < grid->first_line + grid->ny;
 }
 
-CFD_INLINE int64_t cfd_cell(const cfd_grid *grid, int64_t i, int64_t j) { return (j - grid->first_line) * grid->nx + i; }
+CFD_INLINE int64_t cfd_cell(const cfd_grid *grid, int64_t i, int64_t j)
+{
+    return (j - grid->first_line) * grid->nx + i;
+}
 
 CFD_INLINE int32_t cfd_node(const cfd_grid *grid, int64_t i, int64_t j)
 {

@@ -67,7 +67,8 @@ static int ascending(const void *a, const void *b) /* also for edges, which begi
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double slice(const cfd_interpolant *u, const scratch *s, memory *below, int64_t arcs, double x, double low, double high)
+static double slice(const cfd_interpolant *u, const scratch *s, memory *below, int64_t arcs, double x, double low,
+                    double high)
 {
     const cfd_wall *wall = u->grid->wall;
     const double y = (low + high) / 2;
@@ -159,7 +160,8 @@ int cfd_integrate(const cfd_interpolant *u, int64_t ny, double *by_line)
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (u->grid->count > 2000))
     {
-        scratch s = {malloc(most * sizeof *s.arcs), malloc(4 * most * sizeof *s.levels), malloc(most * sizeof *s.edges)};
+        scratch s = {malloc(most * sizeof *s.arcs), malloc(4 * most * sizeof *s.levels),
+            malloc(most * sizeof *s.edges)};
         failures += !(s.arcs && s.levels && s.edges);
         CFD_OMP(for schedule(dynamic, 4))
         for (int64_t line = 0; line < ny; line++) {

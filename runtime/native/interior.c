@@ -84,7 +84,8 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
                        double *swirl, uint8_t *wrong_sign, double *rhs)
 {
     const cfd_grid *grid = data->grid;
-    const job to = {data, cfd_family_of((int)data->fields)->interior[order / 2 - 1], n, near, row_sum, swirl, rhs, wrong_sign};
+    const job to =
+        {data, cfd_family_of((int)data->fields)->interior[order / 2 - 1], n, near, row_sum, swirl, rhs, wrong_sign};
     const int64_t lines = 8;
     /* Guided shares start far apart, so threads do not queue for the same fresh pages. */
     CFD_OMP(parallel for schedule(guided) if (n > 2000))

@@ -20,7 +20,8 @@ CFD_INLINE void multiply(const double *vector, int rows, const double *matrix, d
     }
 }
 
-/* Fit one coordinate and return whether it is resolved. `jitter` is the rounding of t, relative to the panel's width. */
+/* Fit one coordinate and return whether it is resolved. `jitter` is the rounding of t, relative to the
+ * panel's width. */
 CFD_INLINE int fit(const double *samples, const double *matrix, double round_off, double noise, double jitter,
                    double *coefficients, double *tail) {
     double centred[SAMPLES], series[SAMPLES];

@@ -52,7 +52,8 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
 {
     cfd_local *local = &w->local;
     const cfd_seen *seen = &local->seen;
-    const double reach = cfd_reach_values(local, from->data->grid, from->conditions, centre[0], centre[1], 2.9, ENOUGH_VALUES);
+    const double reach =
+        cfd_reach_values(local, from->data->grid, from->conditions, centre[0], centre[1], 2.9, ENOUGH_VALUES);
     const double scale = 1.45 / reach;
     cfd_take_basis(local, w->basis, lane);
     cfd_apply_to_monomials(local, from->conditions, CFD_DEGREE + 1);

@@ -35,7 +35,8 @@ void cfd_see_spot(cfd_seen *seen, const cfd_view *view, const cfd_spot *spot, in
 
 CFD_INLINE void cfd_move_seen(cfd_seen *seen, int from, int to)
 {
-    seen->x[to] = seen->x[from], seen->y[to] = seen->y[from], seen->nx[to] = seen->nx[from], seen->ny[to] = seen->ny[from];
+    seen->x[to] = seen->x[from], seen->y[to] = seen->y[from], seen->nx[to] = seen->nx[from],
+        seen->ny[to] = seen->ny[from];
     seen->target[to] = seen->target[from];
 }
 

@@ -30,7 +30,8 @@ int cfd_look_round(cfd_view *view, const cfd_wall *wall, const cfd_singular *cor
     if (corner->opening < 0.55 * TURN || hypot(x - corner->x, y - corner->y) > BEHIND)
         return 0;
     /* From straight ahead of a crack its faces are edge-on, so the viewpoint leans towards the node's side. */
-    const double bisector = corner->direction + 0.5 * corner->opening, lean = cfd_max(0, 0.5 * corner->opening - 0.375 * TURN);
+    const double bisector = corner->direction + 0.5 * corner->opening,
+        lean = cfd_max(0, 0.5 * corner->opening - 0.375 * TURN);
     const double front = bisector + copysign(lean, sin(atan2(y - corner->y, x - corner->x) - bisector));
     const double front_x = corner->x + IN_FRONT * cos(front), front_y = corner->y + IN_FRONT * sin(front);
     cfd_look(view, wall, front_x, front_y, reach);

@@ -206,7 +206,8 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
             const cfd_arc *arc = best[b].arc;
             const cfd_spot nearest = ((cfd_spot *)feet)[start[k + 1]++] = foot(wall, arc, x, y, best[b].along, 2);
             /* In a corner, nonnegative weights need spots on the scale of the distance to the farther side. */
-            double offset = 0.5 * sqrt(best[1].distance2), s_per_length = (arc->s1 - arc->s0) / (chord_length(arc) + 1e-300);
+            double offset = 0.5 * sqrt(best[1].distance2),
+                s_per_length = (arc->s1 - arc->s0) / (chord_length(arc) + 1e-300);
             for (int ring = 0; ring < CFD_MOST_FEET / 4 && offset < 0.3; ring++, offset *= 2)
                 for (int way = -1; way <= 1; way += 2) {
                     double s = nearest.s + way * offset * s_per_length;

@@ -47,7 +47,8 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points /* n, 2
 
 /* For each spot, the distance to a wall that faces it across the domain and that wall's side; or 1 and -1 if there
  * is none within a step. */
-void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->spot_count */, int64_t *sides /* wall->spot_count */);
+void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->spot_count */,
+                        int64_t *sides /* wall->spot_count */);
 /* cffi: end */
 
 /* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.
@@ -94,7 +95,8 @@ typedef struct {
 /* Every item within `reach` of (x, y) in each direction, and some that are a little above or below. */
 CFD_INLINE cfd_search cfd_search_box(const cfd_bins *bins, double x, double y, double reach_x, double reach_y)
 {
-    int64_t first = cfd_floor(cfd_max(y - reach_y, 0)), last = cfd_floor(cfd_min(y + reach_y, (double)bins->strips - 1));
+    int64_t first = cfd_floor(cfd_max(y - reach_y, 0)),
+        last = cfd_floor(cfd_min(y + reach_y, (double)bins->strips - 1));
     return (cfd_search){bins, x - reach_x, x + reach_x, first - 1, last, 0, 0, -1};
 }
 
