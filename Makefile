@@ -14,7 +14,7 @@ test: build
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) --upgrade setuptools cffi
-	@echo "Compiling the kernels, which takes about a minute the first time."
+	@echo "Compiling the kernels, which takes a minute or two the first time."
 	$(INSTALL) --no-build-isolation --editable ".[dev]"
 	touch $@
 
