@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -312,7 +313,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -478,7 +480,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -658,7 +661,8 @@ CFD_CLONED static void stage3(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage4(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage4(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -828,7 +832,8 @@ CFD_CLONED static void stage4(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage5(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage5(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1012,7 +1017,8 @@ CFD_CLONED static void stage5(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage6(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage6(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1168,7 +1174,8 @@ CFD_CLONED static void stage6(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage7(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage7(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1342,7 +1349,8 @@ CFD_CLONED static void stage7(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage8(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage8(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1525,7 +1533,8 @@ CFD_CLONED static void stage8(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage9(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage9(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1648,7 +1657,8 @@ CFD_CLONED static void stage9(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage10(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage10(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1791,7 +1801,8 @@ CFD_CLONED static void stage10(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage11(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage11(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1917,7 +1928,8 @@ CFD_CLONED static void stage11(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage12(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage12(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2078,7 +2090,8 @@ CFD_CLONED static void stage12(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage13(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage13(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2247,7 +2260,8 @@ CFD_CLONED static void stage13(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage14(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage14(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2390,7 +2404,8 @@ CFD_CLONED static void stage14(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage15(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage15(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2506,7 +2521,8 @@ CFD_CLONED static void stage15(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage16(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_basis_stage16(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2620,20 +2636,20 @@ void cfd_convection_basis_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[307*CFD_LANES];
     memset(out, 0, 765*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
-    stage4(in, scratch, out);
-    stage5(in, scratch, out);
-    stage6(in, scratch, out);
-    stage7(in, scratch, out);
-    stage8(in, scratch, out);
-    stage9(in, scratch, out);
-    stage10(in, scratch, out);
-    stage11(in, scratch, out);
-    stage12(in, scratch, out);
-    stage13(in, scratch, out);
-    stage14(in, scratch, out);
-    stage15(in, scratch, out);
-    stage16(in, scratch, out);
+    convection_basis_stage1(in, scratch, out);
+    convection_basis_stage2(in, scratch, out);
+    convection_basis_stage3(in, scratch, out);
+    convection_basis_stage4(in, scratch, out);
+    convection_basis_stage5(in, scratch, out);
+    convection_basis_stage6(in, scratch, out);
+    convection_basis_stage7(in, scratch, out);
+    convection_basis_stage8(in, scratch, out);
+    convection_basis_stage9(in, scratch, out);
+    convection_basis_stage10(in, scratch, out);
+    convection_basis_stage11(in, scratch, out);
+    convection_basis_stage12(in, scratch, out);
+    convection_basis_stage13(in, scratch, out);
+    convection_basis_stage14(in, scratch, out);
+    convection_basis_stage15(in, scratch, out);
+    convection_basis_stage16(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -235,7 +236,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -384,7 +386,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -558,7 +561,8 @@ CFD_CLONED static void stage3(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage4(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage4(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -711,7 +715,8 @@ CFD_CLONED static void stage4(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage5(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage5(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -899,7 +904,8 @@ CFD_CLONED static void stage5(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage6(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage6(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1081,7 +1087,8 @@ CFD_CLONED static void stage6(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage7(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage7(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1303,7 +1310,8 @@ CFD_CLONED static void stage7(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage8(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage8(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1472,7 +1480,8 @@ CFD_CLONED static void stage8(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage9(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage9(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1617,7 +1626,8 @@ CFD_CLONED static void stage9(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage10(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage10(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1737,7 +1747,8 @@ CFD_CLONED static void stage10(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage11(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage11(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1903,7 +1914,8 @@ CFD_CLONED static void stage11(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage12(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage12(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2027,7 +2039,8 @@ CFD_CLONED static void stage12(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage13(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage13(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2174,7 +2187,8 @@ CFD_CLONED static void stage13(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage14(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void convection_interior6_stage14(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2238,18 +2252,18 @@ CFD_CLONED static void stage14(const double *restrict in, double *restrict scrat
 void cfd_convection_interior6_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[318*CFD_LANES];
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
-    stage4(in, scratch, out);
-    stage5(in, scratch, out);
-    stage6(in, scratch, out);
-    stage7(in, scratch, out);
-    stage8(in, scratch, out);
-    stage9(in, scratch, out);
-    stage10(in, scratch, out);
-    stage11(in, scratch, out);
-    stage12(in, scratch, out);
-    stage13(in, scratch, out);
-    stage14(in, scratch, out);
+    convection_interior6_stage1(in, scratch, out);
+    convection_interior6_stage2(in, scratch, out);
+    convection_interior6_stage3(in, scratch, out);
+    convection_interior6_stage4(in, scratch, out);
+    convection_interior6_stage5(in, scratch, out);
+    convection_interior6_stage6(in, scratch, out);
+    convection_interior6_stage7(in, scratch, out);
+    convection_interior6_stage8(in, scratch, out);
+    convection_interior6_stage9(in, scratch, out);
+    convection_interior6_stage10(in, scratch, out);
+    convection_interior6_stage11(in, scratch, out);
+    convection_interior6_stage12(in, scratch, out);
+    convection_interior6_stage13(in, scratch, out);
+    convection_interior6_stage14(in, scratch, out);
 }

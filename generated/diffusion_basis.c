@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -284,7 +285,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -406,7 +408,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -511,7 +514,8 @@ CFD_CLONED static void stage3(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage4(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage4(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -620,7 +624,8 @@ CFD_CLONED static void stage4(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage5(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage5(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -703,7 +708,8 @@ CFD_CLONED static void stage5(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage6(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage6(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -818,7 +824,8 @@ CFD_CLONED static void stage6(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage7(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage7(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -915,7 +922,8 @@ CFD_CLONED static void stage7(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage8(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage8(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1029,7 +1037,8 @@ CFD_CLONED static void stage8(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage9(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage9(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1138,7 +1147,8 @@ CFD_CLONED static void stage9(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage10(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage10(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1237,7 +1247,8 @@ CFD_CLONED static void stage10(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage11(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage11(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1343,7 +1354,8 @@ CFD_CLONED static void stage11(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage12(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_basis_stage12(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1395,16 +1407,16 @@ void cfd_diffusion_basis_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[130*CFD_LANES];
     memset(out, 0, 765*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
-    stage4(in, scratch, out);
-    stage5(in, scratch, out);
-    stage6(in, scratch, out);
-    stage7(in, scratch, out);
-    stage8(in, scratch, out);
-    stage9(in, scratch, out);
-    stage10(in, scratch, out);
-    stage11(in, scratch, out);
-    stage12(in, scratch, out);
+    diffusion_basis_stage1(in, scratch, out);
+    diffusion_basis_stage2(in, scratch, out);
+    diffusion_basis_stage3(in, scratch, out);
+    diffusion_basis_stage4(in, scratch, out);
+    diffusion_basis_stage5(in, scratch, out);
+    diffusion_basis_stage6(in, scratch, out);
+    diffusion_basis_stage7(in, scratch, out);
+    diffusion_basis_stage8(in, scratch, out);
+    diffusion_basis_stage9(in, scratch, out);
+    diffusion_basis_stage10(in, scratch, out);
+    diffusion_basis_stage11(in, scratch, out);
+    diffusion_basis_stage12(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_gradient4_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -57,5 +58,5 @@ void cfd_diffusion_gradient4_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
     memset(out, 0, 20*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
+    diffusion_gradient4_stage1(in, scratch, out);
 }

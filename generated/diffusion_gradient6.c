@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_gradient6_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -127,7 +128,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_gradient6_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -209,6 +211,6 @@ void cfd_diffusion_gradient6_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[29*CFD_LANES];
     memset(out, 0, 28*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
+    diffusion_gradient6_stage1(in, scratch, out);
+    diffusion_gradient6_stage2(in, scratch, out);
 }

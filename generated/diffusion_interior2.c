@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void diffusion_interior2_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -26,5 +27,5 @@ void cfd_diffusion_interior2_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
     memset(out, 0, 10*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
+    diffusion_interior2_stage1(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void poisson_particular_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -111,5 +112,5 @@ void cfd_poisson_particular_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
     memset(out, 0, 45*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
+    poisson_particular_stage1(in, scratch, out);
 }

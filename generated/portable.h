@@ -31,7 +31,8 @@
 #endif
 
 /* Put before a static function to compile it once per instruction set. The levels v3 and v4 bring FMA,
- * which "avx2" does not. Clang clones only static functions, so exported ones are plain wrappers. */
+ * which "avx2" does not. Clang clones only static functions, so exported ones are plain wrappers;
+ * and clang 14 exports their resolvers, so no two files may use the same name. */
 #if !defined(CFD_NO_SIMD) && !defined(CFD_NO_CLONES) && defined(__x86_64__) && defined(__GLIBC__) && \
     (defined(__clang__) ? __clang_major__ >= 19 : __GNUC__ >= 12)
 #define CFD_CLONED __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -316,7 +317,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -477,7 +479,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -612,7 +615,8 @@ CFD_CLONED static void stage3(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage4(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage4(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -760,7 +764,8 @@ CFD_CLONED static void stage4(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage5(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage5(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -883,7 +888,8 @@ CFD_CLONED static void stage5(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage6(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage6(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1053,7 +1059,8 @@ CFD_CLONED static void stage6(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage7(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage7(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1207,7 +1214,8 @@ CFD_CLONED static void stage7(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage8(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage8(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1339,7 +1347,8 @@ CFD_CLONED static void stage8(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage9(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage9(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1474,7 +1483,8 @@ CFD_CLONED static void stage9(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage10(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage10(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1582,7 +1592,8 @@ CFD_CLONED static void stage10(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage11(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage11(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1751,7 +1762,8 @@ CFD_CLONED static void stage11(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage12(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage12(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1868,7 +1880,8 @@ CFD_CLONED static void stage12(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage13(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage13(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1977,7 +1990,8 @@ CFD_CLONED static void stage13(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage14(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage14(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2096,7 +2110,8 @@ CFD_CLONED static void stage14(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage15(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_basis_stage15(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -2131,19 +2146,19 @@ void cfd_reaction_basis_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[236*CFD_LANES];
     memset(out, 0, 765*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
-    stage4(in, scratch, out);
-    stage5(in, scratch, out);
-    stage6(in, scratch, out);
-    stage7(in, scratch, out);
-    stage8(in, scratch, out);
-    stage9(in, scratch, out);
-    stage10(in, scratch, out);
-    stage11(in, scratch, out);
-    stage12(in, scratch, out);
-    stage13(in, scratch, out);
-    stage14(in, scratch, out);
-    stage15(in, scratch, out);
+    reaction_basis_stage1(in, scratch, out);
+    reaction_basis_stage2(in, scratch, out);
+    reaction_basis_stage3(in, scratch, out);
+    reaction_basis_stage4(in, scratch, out);
+    reaction_basis_stage5(in, scratch, out);
+    reaction_basis_stage6(in, scratch, out);
+    reaction_basis_stage7(in, scratch, out);
+    reaction_basis_stage8(in, scratch, out);
+    reaction_basis_stage9(in, scratch, out);
+    reaction_basis_stage10(in, scratch, out);
+    reaction_basis_stage11(in, scratch, out);
+    reaction_basis_stage12(in, scratch, out);
+    reaction_basis_stage13(in, scratch, out);
+    reaction_basis_stage14(in, scratch, out);
+    reaction_basis_stage15(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_gradient6_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -144,7 +145,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_gradient6_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -259,6 +261,6 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
 void cfd_reaction_gradient6_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[35*CFD_LANES];
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
+    reaction_gradient6_stage1(in, scratch, out);
+    reaction_gradient6_stage2(in, scratch, out);
 }

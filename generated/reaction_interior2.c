@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior2_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -28,5 +29,5 @@ void cfd_reaction_interior2_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
     memset(out, 0, 10*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
+    reaction_interior2_stage1(in, scratch, out);
 }

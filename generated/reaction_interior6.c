@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -199,7 +200,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -378,7 +380,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -529,7 +532,8 @@ CFD_CLONED static void stage3(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage4(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage4(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -686,7 +690,8 @@ CFD_CLONED static void stage4(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage5(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage5(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -817,7 +822,8 @@ CFD_CLONED static void stage5(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage6(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage6(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -980,7 +986,8 @@ CFD_CLONED static void stage6(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage7(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage7(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1110,7 +1117,8 @@ CFD_CLONED static void stage7(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage8(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage8(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1241,7 +1249,8 @@ CFD_CLONED static void stage8(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage9(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage9(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1357,7 +1366,8 @@ CFD_CLONED static void stage9(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage10(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage10(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1523,7 +1533,8 @@ CFD_CLONED static void stage10(const double *restrict in, double *restrict scrat
     }
 }
 
-CFD_CLONED static void stage11(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_interior6_stage11(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -1643,15 +1654,15 @@ CFD_CLONED static void stage11(const double *restrict in, double *restrict scrat
 void cfd_reaction_interior6_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[255*CFD_LANES];
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
-    stage4(in, scratch, out);
-    stage5(in, scratch, out);
-    stage6(in, scratch, out);
-    stage7(in, scratch, out);
-    stage8(in, scratch, out);
-    stage9(in, scratch, out);
-    stage10(in, scratch, out);
-    stage11(in, scratch, out);
+    reaction_interior6_stage1(in, scratch, out);
+    reaction_interior6_stage2(in, scratch, out);
+    reaction_interior6_stage3(in, scratch, out);
+    reaction_interior6_stage4(in, scratch, out);
+    reaction_interior6_stage5(in, scratch, out);
+    reaction_interior6_stage6(in, scratch, out);
+    reaction_interior6_stage7(in, scratch, out);
+    reaction_interior6_stage8(in, scratch, out);
+    reaction_interior6_stage9(in, scratch, out);
+    reaction_interior6_stage10(in, scratch, out);
+    reaction_interior6_stage11(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_particular_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -277,7 +278,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_particular_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -395,7 +397,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void reaction_particular_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -501,7 +504,7 @@ void cfd_reaction_particular_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[87*CFD_LANES];
     memset(out, 0, 45*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
+    reaction_particular_stage1(in, scratch, out);
+    reaction_particular_stage2(in, scratch, out);
+    reaction_particular_stage3(in, scratch, out);
 }

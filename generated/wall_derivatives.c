@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_derivatives_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -43,5 +44,5 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
 void cfd_wall_derivatives_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
-    stage1(in, scratch, out);
+    wall_derivatives_stage1(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_expansion_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -323,7 +324,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_expansion_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -499,7 +501,8 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage3(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_expansion_stage3(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -566,7 +569,7 @@ void cfd_wall_expansion_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[66*CFD_LANES];
     memset(out, 0, 126*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
-    stage3(in, scratch, out);
+    wall_expansion_stage1(in, scratch, out);
+    wall_expansion_stage2(in, scratch, out);
+    wall_expansion_stage3(in, scratch, out);
 }

@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_powers_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -118,5 +119,5 @@ void cfd_wall_powers_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[1*CFD_LANES];
     memset(out, 0, 56*CFD_LANES*sizeof *out);
-    stage1(in, scratch, out);
+    wall_powers_stage1(in, scratch, out);
 }

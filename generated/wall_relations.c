@@ -6,7 +6,8 @@
 
 #define AT(array, slot) array[slot*CFD_LANES + lane]
 
-CFD_CLONED static void stage1(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_relations_stage1(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -321,7 +322,8 @@ CFD_CLONED static void stage1(const double *restrict in, double *restrict scratc
     }
 }
 
-CFD_CLONED static void stage2(const double *restrict in, double *restrict scratch, double *restrict out)
+CFD_CLONED static void wall_relations_stage2(
+    const double *restrict in, double *restrict scratch, double *restrict out)
 {
     (void)in, (void)scratch, (void)out;
     CFD_SIMD
@@ -539,6 +541,6 @@ CFD_CLONED static void stage2(const double *restrict in, double *restrict scratc
 void cfd_wall_relations_block(const double *in, double *out)
 {
     _Alignas(64) double scratch[73*CFD_LANES];
-    stage1(in, scratch, out);
-    stage2(in, scratch, out);
+    wall_relations_stage1(in, scratch, out);
+    wall_relations_stage2(in, scratch, out);
 }
