@@ -65,7 +65,8 @@ def nodes_near(grid: Grid, functions: np.ndarray) -> np.ndarray:
     """The owned nodes that need rows of their own."""
     nodes, distances = grid.around(functions[:, :2])
     nodes = np.unique(nodes[distances < REACH])
-    return nodes[(nodes >= grid.owned.start) & (nodes < (len(grid) if grid.owned.stop is None else grid.owned.stop))]
+    first, end, _ = grid.owned.indices(len(grid))
+    return nodes[(nodes >= first) & (nodes < end)]
 
 
 def explain(functions: np.ndarray, places: np.ndarray) -> bool:

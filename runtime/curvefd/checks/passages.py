@@ -35,9 +35,10 @@ def of_passages(scheme: Scheme) -> list[Finding]:
     is_lonely = _lonely(grid, conducts, REACH)
     if not (is_lonely | (conducts & is_narrow)).any():
         return []
-    is_abrupt = conducts & is_narrow & ((width < TIGHT) | _is_by_re_entrant_corner(wall))
+    before, after, turn = _turns(wall)
+    is_abrupt = conducts & is_narrow & ((width < TIGHT) | _is_by_re_entrant_corner(wall, before, after, turn))
     is_lonely |= _lonely(grid, is_abrupt, IN_PASSAGE)
-    in_tips = _in_tips(wall, is_lonely | is_narrow)
+    in_tips = _in_tips(wall, before, after, turn, is_lonely | is_narrow)
     if (is_lost := _lonely(grid, is_lonely & in_tips, LONGEST_REACH - 1)).any():
         raise ResolutionError(
             f"The tip at {wall.place(wall.spots[np.where(is_lost, width, np.inf).argmin(), POINT])} is so sharp that "
@@ -52,7 +53,6 @@ def of_passages(scheme: Scheme) -> list[Finding]:
             f"or Robin walls, and holds no node at h = {wall.h:.3g}. Use h = {better:g} or less.",
             better,
         )
-    _, after, turn = _turns(wall)
     next_to = np.minimum(after + 1, len(width) - 1)
     if len(needles := after[(abs(turn) > np.pi - NEEDLE) & conducts[next_to] & (width[next_to] < 0.1)]):
         text = (
@@ -80,17 +80,15 @@ def _turns(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return before, after, np.angle(normals[after] / normals[before])
 
 
-def _is_by_re_entrant_corner(wall: Wall) -> np.ndarray:
-    before, after, turn = _turns(wall)
+def _is_by_re_entrant_corner(wall: Wall, before: np.ndarray, after: np.ndarray, turn: np.ndarray) -> np.ndarray:
     is_near = np.zeros(len(wall.spots), bool)
     for ends, way in ((before, -1), (after, 1)):
         is_near[np.clip(ends[turn < -0.5, None] + way * np.arange(6), 0, len(is_near) - 1)] = True
     return is_near
 
 
-def _in_tips(wall: Wall, is_thin: np.ndarray) -> np.ndarray:
+def _in_tips(wall: Wall, before: np.ndarray, after: np.ndarray, turn: np.ndarray, is_thin: np.ndarray) -> np.ndarray:
     """The runs of thin spots that end in an acute corner or a cusp. These exist at any h, and lead nowhere."""
-    before, after, turn = _turns(wall)
     is_tip = (turn > np.pi / 2 + 0.01) | (turn < -3.14)
     is_thin = is_thin.copy()
     is_thin[before[is_tip]] = is_thin[after[is_tip]] = True
