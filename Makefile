@@ -2,8 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 RUN := $(VENV)/bin/python
 INSTALL := $(RUN) -m pip install --quiet --disable-pip-version-check -c constraints.txt
+C_SOURCES = $(shell find runtime/native -name '*.[ch]')
 
-.PHONY: demo test build generate check-generated lint bench tables test-mpi test-sanitize test-install clean
+.PHONY: demo test build generate check-generated lint format bench tables test-mpi test-sanitize test-install clean
 
 demo: build
 	$(VENV)/bin/curvefd study runtime/curvefd/cli/examples/flower.toml
@@ -37,6 +38,12 @@ lint: $(VENV)/installed
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
+	$(VENV)/bin/clang-format --dry-run --Werror $(C_SOURCES)
+
+format: $(VENV)/installed
+	$(RUN) -m ruff check --fix-only --quiet .
+	$(RUN) -m ruff format --quiet .
+	$(VENV)/bin/clang-format -i $(C_SOURCES)
 
 bench: build
 	$(INSTALL) ngsolve scikit-fem pyamg

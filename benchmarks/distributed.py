@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 import curvefd as cf
-from curvefd.options import Options
+from curvefd.problem.options import Options
 from curvefd.shapes.panels import area
 
 PAGE = Path(__file__).parents[1] / "docs" / "distributed.md"
@@ -50,12 +50,12 @@ def peak_bytes() -> int:
 def measure_solve(problem: cf.Problem, h: float) -> dict[str, Any]:
     from curvefd.distributed import world
 
-    team = world()
+    comm = world()
     before, start = peak_bytes(), time.perf_counter()
     u = cf.solve(problem, h, solver="petsc")
-    seconds, peak = time.perf_counter() - start, team.max(peak_bytes() - before)
+    seconds, peak = time.perf_counter() - start, comm.max(peak_bytes() - before)
     assert problem.exact is not None
-    error = team.max(abs(u.values - problem.exact(*u.points.T)).max()) / team.max(abs(u.values).max())
+    error = comm.max(abs(u.values - problem.exact(*u.points.T)).max()) / comm.max(abs(u.values).max())
     report = u.report
     return {"unknowns": report.unknowns, "peak": peak, "iterations": report.iterations, "error": error, "wall": seconds}
 
@@ -64,14 +64,14 @@ def measure_assembly(problem: cf.Problem, h: float) -> dict[str, Any]:
     """From the problem to PETSc's matrix and the right-hand side."""
     from curvefd.distributed import DistributedSystem, world
 
-    team, times = world(), []
+    comm, times = world(), []
     for _ in range(REPEATS):
-        team.share(None)
+        comm.share(None)
         wall, cpu = time.perf_counter(), time.process_time()
-        with team.together("the benchmark"):
+        with comm.together("the benchmark"):
             system = DistributedSystem(problem, h, Options(solver="petsc"))
             solver = system._solver
-        times.append(np.max(team.share((time.perf_counter() - wall, time.process_time() - cpu)), axis=0))
+        times.append(np.max(comm.share((time.perf_counter() - wall, time.process_time() - cpu)), axis=0))
         solver.close()
         del system, solver
     wall, cpu = np.min(times, axis=0)

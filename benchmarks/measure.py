@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 import curvefd as cf
-from curvefd import kernels
-from curvefd.rows import InteriorRows
+from curvefd.scheme.rows import InteriorRows
 from curvefd.shapes.panels import area
 from curvefd.solvers import make_solver
+from curvefd.support import kernels
 
 from .cases import CASES, SMOOTH, Case
 from .peers import ours
@@ -123,7 +123,7 @@ def by_threads(work: Callable[[], Any], rounds: int) -> list[float]:
     """The time on one thread and on two. They take turns, to share any slow spell of the machine."""
     best = [np.inf, np.inf]
     for count in [1, 2] * rounds:
-        kernels.call("set_threads", count)
+        kernels.call("set_threads", count=count)
         best[count - 1] = min(best[count - 1], timed(work, 0, 1)[0])
     return best
 
@@ -137,7 +137,7 @@ def threads() -> float:
 def interior(rounds: float) -> dict[str, list[float]]:
     """Nanoseconds per node, on one thread and on two."""
     jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, 20_008))
-    data = cf.assemble(ours.problem(FLOWER), 1 / 192)._scheme.load.data
+    data = cf.assemble(ours.problem(FLOWER), 1 / 192)._scheme.right_side.data
     kernel = by_threads(partial(kernels.run, "diffusion_interior6", jets), 8 * int(rounds))
     rows = by_threads(partial(InteriorRows, data, 6), int(rounds))
     return {"kernel": [1e9 * t / jets.shape[1] for t in kernel], "rows": [1e9 * t / len(data.grid) for t in rows]}

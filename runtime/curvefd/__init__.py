@@ -1,16 +1,16 @@
 """Sixth-order finite differences for −∇·(a∇u) + b·∇u + c u = f on curved 2D domains, after Han and Sim."""
 
 from .api import assemble, solve
-from .conditions import Dirichlet, Neumann, Robin
-from .convergence import Study, study
+from .drivers.system import System
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .files import load
-from .problem import Problem
+from .problem.conditions import Dirichlet, Neumann, Robin
+from .problem.problem import Problem
+from .problem.samples import Samples
 from .problem_file import read_problem
-from .samples import Samples
+from .results.solution import Solution
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
-from .solution import Solution
-from .system import System
+from .studies.convergence import Study, study
 
 __all__ = [
     "AccuracyWarning",

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from .drivers.system import System
+from .drivers.tolerance import solve_to_tolerance
 from .errors import DataError
-from .options import Options, positive
-from .problem import Problem
-from .solution import Solution
-from .system import System
-from .tolerance import solve_to_tolerance
+from .problem.options import Options, positive
+from .problem.problem import Problem
+from .results.solution import Solution
 
 
 def assemble(

@@ -1,11 +1,12 @@
 """Compile generated/ and runtime/native/ into the extension `curvefd._native`.
 
 The cffi declarations are the parts of the headers between `/* cffi: begin */` and `/* cffi: end */`.
-A comment after a pointer there gives the array's shape, which `curvefd.kernels` checks on every call:
+A comment after a pointer there gives the array's shape, which `support/kernels.py` checks on every call:
 
     void cfd_example(const cfd_grid *grid, int64_t n, const double *points /* n, 2 */, double *out /* grid->nx */);
 
 A dimension is a number, an integer argument or field, a #define, any of these plus a number, or `any`.
+A pointer to a struct with a shape is an array of records; without one it is a `kernels.Struct`.
 
 Environment: CURVEFD_OPENMP=0 and CURVEFD_SIMD=0 build without threads and without vector code; CFLAGS adds flags.
 """
@@ -26,17 +27,21 @@ from setuptools import Extension
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError, LinkError
 
-FOLDERS = ["generated", "runtime/native"]
+FOLDERS = ["generated", "runtime/native"]  # includes are relative to these
 MODULE = "curvefd._native"
 
 
 def files(pattern: str) -> list[str]:
-    return [path.as_posix() for folder in FOLDERS for path in sorted(Path(folder).glob(pattern))]
+    return [path.as_posix() for folder in FOLDERS for path in sorted(Path(folder).rglob(pattern))]
+
+
+def include_name(header: str) -> str:
+    return next(header.removeprefix(f"{folder}/") for folder in FOLDERS if header.startswith(folder))
 
 
 def included(source: str) -> list[str]:
     """The project's headers that `source` needs, each after the ones it needs itself, then `source`."""
-    headers = {Path(header).name: header for header in files("*.h")}
+    headers = {include_name(header): header for header in files("*.h")}
     names = re.findall(r'#include "(.+)"', Path(source).read_text(encoding="utf-8"))
     return list(dict.fromkeys([path for name in names for path in included(headers[name])] + [source]))
 
@@ -53,6 +58,7 @@ def signatures(declarations: str) -> dict[str, list[Any]]:
     """Function or struct -> [name, type, is const, is pointer, shape] of each argument or field."""
     item = re.compile(r"(const )?(\w+) (\*)?(\w+)(?: /\* ([^*]+) \*/)?\s*(?:[,;]|$)")
     text = re.sub(r"^\s*/\*.*?\*/|//[^\n]*", "", declarations, flags=re.S | re.M)
+    text = " ".join(text.split()).replace("( ", "(")
     bodies = re.findall(r"(cfd_\w+)\(([^)]*)\);", text)
     bodies += [(name, body) for body, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", text, re.S)]
     return {
@@ -68,7 +74,7 @@ def write_glue(path: Path) -> None:
     headers = public_headers()
     declarations = "\n".join(headers.values())
     table = ",".join(map(str, json.dumps(signatures(declarations)).encode()))
-    source = "".join(f'#include "{Path(header).name}"\n' for header in headers)
+    source = "".join(f'#include "{include_name(header)}"\n' for header in headers)
     ffi = FFI()
     ffi.cdef(declarations + "\nstatic const char *const cfd_signatures;")
     ffi.set_source(MODULE, source + f"static const char cfd_signatures[] = {{{table},0}};\n")

@@ -5,9 +5,9 @@ from math import factorial
 import numpy as np
 import pytest
 
-from curvefd import kernels
-from curvefd.data import FAMILIES
-from curvefd.matrix import NEIGHBOURS
+from curvefd.scheme.data import FAMILIES
+from curvefd.solvers.matrix import NEIGHBOURS
+from curvefd.support import kernels
 from helpers import fitted_order
 from plain_recursion import DEGREE, Plain, polynomial, random_jets
 

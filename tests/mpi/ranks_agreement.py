@@ -8,7 +8,7 @@ from mpi4py import MPI
 
 import curvefd as cf
 from curvefd.distributed import DistributedSystem
-from curvefd.options import Options
+from curvefd.problem.options import Options
 
 WORLD = MPI.COMM_WORLD
 A = "2 + sin(x + y)"
@@ -93,7 +93,7 @@ def assert_same(u, serial, tolerance=1e-11):
 
     # Each rank asks for its own points: anywhere in the box, and on the wall.
     rng, wall = np.random.default_rng(WORLD.rank), serial._grid.wall
-    rim = np.stack(wall.physical(wall.spots[WORLD.rank :: 7, :2]), axis=1)
+    rim = np.stack(wall.physical(wall.points["position"][WORLD.rank :: 7]), axis=1)
     x, y = np.concatenate([rng.uniform(rim.min(axis=0) - 0.1, rim.max(axis=0) + 0.1, (500, 2)), rim]).T
     size = abs(serial.values).max()
     for found, expected, unit in [

@@ -99,7 +99,7 @@ with ranks.world().together("a test"), ranks.world().in_library():
 
 def test_ranks_share_the_cores(mpiexec):
     code = """
-from curvefd import kernels
+from curvefd.support import kernels
 seen = set()
 def f(x, y):
     seen.add(threads := kernels.call("set_threads", 1))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import kernels
-from ..data import FLOW, LOG_A, REACTION, SOURCE, Data
 from ..errors import rounded_down
-from ..scheme import Scheme
+from ..scheme.data import FLOW, LOG_A, REACTION, SOURCE, Data
+from ..scheme.scheme import Scheme
 from ..solvers import LinearSolver
+from ..support import kernels
 from .finding import Finding
 
 MOST_PECLET = 2.0  # |b| h / a
@@ -23,12 +23,12 @@ NAMES = ("f", "a", "c", "b", "b")
 
 
 def of_operator(scheme: Scheme) -> list[Finding]:
-    data, grid = scheme.load.data, scheme.grid
+    data, grid = scheme.right_side.data, scheme.grid
     assert data.values is not None
     h, findings = grid.wall.h, []
 
     def peak(values: np.ndarray) -> tuple[float, np.ndarray]:
-        return grid.team.best(values[node := values.argmax()], grid.nodes[node])
+        return grid.comm.best(values[node := values.argmax()], grid.nodes[node])
 
     peclet, point = peak(np.hypot(*data.values[FLOW])) if data.problem.b else (0, np.zeros(2))
     if peclet > MOST_PECLET:
@@ -42,7 +42,7 @@ def of_operator(scheme: Scheme) -> list[Finding]:
             f"|c| h² / a is {reaction:.3g} at {grid.wall.place(point)}, so the grid does not resolve a "
             f"boundary layer or a wave. Try h = {rounded_down(0.7 * h / reaction**0.5):g}."
         )
-    if not findings and len(wrong := grid.team.join(grid.nodes[scheme.wrong_sign[:1]])):
+    if not findings and len(wrong := grid.comm.join(grid.nodes[scheme.wrong_sign[:1]])):
         findings.append(
             f"The coefficients change too much from node to node near {grid.wall.place(wrong[0])}. If they are "
             f"smooth, try h = {h / 2:.3g}."
@@ -51,9 +51,9 @@ def of_operator(scheme: Scheme) -> list[Finding]:
 
 
 def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:
-    wall, data = scheme.grid.wall, scheme.load.data
+    wall, data = scheme.grid.wall, scheme.right_side.data
     assert data.values is not None
-    reaction = scheme.grid.team.max(-data.values[REACTION].min()) if data.fields > REACTION else 0.0
+    reaction = scheme.grid.comm.max(-data.values[REACTION].min()) if data.fields > REACTION else 0.0
     # An interior row is this many times −h²Δ. A negative Robin coefficient acts on the scale of the domain.
     row_scale = 1 if scheme.options.order == 2 else 6
     scale = row_scale * max(reaction, (3 / wall.size) ** 2 * (scheme.conditions.level.min() < 0))
@@ -76,13 +76,13 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
         text = f"The whole domain is only {grid.wall.size:.2g} steps across, too few to follow a, b, c or f."
         return [Finding(f"{text} Try h = {rounded_down(grid.wall.h * grid.wall.size / 20):g} or less.")]
     deep = np.empty((data.fields, 5))
-    kernels.call("roughness", data.struct, deep)
+    kernels.call("roughness", data=data.struct, out=deep)
     is_owned = grid.owns(data.discs)[:, None]  # fits along a window's cut edge are no part of the scheme
     misfit = data.misfit * is_owned
     near = MISFIT_TO_EIGHTH * misfit.max(axis=0)
     second = np.maximum(deep[:, 2], 2 * (abs(data.polynomials[:, :, 3:6:2]).max(axis=2) * is_owned).max(axis=0))
     own_eighth = np.maximum(deep[:, 0], near)
-    eighth, second = np.max(grid.team.share((own_eighth, second)), axis=0)
+    eighth, second = np.max(grid.comm.share((own_eighth, second)), axis=0)
     # Round-off is rough too. A jump moves u by about this much, since it runs along a line.
     effect = eighth * grid.wall.size / 100
     effect[SOURCE] /= size
@@ -90,7 +90,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     for field in np.flatnonzero((eighth > ROUGH * second) & (effect > 1e-9)):
         is_deep = deep[field, 0] > near[field]
         point = grid.nodes[int(deep[field, 1])] if is_deep else data.discs[misfit[:, field].argmax(), :2]
-        found[NAMES[field]] = grid.wall.place(grid.team.best(own_eighth[field], point)[1])
+        found[NAMES[field]] = grid.wall.place(grid.comm.best(own_eighth[field], point)[1])
     h = grid.wall.h
     if "a" in found:  # the others are divided by it
         text = (
@@ -104,7 +104,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
         slopes = abs(data.polynomials[:, LOG_A, 1:3] * is_owned).max(axis=1, initial=0)
         places = [(deep[LOG_A, 3], grid.nodes[int(deep[LOG_A, 4])])] if deep[LOG_A, 3] else []
         places += [(slopes.max(), data.discs[slopes.argmax(), :2])] if len(slopes) else []
-        steepest, point = grid.team.best(*max(places, key=lambda pair: pair[0], default=(0.0, np.zeros(2))))
+        steepest, point = grid.comm.best(*max(places, key=lambda pair: pair[0], default=(0.0, np.zeros(2))))
         if steepest > MOST_LOG_STEP:
             texts.append(
                 f"a changes {np.exp(min(steepest, 700)):.2g} times from node to node near {grid.wall.place(point)}. "

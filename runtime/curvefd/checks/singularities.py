@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import ResolutionError, rounded_down
-from ..grid import Grid
-from ..patches import PatchFitter
-from ..scheme import Scheme
-from ..wall import NORMAL, POINT, Wall
+from ..grid.grid import Grid
+from ..grid.wall import Wall
+from ..results.patches import PatchFitter
+from ..scheme.scheme import Scheme
 from .finding import Finding
 
 SLOW_DECAY = 0.03  # the misfit at degree 8 over that at degree 4
@@ -29,11 +29,11 @@ MOST_PLACES = 4  # named in one message
 def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     """`size` is that of the solution. Also tells the fitter where its patches are poor."""
     grid, wall, rows = scheme.grid, scheme.grid.wall, scheme.collocation
-    given = fitter.given[: len(wall.spots)]
+    given = fitter.given[: len(wall.points)]
     jumps, corners = _joints(wall, given / size, scheme.conditions.slope)
-    marks = wall.spots[np.concatenate([corners, _rough_data(wall, given / size)]), POINT]
+    marks = wall.points["position"][np.concatenate([corners, _rough_data(wall, given / size)])]
     tight = rows.nodes[rows.is_open == 0]
-    if not (len(jumps) or len(marks) or grid.team.max(len(tight)) or scheme.taylor):
+    if not (len(jumps) or len(marks) or grid.comm.max(len(tight)) or scheme.taylor):
         return []
     holes = _small_holes(wall)
     near, owner = _nodes_around(grid, np.concatenate([marks, holes[2]]))
@@ -45,12 +45,12 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
     is_slow = misfit > SLOW_DECAY * coarse_misfit
     worst = np.zeros(len(marks) + len(holes[0]))
     np.maximum.at(worst, owner, (misfit * is_slow)[: len(near)])
-    worst = grid.team.sum(worst)
+    worst = grid.comm.sum(worst)
     _require_resolved(wall, *(part[worst[len(marks) :] > AT_SMALL_HOLE] for part in holes))
 
     singular = np.argsort(-worst[: len(marks)], kind="stable")[: np.count_nonzero(worst[: len(marks)] > AT_CORNER)]
     lasting = {
-        "g jumps at {}. The solution is singular there": wall.spots[jumps, POINT],
+        "g jumps at {}. The solution is singular there": wall.points["position"][jumps],
         "The solution is singular, or not resolved, at the corner {}": marks[singular[singular < len(corners)]],
         "The boundary data are not smooth on the scale of h near {}": marks[singular[singular >= len(corners)]],
     }
@@ -60,7 +60,7 @@ def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
         if len(at)
     ]
     poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
-    points = grid.team.join(grid.points(nodes[poor]))[np.argsort(-grid.team.join(misfit[poor]), kind="stable")]
+    points = grid.comm.join(grid.points(nodes[poor]))[np.argsort(-grid.comm.join(misfit[poor]), kind="stable")]
     fitter.poor_places = np.concatenate([*lasting.values(), points])
     if len(points) and len(points := _apart_from(points, np.concatenate([*lasting.values()]))):
         text = (
@@ -77,7 +77,7 @@ def of_taylor_rows(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Fin
         return []
     grid, nodes = scheme.grid, scheme.matrix.closure_rows
     misfit = np.append(fitter.at_nodes(nodes)[1][:, 0] / size, 0)
-    worst, point = grid.team.best(misfit.max(), grid.points(nodes[misfit.argmax() :][:1]))
+    worst, point = grid.comm.best(misfit.max(), grid.points(nodes[misfit.argmax() :][:1]))
     if worst < IN_TAYLOR_ROWS:
         return []
     text = (
@@ -94,27 +94,27 @@ _CONSEQUENCE = (
 
 
 def _joints(wall: Wall, given: np.ndarray, slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The spots where Dirichlet data jump, and those at other corners and joints."""
+    """The wall points where Dirichlet data jump, and those at other corners and joints."""
     before, after = wall.joints()
     steps = abs(given[before] - given[after]) > 1e-8
     is_jump = steps & (slope[before] == 0) & (slope[after] == 0)
     # A closed curve that meets itself smoothly has no joint there.
-    is_joint = steps | (after != wall.side_spots[:-1])
-    is_joint |= abs(wall.spots[before, NORMAL] - wall.spots[after, NORMAL]).sum(axis=1) > 1e-7
+    is_joint = steps | (after != wall.side_start[:-1])
+    is_joint |= abs(wall.points["normal"][before] - wall.points["normal"][after]).sum(axis=1) > 1e-7
     return before[is_jump], before[is_joint & ~is_jump]
 
 
 def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
-    """Spots where the data along a side jump or kink, which makes higher differences grow and not shrink."""
+    """Wall points where the data along a side jump or kink, which makes higher differences grow and not shrink."""
     if len(given) < 8:
         return np.empty(0, int)
     first = given[1:] - given[:-1]
     second = first[1:] - first[:-1]
     sixth, second = abs(np.diff(second, 4)), abs(second)
     around = np.maximum(np.maximum(second[1:-3], second[2:-2]), second[3:-1])
-    # The spots are evenly spaced to only three digits, which shows as a share of the first difference.
+    # The wall points are evenly spaced to only three digits, which shows as a share of the first difference.
     found = np.flatnonzero(sixth > np.maximum(3 * around, 0.03 * abs(first[2:-3]) + 1e-7))
-    same_side = np.searchsorted(wall.side_spots, found, "right") == np.searchsorted(wall.side_spots, found + 6, "right")
+    same_side = np.searchsorted(wall.side_start, found, "right") == np.searchsorted(wall.side_start, found + 6, "right")
     return found[same_side] + 3
 
 
@@ -130,8 +130,8 @@ def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 def _small_holes(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Their boundary numbers, widths and centres."""
-    first = wall.side_spots[wall.panels.loop_start[:-1]]
-    low, high = (limit.reduceat(wall.spots[:, POINT], first) for limit in (np.minimum, np.maximum))
+    first = wall.side_start[wall.panels.loop_start[:-1]]
+    low, high = (limit.reduceat(wall.points["position"], first) for limit in (np.minimum, np.maximum))
     across = (high - low).max(axis=1)
     small = np.flatnonzero(wall.panels.loop_is_hole & (across < SMALL_HOLE))
     return small, across[small], (low + high)[small] / 2

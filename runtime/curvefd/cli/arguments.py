@@ -8,12 +8,12 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from ..convergence import checked_steps
 from ..errors import CurveFDError
 from ..expressions import number
-from ..options import positive
+from ..problem.options import positive
 from ..problem_file.reader import CHOICES
-from ..spelling import suggestion
+from ..studies.convergence import checked_steps
+from ..support.spelling import suggestion
 from .commands import run_solve, run_study
 from .example import run_example
 from .terminal import Terminal

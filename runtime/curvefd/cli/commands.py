@@ -8,12 +8,12 @@ from argparse import Namespace
 from typing import Any
 
 from ..api import solve
-from ..convergence import Study, study
 from ..errors import CurveFDError, DataError, ResolutionError, place
-from ..options import coarse_step
+from ..problem.options import coarse_step
 from ..problem_file import ProblemFile
-from ..progress import announce
 from ..shapes.panels import area
+from ..studies.convergence import Study, study
+from ..support.progress import announce
 from . import summaries
 from .outputs import Outputs
 from .ranks import on_ranks

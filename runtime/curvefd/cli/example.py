@@ -9,7 +9,7 @@ from importlib import resources
 from pathlib import Path
 
 from ..errors import DataError
-from ..spelling import suggestion
+from ..support.spelling import suggestion
 from .outputs import write_new_text
 from .terminal import Terminal
 

@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import CurveFDError, DataError
 from ..files import writer_for
 from ..files.atomic import atomic_write, path_text
-from ..progress import announce
+from ..support.progress import announce
 from .interrupts import writing
 
 PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")

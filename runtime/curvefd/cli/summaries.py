@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison import value_errors
-from ..convergence import Study, step_text
 from ..errors import place
-from ..problem import Problem
-from ..solution import Solution
+from ..problem.problem import Problem
+from ..results.solution import Solution
+from ..studies.comparison import value_errors
+from ..studies.convergence import Study, step_text
 
 MOST_FLUXES = 12  # in the text; JSON has them all
 
@@ -26,8 +26,8 @@ def of_solution(problem: Problem, u: Solution, probes: list[tuple[float, float]]
         "order": u.report.order,
         "closure": u.report.closure,
         "solver": u.report.solver,
-        "min": -u._grid.team.max(-u.values.min(initial=np.inf)),
-        "max": u._grid.team.max(u.values.max(initial=-np.inf)),
+        "min": -u._grid.comm.max(-u.values.min(initial=np.inf)),
+        "max": u._grid.comm.max(u.values.max(initial=-np.inf)),
         "integral": u.integral(),
         "fluxes": fluxes,
         "piece_fluxes": [[u.flux(k, p) for p in range(n)] if n > 1 else [fluxes[k]] for k, n in enumerate(counts)],

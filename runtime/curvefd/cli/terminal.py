@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-from .. import progress
 from ..errors import AccuracyWarning, DataError
+from ..support import progress
 
 TICK = 0.25  # seconds between updates of the progress line; quicker work shows none
 PLAIN = {

@@ -13,11 +13,11 @@ from contextlib import contextmanager
 import numpy as np
 from petsc4py import PETSc
 
-from .. import kernels
 from ..errors import SolverError
-from ..matrix import GridMatrix
 from ..solvers.base import WORST_ROUND_OFF, LinearSolver
 from ..solvers.direct import SINGULAR
+from ..solvers.matrix import GridMatrix
+from ..support import kernels
 from .window import Window
 
 MOST_INDEX = int(np.iinfo(PETSc.IntType).max)
@@ -59,7 +59,7 @@ class PetscSolver(LinearSolver):
     def __init__(self, matrix: GridMatrix, window: Window, order: int) -> None:
         super().__init__(matrix)
         self._interior_scale = 1 if order == 2 else 6  # an interior row is this many times −h²Δ
-        self._window, self._team, self._owned = window, window.team, window.owned
+        self._window, self._comm, self._owned = window, window.comm, window.owned
         self._scale = _row_scale(matrix, window, self._interior_scale)
         self._operator, self._diagonal, self.has_m_signs = self._make_operator()
         self._ksp: PETSc.KSP | None = None
@@ -76,10 +76,10 @@ class PetscSolver(LinearSolver):
         return self._sizes(values[self._owned])[0]
 
     def _sizes(self, *parts: np.ndarray) -> list[float]:
-        return np.max(self._team.share([abs(part).max(initial=0) for part in parts]), axis=0).tolist()
+        return np.max(self._comm.share([abs(part).max(initial=0) for part in parts]), axis=0).tolist()
 
     def _dot(self, first: np.ndarray, second: np.ndarray) -> float:
-        return float(self._team.sum(first[self._owned] @ second[self._owned]))
+        return float(self._comm.sum(first[self._owned] @ second[self._owned]))
 
     def _make_operator(self) -> tuple[PETSc.Mat, np.ndarray, bool]:
         count = len(self._scale)
@@ -88,8 +88,23 @@ class PetscSolver(LinearSolver):
         own, other = (
             (np.empty(count + 1, "i8"), np.empty(capacity, kind), np.empty(capacity)) for kind in ("i4", "i8")
         )
-        rows = self.matrix.native(), self._owned.start, count, self._scale, self._window.offset
-        end = kernels.call("sparse_rows", *rows, capacity, *own, *other, diagonal := np.empty(count))
+        diagonal = np.empty(count)
+        end = kernels.call(
+            "sparse_rows",
+            matrix=self.matrix.native(),
+            first=self._owned.start,
+            count=count,
+            scale=self._scale,
+            offset=self._window.offset,
+            capacity=capacity,
+            start=own[0],
+            columns=own[1],
+            values=own[2],
+            other_start=other[0],
+            other_columns=other[1],
+            other_values=other[2],
+            diagonal=diagonal,
+        )
         if end > MOST_INDEX:
             raise SolverError(f"One rank has {end:,} matrix entries, too many for PETSc's indices. Use more ranks.")
         blocks = tuple(
@@ -99,9 +114,9 @@ class PetscSolver(LinearSolver):
         has_m_signs = bool((diagonal > 0).all() and sum(np.count_nonzero(block[2] > 0) for block in blocks) == count)
         sizes = count, self._window.total
         with self._petsc():  # PETSc adopts these arrays; copying them row by row would take as long as all assembly
-            csr = blocks if self._team.size > 1 else blocks[0]
-            operator = PETSc.Mat().createAIJWithArrays((sizes, sizes), csr, comm=self._team.comm)
-        return operator, np.maximum(diagonal, 1, out=diagonal), all(self._team.share(has_m_signs))
+            csr = blocks if self._comm.size > 1 else blocks[0]
+            operator = PETSc.Mat().createAIJWithArrays((sizes, sizes), csr, comm=self._comm.comm)
+        return operator, np.maximum(diagonal, 1, out=diagonal), all(self._comm.share(has_m_signs))
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
         if self._ksp is None:
@@ -118,7 +133,7 @@ class PetscSolver(LinearSolver):
     def _choose_method(self) -> None:
         self._direct = self._direct_options()
         negative = np.minimum(self.matrix.row_sum[self._owned], 0)
-        waves = -self._team.sum(negative.sum()) / (4 * math.pi * self._interior_scale)  # by Weyl's law
+        waves = -self._comm.sum(negative.sum()) / (4 * math.pi * self._interior_scale)  # by Weyl's law
         if self._direct and waves > MOST_WAVES:
             self._is_direct = True
             return self._set_up(self._direct)
@@ -133,13 +148,13 @@ class PetscSolver(LinearSolver):
 
     def _direct_options(self) -> dict[str, object] | None:
         """A parallel LU, if PETSc has one, its factors fit, and the user has not chosen a method."""
-        total, team = self._window.total, self._team
-        team.agree("set of PETSc options", given := PETSc.Options().getAll())
+        total, comm = self._window.total, self._comm
+        comm.agree("set of PETSc options", given := PETSc.Options().getAll())
         if given.keys() & {"pc_type", "ksp_type", "ksp_max_it"}:
             return None
         packages = [name for name in ("mumps", "superlu_dist") if PETSc.Sys.hasExternalPackage(name)]
-        packages += ["petsc"] * (team.size == 1)
-        if not packages or FACTOR_BYTES * total * math.log2(total + 1) > 0.7 * team.memory * team.size:
+        packages += ["petsc"] * (comm.size == 1)
+        if not packages or FACTOR_BYTES * total * math.log2(total + 1) > 0.7 * comm.memory * comm.size:
             return None
         return {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": packages[0]}
 
@@ -147,7 +162,7 @@ class PetscSolver(LinearSolver):
         with self._petsc(), _as_defaults(defaults):
             if self._ksp is not None:
                 self._ksp.destroy()
-            self._ksp = ksp = PETSc.KSP().create(self._team.comm)
+            self._ksp = ksp = PETSc.KSP().create(self._comm.comm)
             ksp.setOperators(self._operator, preconditioned)
             ksp.setTolerances(rtol=PASS_TOLERANCE)
             ksp.setFromOptions()
@@ -189,20 +204,20 @@ class PetscSolver(LinearSolver):
         with self._petsc(), self._vector(load) as known, self._vector(correction) as unknown:
             self._ksp.solve(known, unknown)
         self.iterations += self._ksp.getIterationNumber()
-        if (reason := min(self._team.share(self._ksp.getConvergedReason()))) < 0:
+        if (reason := min(self._comm.share(self._ksp.getConvergedReason()))) < 0:
             name = next((name for name, value in vars(PETSc.KSP.ConvergedReason).items() if value == reason), reason)
             raise Stalled(f"The solve by {self.method} did not converge: {name} after {self.iterations} iterations.")
         return correction
 
     @contextmanager
     def _vector(self, owned: np.ndarray) -> Iterator[PETSc.Vec]:
-        vector = PETSc.Vec().createWithArray(owned, (len(owned), self._window.total), comm=self._team.comm)
+        vector = PETSc.Vec().createWithArray(owned, (len(owned), self._window.total), comm=self._comm.comm)
         yield vector
         vector.destroy()
 
     @contextmanager
     def _petsc(self) -> Iterator[None]:
-        with self._team.in_library():
+        with self._comm.in_library():
             try:
                 yield
             except PETSc.Error as error:
@@ -215,7 +230,7 @@ def _row_scale(matrix: GridMatrix, window: Window, interior_scale: int) -> np.nd
     scale[matrix.closure_rows] = CLOSURE_SCALE * interior_scale / 6
     scale = scale[window.owned]
     if matrix.log_a is not None:
-        scale *= np.exp(np.maximum(matrix.log_a[window.owned] - window.team.max(matrix.log_a.max()), -100))
+        scale *= np.exp(np.maximum(matrix.log_a[window.owned] - window.comm.max(matrix.log_a.max()), -100))
     return scale
 
 

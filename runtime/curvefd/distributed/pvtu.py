@@ -11,8 +11,8 @@ import numpy as np
 from ..errors import DataError
 from ..files.atomic import atomic_write, path_text
 from ..files.vtk import write_vtu
-from ..interpolant import Interpolant
-from ..mesh import cover
+from ..grid.mesh import cover
+from ..results.interpolant import Interpolant
 from .window import Window
 
 INDEX = """<?xml version="1.0"?>
@@ -31,26 +31,26 @@ INDEX = """<?xml version="1.0"?>
 
 
 def write_pvtu(window: Window, u: Interpolant, path: str | os.PathLike[str]) -> None:
-    team, name = window.team, path_text(path)
-    team.agree("path", name)
+    comm, name = window.comm, path_text(path)
+    comm.agree("path", name)
     if not name.lower().endswith(".pvtu"):
         raise DataError(
             f"Cannot write {name}: a solution that is spread over the ranks is saved as .pvtu. For one file, call "
             "whole = u.gather() on every rank, then whole.save() on rank 0."
         )
     points, cells, fields = _piece(window, u)
-    own = f"{name[: -len('.pvtu')]}-{team.rank + 1}-of-{team.size}.vtu"
-    pieces = team.share(os.path.basename(own) if len(points) else "")
+    own = f"{name[: -len('.pvtu')]}-{comm.rank + 1}-of-{comm.size}.vtu"
+    pieces = comm.share(os.path.basename(own) if len(points) else "")
     with ExitStack() as files:
-        if team.rank == 0:
+        if comm.rank == 0:
             listed = "".join(f"<Piece Source={quoteattr(piece)}/>\n" for piece in pieces if piece)
             files.enter_context(atomic_write(name)).write(INDEX.format(pieces=listed).encode(errors="surrogateescape"))
         with ExitStack() as piece:
             if len(points):
                 write_vtu(file := piece.enter_context(atomic_write(own)), points, cells, fields)
                 file.flush()
-            team.share(None)  # no earlier file is replaced until all the new ones are written
-        team.share(None)  # and the index comes last
+            comm.share(None)  # no earlier file is replaced until all the new ones are written
+        comm.share(None)  # and the index comes last
 
 
 def _piece(window: Window, u: Interpolant) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:

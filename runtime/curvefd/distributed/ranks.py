@@ -20,10 +20,10 @@ from typing import Any
 import numpy as np
 from mpi4py import MPI
 
-from .. import kernels
 from ..errors import ResolutionError, SolverError
-from ..options import memory
-from ..team import Item, Team
+from ..support import kernels
+from ..support.communicator import Communicator, Item
+from ..support.memory import memory
 
 PATIENCE = 30.0  # seconds that a rank which failed inside PETSc waits for the others to come out
 EXIT = "exit"
@@ -53,7 +53,7 @@ class Failure:
         return SolverError(f"{self.kind}: {self.message}")
 
 
-class Ranks(Team):
+class Ranks(Communicator):
     def __init__(self) -> None:
         self.comm = MPI.COMM_WORLD.Dup()  # so that our messages never mix with the caller's
         self.rank, self.size = self.comm.rank, self.comm.size
@@ -78,7 +78,7 @@ class Ranks(Team):
     def together(self, task: str) -> Iterator[None]:
         """A block that all ranks enter, and leave with the same error or with none."""
         outer, self._task, self._known = self._task, self._task or task, None
-        threads = None if "OMP_NUM_THREADS" in os.environ else kernels.call("set_threads", self.threads)
+        threads = None if "OMP_NUM_THREADS" in os.environ else kernels.call("set_threads", count=self.threads)
         try:
             yield
             self.share(None)
@@ -89,7 +89,7 @@ class Ranks(Team):
         finally:
             self._task = outer
             if threads:
-                kernels.call("set_threads", threads)
+                kernels.call("set_threads", count=threads)
 
     @contextmanager
     def in_library(self) -> Iterator[None]:

@@ -9,16 +9,16 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..boundary import SpotConditions
-from ..data import Data
 from ..errors import DataError, ResolutionError
-from ..grid import Grid
-from ..interpolant import Interpolant
-from ..options import finest_step
-from ..patches import PatchFitter
-from ..report import Report
-from ..scheme import Load
-from ..solution import Solution, _index
+from ..grid.grid import Grid
+from ..problem.options import finest_step
+from ..results.interpolant import Interpolant
+from ..results.patches import PatchFitter
+from ..results.report import Report
+from ..results.solution import Solution, _index
+from ..scheme.boundary import WallConditions
+from ..scheme.data import Data
+from ..scheme.scheme import RightSide
 from .window import Window
 
 
@@ -34,67 +34,67 @@ class DistributedSolution(Solution):
         self, grid: Window, values: np.ndarray, fitter: PatchFitter, report: Report, row_kinds: dict[str, np.ndarray]
     ) -> None:
         super().__init__(grid, values, fitter, report, row_kinds)
-        self._team = grid.team
+        self._comm = grid.comm
         self.values = values[grid.owned]
 
     def __repr__(self) -> str:
         share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"
-        return f"<Solution on rank {self._team.rank} of {self._team.size}: {share}>"
+        return f"<Solution on rank {self._comm.rank} of {self._comm.size}: {share}>"
 
     @cached_property
     def points(self) -> np.ndarray:
         return np.stack(self._grid.wall.physical(self._grid.nodes[self._grid.owned]), axis=1)
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
-        with self._team.together("u(x, y)"):
+        with self._comm.together("u(x, y)"):
             return super().__call__(x, y)
 
     def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
         """∇u at the given points, or else at this rank's nodes."""
         if x is None and y is None:
-            with self._team.together("gradient()"):
+            with self._comm.together("gradient()"):
                 return self._interpolant.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
-        with self._team.together("gradient(x, y)"):
+        with self._comm.together("gradient(x, y)"):
             return super().gradient(x, y)
 
     def integral(self) -> float:
-        with self._team.together("integral()"):
+        with self._comm.together("integral()"):
             return super().integral()
 
     def flux(self, k: int = 0, piece: int | None = None) -> float:
-        with self._team.together("flux()"):
+        with self._comm.together("flux()"):
             return super().flux(k, piece)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write partitioned VTK: `name.pvtu`, and beside it one piece from each rank."""
         from .pvtu import write_pvtu
 
-        with self._team.together("save()"):
+        with self._comm.together("save()"):
             write_pvtu(self._grid, self._interpolant, path)
 
     def gather(self, root: int = 0) -> Solution | None:
         """The whole solution, as an ordinary one, on rank `root`; None on the others."""
-        window, team = self._grid, self._team
-        with team.together("gather()"):
-            team.agree("root", root := _index(root, team.size, "This run", "rank"))
+        window, comm = self._grid, self._comm
+        with comm.together("gather()"):
+            comm.agree("root", root := _index(root, comm.size, "This run", "rank"))
             if self.h < finest_step(window.wall.panels):
                 raise ResolutionError(
                     f'{window.total:,} unknowns do not fit in one machine\'s memory. Use save("name.pvtu"), or ask the '
                     "distributed solution for values, integrals and fluxes."
                 )
-            values = np.empty(window.total if team.rank == root else 0)
-            team.exchange({root: self.values}, dict(enumerate(np.split(values, window.node_cuts[1:-1]))))
-            parts = team.share({kind: nodes + window.offset for kind, nodes in self._row_kinds.items()})
-            if team.rank != root:
+            values = np.empty(window.total if comm.rank == root else 0)
+            comm.exchange({root: self.values}, dict(enumerate(np.split(values, window.node_cuts[1:-1]))))
+            parts = comm.share({kind: nodes + window.offset for kind, nodes in self._row_kinds.items()})
+            if comm.rank != root:
                 return None
             names = dict.fromkeys(kind for part in parts for kind in part)
             return self._whole(values, {k: np.concatenate([part[k] for part in parts if k in part]) for k in names})
 
     def _whole(self, values: np.ndarray, row_kinds: dict[str, np.ndarray]) -> Solution:
         problem, wall = self._fitter.problem, self._grid.wall
-        grid, conditions = Grid(wall), SpotConditions(problem, wall, wall.spots)
-        load = Load(problem, Data(problem, grid), conditions.given(problem), np.empty(0))
-        fitter = PatchFitter(load, conditions, values)
+        grid, conditions = Grid(wall), WallConditions(problem, wall, wall.points)
+        right_side = RightSide(problem, Data(problem, grid), conditions.given(problem), np.empty(0))
+        fitter = PatchFitter(right_side, conditions, values)
         fitter.poor_places = self._fitter.poor_places
         whole = Solution(grid, values, fitter, self.report, row_kinds)
         whole.error_estimate, whole._limits = self.error_estimate, self._limits
@@ -118,15 +118,15 @@ class DistributedSolution(Solution):
 
     def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
         """Each point goes to the rank that answers for it, and its answer comes back."""
-        team, points = self._team, self._grid.wall.scaled(x, y)
+        comm, points = self._comm, self._grid.wall.scaled(x, y)
         owner = self._grid.owner(points)
-        order, asked = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=team.size)
-        wanted = team.transpose(asked)
+        order, asked = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=comm.size)
+        wanted = comm.transpose(asked)
         received = np.empty((wanted.sum(), 2))
-        team.exchange(_by_rank(points[order], asked), _by_rank(received, wanted))
+        comm.exchange(_by_rank(points[order], asked), _by_rank(received, wanted))
         answers = self._interpolant.evaluate(received, gradient)
         returned = np.empty((len(points), *answers.shape[1:]))
-        team.exchange(_by_rank(answers, wanted), _by_rank(returned, asked))
+        comm.exchange(_by_rank(answers, wanted), _by_rank(returned, asked))
         result = np.empty_like(returned)
         result[order] = returned
         return result

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ..checks import Finding
+from ..drivers.system import System
 from ..errors import ResolutionError
-from ..options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
-from ..problem import Problem
-from ..report import Report
+from ..grid.wall import Wall
+from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
+from ..problem.problem import Problem
+from ..results.report import Report
+from ..results.solution import Solution
 from ..shapes.panels import Panels, area, bounds
-from ..solution import Solution
-from ..system import System
-from ..wall import Wall
 from .linear import MOST_INDEX, PetscSolver
 from .ranks import world
 from .solution import DistributedSolution
@@ -42,25 +42,25 @@ class DistributedSystem(System):
 
     @staticmethod
     def _finest_step(panels: Panels) -> float:
-        team, (left, right, bottom, top) = world(), bounds(panels)
+        comm, (left, right, bottom, top) = world(), bounds(panels)
         inside, width = area(panels), right - left
-        by_area = (BYTES_PER_NODE * inside + BYTES_PER_BOX_POINT * width * (top - bottom)) / team.size
+        by_area = (BYTES_PER_NODE * inside + BYTES_PER_BOX_POINT * width * (top - bottom)) / comm.size
         by_length = BYTES_PER_WALL_STEP * perimeter(panels) + 2 * HALO * BYTES_PER_HALO_NODE * width
-        by_memory = (by_length + math.sqrt(by_length**2 + 4 * by_area * team.memory)) / (2 * team.memory)
+        by_memory = (by_length + math.sqrt(by_length**2 + 4 * by_area * comm.memory)) / (2 * comm.memory)
         return max(by_memory, math.sqrt(inside / _most_nodes()))
 
     def _make_grid(self, panels: Panels, h: float, options: Options) -> Window:
-        team = world()
-        team.agree("h, domain or option", (h, options, panels.coefficients.shape, *map(np.float32, bounds(panels))))
+        comm = world()
+        comm.agree("h, domain or option", (h, options, panels.coefficients.shape, *map(np.float32, bounds(panels))))
         if h < (finest := self._finest_step(panels)):
             raise ResolutionError(
-                f"h = {h:.3g} gives about {area(panels) / h / h:.2g} unknowns, too many for {team.size} ranks. The "
-                f"limit is {team.memory / 2**30:.3g} GiB of memory for each rank at about {BYTES_PER_NODE} bytes per "
+                f"h = {h:.3g} gives about {area(panels) / h / h:.2g} unknowns, too many for {comm.size} ranks. The "
+                f"limit is {comm.memory / 2**30:.3g} GiB of memory for each rank at about {BYTES_PER_NODE} bytes per "
                 f"unknown, and {_most_nodes():.2g} unknowns with this PETSc's {MOST_INDEX.bit_length() + 1}-bit "
                 f"indices. Use more machines, or h ≥ {1.01 * finest:.3g}."
             )
-        check_step(panels, h, options.origin, team.size)
-        self._window = Window(Wall(panels, h, options.origin), team)
+        check_step(panels, h, options.origin, comm.size)
+        self._window = Window(Wall(panels, h, options.origin), comm)
         return self._window
 
     def _solve_once(self, f: Any, g: Any) -> tuple[Solution, list[Finding]]:
@@ -81,17 +81,17 @@ class DistributedSystem(System):
 
     @cached_property
     def _is_m_matrix(self) -> bool:
-        team, owned, row_sum = self._window.team, self._window.owned, self._scheme.matrix.row_sum
+        comm, owned, row_sum = self._window.comm, self._window.owned, self._scheme.matrix.row_sum
         if not self._solver.has_m_signs:
             return False
-        if all(team.share(bool((row_sum[owned] >= 0).all()))):
+        if all(comm.share(bool((row_sum[owned] >= 0).all()))):
             return True
-        return all(team.share(bool((self._solver.solve(np.ones(len(row_sum)), accuracy=1e-8)[owned] > 0).all())))
+        return all(comm.share(bool((self._solver.solve(np.ones(len(row_sum)), accuracy=1e-8)[owned] > 0).all())))
 
     def _whole(self, part: Report) -> Report:
         """The report of all ranks, with each stage as long as it took the slowest."""
         window = self._window
-        parts = window.team.share(part)
+        parts = window.comm.share(part)
         rows = sum((Counter(part.rows) for part in parts), Counter[str]())
         rows.pop("interior", None)
         fallbacks = sum((Counter(part.fallbacks) for part in parts), Counter[str]())

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import kernels
-from ..grid import Grid
-from ..options import no_node
-from ..wall import Wall
+from ..grid.grid import Grid
+from ..grid.wall import Wall
+from ..problem.options import no_node
+from ..support import kernels
 from .ranks import Ranks
 
 # Lines kept beyond the owned ones. The data's fits are those of the whole grid from 13 lines inside a cut edge on,
@@ -22,17 +22,17 @@ class Window(Grid):
     Rank r owns the nodes from `node_cuts[r]`, and answers for the points nearest to the lines from `line_cuts[r]`.
     """
 
-    team: Ranks
+    comm: Ranks
 
-    def __init__(self, wall: Wall, team: Ranks) -> None:
-        self.team = team
-        share = range(wall.ny * team.rank // team.size, wall.ny * (team.rank + 1) // team.size)
-        before = np.concatenate([[0], np.cumsum(team.join(_count_nodes(wall, share)))])  # nodes before each line
+    def __init__(self, wall: Wall, comm: Ranks) -> None:
+        self.comm = comm
+        share = range(wall.ny * comm.rank // comm.size, wall.ny * (comm.rank + 1) // comm.size)
+        before = np.concatenate([[0], np.cumsum(comm.join(_count_nodes(wall, share)))])  # nodes before each line
         self.total = int(before[-1])
         if not self.total:
             raise no_node(wall.panels, wall.h)
-        each, spare = divmod(self.total, team.size)
-        ranks = np.arange(team.size + 1)
+        each, spare = divmod(self.total, comm.size)
+        ranks = np.arange(comm.size + 1)
         self.node_cuts = each * ranks + np.minimum(ranks, spare)
         self.line_cuts = np.searchsorted(before, self.node_cuts, "right") - 1
         self.line_cuts[0] = 0
@@ -42,10 +42,10 @@ class Window(Grid):
         stops = np.minimum(self.line_cuts[1:] + 1 + HALO, wall.ny)
         self._held = np.stack([before[starts + 1], before[stops - 1]], axis=1)  # a window's outermost lines are empty
 
-        super().__init__(wall, range(starts[team.rank], stops[team.rank]))
-        self.offset = int(self._held[team.rank, 0])
-        self.owned = slice(*(int(cut) - self.offset for cut in self.node_cuts[team.rank : team.rank + 2]))
-        self.own_lines = range(*self.line_cuts[team.rank : team.rank + 2])
+        super().__init__(wall, range(starts[comm.rank], stops[comm.rank]))
+        self.offset = int(self._held[comm.rank, 0])
+        self.owned = slice(*(int(cut) - self.offset for cut in self.node_cuts[comm.rank : comm.rank + 2]))
+        self.own_lines = range(*self.line_cuts[comm.rank : comm.rank + 2])
 
     def owner(self, points: np.ndarray) -> np.ndarray:
         """The rank that answers for each point, be it outside or not finite."""
@@ -58,13 +58,13 @@ class Window(Grid):
 
     def fill_halo(self, values: np.ndarray) -> None:
         """Copy each rank's owned values to the other windows that hold those nodes."""
-        rank, owned = self.team.rank, np.stack([self.node_cuts[:-1], self.node_cuts[1:]], axis=1)
+        rank, owned = self.comm.rank, np.stack([self.node_cuts[:-1], self.node_cuts[1:]], axis=1)
 
         def overlaps(own: np.ndarray, others: np.ndarray) -> dict[int, np.ndarray]:
             first, end = (np.clip(others, *own) - self.offset).T
             return {int(r): values[first[r] : end[r]] for r in np.flatnonzero(first < end) if r != rank}
 
-        self.team.exchange(overlaps(owned[rank], self._held), overlaps(self._held[rank], owned))
+        self.comm.exchange(overlaps(owned[rank], self._held), overlaps(self._held[rank], owned))
 
 
 def _count_nodes(wall: Wall, lines: range) -> np.ndarray:
@@ -73,6 +73,16 @@ def _count_nodes(wall: Wall, lines: range) -> np.ndarray:
     for first in lines[::step]:
         ny = min(step, lines.stop - first) + 2
         fine, depth = np.zeros((ny, 2, wall.nx, 2), np.uint8), np.empty((ny, wall.nx), np.uint8)
-        kernels.call("classify", wall.struct, wall.nx, ny, first - 1, fine, depth, start := np.empty(ny + 1, np.int64))
+        start = np.empty(ny + 1, np.int64)
+        kernels.call(
+            "classify",
+            wall=wall.struct,
+            nx=wall.nx,
+            ny=ny,
+            first_line=first - 1,
+            fine=fine,
+            depth=depth,
+            line_start=start,
+        )
         counts.append(np.diff(start)[1:-1])
     return np.concatenate(counts)

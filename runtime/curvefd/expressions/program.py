@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import kernels
+from ..support import kernels
 from .graph import LEAVES, Tape
 from .operations import NUMPY_ONLY, OPERATIONS, UNARY
 
@@ -74,8 +74,20 @@ class Program:
             run(block, out[start : start + size])
 
     def _run_compiled(self, inputs: list[Any], out: np.ndarray) -> None:
-        program = len(self.steps), self.code, len(self.numbers), self.numbers, self.register_count
-        if not kernels.call("expression_run", *program, len(out), *inputs, out):
+        first, second, third = inputs
+        if not kernels.call(
+            "expression_run",
+            step_count=len(self.steps),
+            steps=self.code,
+            number_count=len(self.numbers),
+            numbers=self.numbers,
+            register_count=self.register_count,
+            n=len(out),
+            first=first,
+            second=second,
+            third=third,
+            out=out,
+        ):
             raise MemoryError
 
     def _run_numpy(self, inputs: list[Any], out: np.ndarray) -> None:

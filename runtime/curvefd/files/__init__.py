@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ..errors import DataError
-from ..mesh import cover
-from ..solution import Solution
+from ..grid.mesh import cover
+from ..results.solution import Solution
 from .archive import Damaged, read_arrays, write_arrays
 from .atomic import atomic_write, path_text
 from .restore import from_arrays

@@ -5,20 +5,20 @@ from __future__ import annotations
 import numpy as np
 from numpy.polynomial import polynomial
 
-from .. import kernels
-from ..grid import DEEP, Grid
-from ..wall import NORMAL, POINT, SPOT_FIELDS, Wall
+from ..grid.grid import DEEP, Grid
+from ..grid.wall import WALL_POINT, Wall
+from ..support import kernels
 from .schema import require
 
 MISFIT = "its nodes do not fit its boundary"
 DEGREE = kernels.constant("DEGREE")
 
 
-def use_spots(wall: Wall, points: np.ndarray, normals: np.ndarray) -> None:
-    """Replace the wall's spots, which now serve only as anchors, with the saved ones."""
-    wall.spots = np.zeros((len(points), SPOT_FIELDS))
-    wall.spots[:, POINT], wall.spots[:, NORMAL] = points, normals
-    fields = {"spot_count": len(points), "spots": wall.spots, "spot_bins": wall.bin(points)}
+def use_wall_points(wall: Wall, points: np.ndarray, normals: np.ndarray) -> None:
+    """Replace the wall's wall points, which now serve only as anchors, with the saved ones."""
+    wall.points = np.zeros(len(points), WALL_POINT)
+    wall.points["position"], wall.points["normal"] = points, normals
+    fields = {"point_count": len(points), "points": wall.points, "point_bins": wall.bin(points)}
     wall.struct = kernels.Struct("wall", **wall.struct.fields | fields)
 
 
@@ -32,7 +32,7 @@ def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> No
     require(not depths[has_square != (grid.index >= 0)].any(), MISFIT)
     added = nodes[grid.index.ravel()[cells] < 0].astype(float)
     is_inside = np.empty(len(added), np.uint8)
-    kernels.call("hold_points", grid.wall.struct, 0.01, len(added), added, is_inside)
+    kernels.call("hold_points", wall=grid.wall.struct, tolerance=0.01, n=len(added), points=added, is_inside=is_inside)
     require(is_inside.all(), MISFIT)
 
     found, depth = depths.ravel()[cells], np.minimum(depth, DEEP)

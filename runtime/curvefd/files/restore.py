@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data import TERMS as PATCH_TERMS
 from ..errors import DataError
-from ..grid import DEEP, Grid
-from ..interpolant import Interpolant
-from ..options import BYTES_PER_BOX_POINT, memory, perimeter
-from ..shapes.panels import MIRROR, TERMS, Panels, area, bounds
-from ..solution import Solution
-from ..wall import Wall
+from ..grid.grid import DEEP, Grid
+from ..grid.wall import Wall
+from ..problem.options import BYTES_PER_BOX_POINT, perimeter
+from ..results.interpolant import Interpolant
+from ..results.solution import Solution
+from ..scheme.data import TERMS
+from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds
+from ..support.memory import memory
 from .archive import Damaged
-from .lattice import MISFIT, tensor_patches, use_nodes, use_spots
+from .lattice import MISFIT, tensor_patches, use_nodes, use_wall_points
 from .schema import conformed, read_report, require
 
 Arrays = dict[str, np.ndarray]
@@ -70,11 +71,11 @@ def _interpolant(saved: Arrays, wall: Wall) -> Interpolant:
     require(np.array_equal(anchors[:count], nodes[has_patch]), "its patches do not fit its nodes")
     require(abs(normals).max() < 2, "its anchors' normals are too long")
 
-    use_spots(wall, anchors[count:], normals[count:])
+    use_wall_points(wall, anchors[count:], normals[count:])
     grid = Grid(wall)
     use_nodes(grid, nodes.astype(np.int32), saved["depth"], deep)
-    u = Interpolant(grid, values, None, is_lonely=np.ones(len(wall.spots), np.uint8))  # type: ignore[arg-type]
-    patches, is_saved = _padded(saved, "patches", PATCH_TERMS), np.append(has_patch, np.ones(len(wall.spots), bool))
+    u = Interpolant(grid, values, None, is_isolated=np.ones(len(wall.points), np.uint8))  # type: ignore[arg-type]
+    patches, is_saved = _padded(saved, "patches", TERMS), np.append(has_patch, np.ones(len(wall.points), bool))
     found = is_saved[u.anchors]
     u.patches[found], u.is_fitted[:] = patches[np.cumsum(is_saved)[u.anchors[found]] - 1], True
     if not found.all():
@@ -98,7 +99,7 @@ def _starts(saved: Arrays, name: str, total: int) -> np.ndarray:
 
 
 def _panels(saved: Arrays) -> Panels:
-    coefficients, piece, region = _padded(saved, "panels", TERMS), saved["side_piece"], saved["loop_region"]
+    coefficients, piece, region = _padded(saved, "panels", PANEL_TERMS), saved["side_piece"], saved["loop_region"]
     side_start, loop_start = _starts(saved, "side_panels", len(coefficients)), _starts(saved, "loop_sides", len(piece))
     require(piece.min() >= 0 and piece.max() < 1 << 30, "side_piece is out of range")
     require(region.min() >= 0 and region.max() < len(region), "loop_region is out of range")
@@ -125,4 +126,4 @@ def _check_scale(saved: Arrays, panels: Panels) -> None:
     require(abs(spread - (box - origin) / h).max() <= 2 * DEEP + 0.25 * np.ptp(spread, axis=0).max(), MISFIT)
     needed = BYTES_PER_BOX_POINT * np.prod((box[1] - box[0]) / h + 4 * DEEP)
     if needed > memory():
-        raise Damaged(f"its grid needs {needed / 2**30:.3g} GiB of memory", "Load it on a larger machine.")
+        raise Damaged(f"its grid needs {needed / 2**30:.3g} GiB of memory", "RightSide it on a larger machine.")

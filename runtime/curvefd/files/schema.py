@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import CurveFDError
-from ..grid import DEEP
-from ..report import Report
-from ..solution import Solution
-from ..wall import NORMAL, POINT
+from ..grid.grid import DEEP
+from ..results.report import Report
+from ..results.solution import Solution
 from .archive import MARK, VERSION, Damaged
 
 # The type and shape of each entry. A word stands for the same length wherever it appears.
@@ -51,7 +50,7 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
     grid, wall, panels, interpolant = u._grid, u._grid.wall, u._grid.wall.panels, u._interpolant
     interpolant.fit(interpolant.anchors)
     nodes = interpolant.anchors[interpolant.anchors < len(grid)]
-    spots = wall.spots[interpolant.anchors[len(nodes) :] - len(grid)]
+    wall_points = wall.points[interpolant.anchors[len(nodes) :] - len(grid)]
     row_kind = np.zeros(len(grid), np.uint8)
     for number, rows in enumerate(u._row_kinds.values(), 1):
         row_kind[rows] = number
@@ -71,8 +70,8 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
         "loop_sides": np.diff(panels.loop_start),
         "loop_region": panels.loop_region,
         "loop_is_hole": panels.loop_is_hole,
-        "anchors": np.concatenate([grid.points(nodes), spots[:, POINT]]),
-        "anchor_normals": np.concatenate([np.zeros((len(nodes), 2)), spots[:, NORMAL]]),
+        "anchors": np.concatenate([grid.points(nodes), wall_points["position"]]),
+        "anchor_normals": np.concatenate([np.zeros((len(nodes), 2)), wall_points["normal"]]),
         "patches": interpolant.patches,
         "row_kind": row_kind,
         "row_kind_names": ["interior", *u._row_kinds],

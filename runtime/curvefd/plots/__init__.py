@@ -9,8 +9,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from ..errors import DataError
-from ..fields import as_field
-from ..solution import Solution
+from ..problem.fields import as_field
+from ..results.solution import Solution
 from . import kinds
 from .canvas import frame
 

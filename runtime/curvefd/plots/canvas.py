@@ -14,12 +14,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
-from ..grid import Grid
-from ..mesh import cover
-from ..options import perimeter
+from ..grid.grid import Grid
+from ..grid.mesh import cover
+from ..grid.wall import Wall
+from ..problem.options import perimeter
+from ..results.solution import Solution
 from ..shapes.panels import Panels, area, bounds, polylines
-from ..solution import Solution
-from ..wall import Wall
 
 LEAST_POINTS, MOST_POINTS = 2e4, 1.5e5
 MOST_ACROSS = 2000

@@ -13,8 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import DataError
+from ..results.solution import Solution
 from ..shapes.panels import area, bounds
-from ..solution import Solution
 from .canvas import INK, Canvas, silhouette
 from .lines import flux_lines, lattice
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..results.solution import Solution
 from ..shapes.panels import bounds, polylines
-from ..solution import Solution
 
 STEPS_PER_SPACING = 6
 MOST_STEPS = 900  # each way

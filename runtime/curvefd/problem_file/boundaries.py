@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..conditions import Condition, Dirichlet, Neumann, Robin
 from ..errors import GeometryError
 from ..expressions import number, parse
+from ..problem.conditions import Condition, Dirichlet, Neumann, Robin
 from ..shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
 from ..shapes.arguments import point
 from ..shapes.chain import Shape

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ..errors import CurveFDError, DataError
-from ..spelling import suggestion
-from ..textfile import read_text
+from ..support.spelling import suggestion
+from ..support.textfile import read_text
 from .syntax import Keys, Lines, parse
 
 MAX_BYTES = 4 * 2**20

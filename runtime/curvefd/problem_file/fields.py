@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..expressions import number
-from ..fields import Field, as_field
-from ..samples import Samples
+from ..problem.fields import Field, as_field
+from ..problem.samples import Samples
 from .entry import Entry
 from .samples_file import MAX_ARRAY_BYTES, read_samples
 

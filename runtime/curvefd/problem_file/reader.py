@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from typing import Any
 
-from ..comparison import gradient_of
-from ..fields import as_field
-from ..options import Options, positive
-from ..problem import Problem
+from ..problem.fields import as_field
+from ..problem.options import Options, positive
+from ..problem.problem import Problem
 from ..shapes import Domain
+from ..studies.comparison import gradient_of
 from .boundaries import CONDITIONS, read_conditions, read_domain, stated_conditions
 from .entry import Document, Entry
 from .fields import read_field, read_numbers
@@ -78,7 +78,7 @@ def _option(entry: Entry) -> Any:
 
 
 def _steps(entry: Entry) -> list[float]:
-    from ..convergence import checked_steps
+    from ..studies.convergence import checked_steps
 
     entry.items('a list such as ["1/16", "1/32", "1/64"]')
     steps = read_numbers(entry)

@@ -10,10 +10,10 @@ from typing import NoReturn
 import numpy as np
 
 from ..errors import DataError, place
-from ..samples import Samples
+from ..problem.samples import Samples
 from ..shapes.outline_file import AXIS
-from ..shapes.table_text import Row, decimal_mark, split_rows
-from ..textfile import read_text
+from ..support.table_text import Row, decimal_mark, split_rows
+from ..support.textfile import read_text
 from .entry import check_size
 
 MAX_TEXT_BYTES = 32 * 2**20

@@ -12,12 +12,12 @@ from functools import cache
 
 import numpy as np
 
-from .. import kernels
 from ..errors import GeometryError, place, warn
+from ..support import kernels
 from . import chebyshev
 from .chain import Chain, sides_of, straight
 from .chebyshev import EPS
-from .panels import TERMS
+from .panels import PANEL_TERMS
 
 Sampler = Callable[[np.ndarray], np.ndarray]  # t (n, m) -> points (2, n, m)
 
@@ -73,8 +73,19 @@ class _Fitter:
             values = self.sample(t)
             if depth == 0:
                 self.measure(values)
-            fit = coefficients, tails, status = np.empty((count, 2, TERMS)), np.empty(count), np.empty(count, np.uint8)
-            if kernels.call("fit_panels", count, values, ranges, _matrices(), self.round_off, self.noise, *fit):
+            coefficients, tails, status = np.empty((count, 2, PANEL_TERMS)), np.empty(count), np.empty(count, np.uint8)
+            if kernels.call(
+                "fit_panels",
+                count=count,
+                samples=values,
+                t_range=ranges,
+                matrices=_matrices(),
+                round_off=self.round_off,
+                noise=self.noise,
+                coefficients=coefficients,
+                tails=tails,
+                status=status,
+            ):
                 self.settle(values, ranges, coefficients, status)
             elif depth == 0:
                 return self.chain(coefficients, ranges)
@@ -179,10 +190,10 @@ class _Fitter:
 
 def _slowest(series: np.ndarray) -> np.ndarray:
     """The s at which each panel has its least speed."""
-    velocity = chebyshev.transform(series, chebyshev.to_derivative(TERMS))
+    velocity = chebyshev.transform(series, chebyshev.to_derivative(PANEL_TERMS))
     best = np.zeros(len(series))
     for level in range(8):
         s = (best[:, None] + np.linspace(-1, 1, 17) / 8**level).clip(-1, 1)
-        speeds = (np.einsum("pck,kps->pcs", velocity, chebyshev.basis(s, TERMS)) ** 2).sum(axis=1)
+        speeds = (np.einsum("pck,kps->pcs", velocity, chebyshev.basis(s, PANEL_TERMS)) ** 2).sum(axis=1)
         best = s[np.arange(len(s)), speeds.argmin(axis=1)]
     return best

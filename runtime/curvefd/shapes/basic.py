@@ -12,7 +12,7 @@ from ..errors import GeometryError, place
 from . import arguments
 from .chain import Chain, Piece, Shape, checked, one_loop, straight
 from .chebyshev import EPS
-from .panels import TERMS, Panels
+from .panels import PANEL_TERMS, Panels
 
 
 def _unit_arc(start: float, end: float, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -20,10 +20,10 @@ def _unit_arc(start: float, end: float, count: int) -> tuple[np.ndarray, np.ndar
     edges = np.linspace(start, end, count + 1)
     half = (end - start) / (2 * count)
     # exp(i half s) = Σ (2 - δ_k0) i^k J_k(half) T_k(s); the power series of J_k keeps small terms free of noise.
-    k, m = np.ogrid[:TERMS, :12]
-    factorials = np.cumprod(np.arange(TERMS + 12.0).clip(1))
+    k, m = np.ogrid[:PANEL_TERMS, :12]
+    factorials = np.cumprod(np.arange(PANEL_TERMS + 12.0).clip(1))
     bessel = ((-1.0) ** m * (half / 2) ** (2 * m + k) / (factorials[m] * factorials[m + k])).sum(axis=1)
-    series = 2 * np.resize([1, 1j, -1, -1j], TERMS) * bessel
+    series = 2 * np.resize([1, 1j, -1, -1j], PANEL_TERMS) * bessel
     series[0] /= 2
     z = np.exp(0.5j * (edges[:-1] + edges[1:]))[:, None] * series
     return np.stack([z.real, z.imag], axis=1), np.column_stack([edges[:-1], edges[1:]])

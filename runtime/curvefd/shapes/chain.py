@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
 from ..errors import GeometryError, place
+from ..support import kernels
 from .chebyshev import EPS
 from .layout import layout, point_on
-from .panels import MIRROR, TERMS, Panels, reverse
+from .panels import MIRROR, PANEL_TERMS, Panels, reverse
 
 JOIN = 1e-8  # ends this close, relative to the shape's size, are meant to meet
 
@@ -56,7 +56,7 @@ class Piece:
 
 
 def straight(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    coefficients = np.zeros((len(starts), 2, TERMS))
+    coefficients = np.zeros((len(starts), 2, PANEL_TERMS))
     coefficients[:, :, 0], coefficients[:, :, 1] = (starts + ends) / 2, (ends - starts) / 2
     return coefficients
 
@@ -64,7 +64,11 @@ def straight(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
 def sides_of(coefficients: np.ndarray, noise: float) -> np.ndarray:
     """The first panel of each side: 0, and wherever the tangent jumps by more than noise can explain."""
     side_start = np.empty(len(coefficients), np.int32)
-    return side_start[: kernels.call("find_sides", len(coefficients), coefficients, noise, side_start)]
+    return side_start[
+        : kernels.call(
+            "find_sides", count=len(coefficients), coefficients=coefficients, noise=noise, side_start=side_start
+        )
+    ]
 
 
 def join_tolerance(size: float, distance: float, noise: float) -> float:
@@ -74,7 +78,13 @@ def join_tolerance(size: float, distance: float, noise: float) -> float:
 
 def weld(coefficients: np.ndarray, first: np.ndarray) -> None:
     """Close what is left of the gaps, in place, in the loops that start at the panels `first`."""
-    kernels.call("weld_loops", len(coefficients), coefficients, len(first) - 1, first.astype(np.int32))
+    kernels.call(
+        "weld_loops",
+        count=len(coefficients),
+        coefficients=coefficients,
+        loops=len(first) - 1,
+        first=first.astype(np.int32),
+    )
 
 
 def one_loop(coefficients: np.ndarray, t_range: np.ndarray, side_start: np.ndarray, side_piece: np.ndarray) -> Panels:

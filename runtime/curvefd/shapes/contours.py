@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
 from ..errors import GeometryError, place
+from ..support import kernels
 from .field import Field, Undersampled, where
 
 FIRST_CELLS = (96, 384, 1536)  # along each side of a square box, at each attempt
@@ -53,7 +53,11 @@ def trace(field: Field, first_cells: int) -> list[Contour]:
     lattice = _Lattice(field, first_cells)
     cells, sound = _cut_cells(field, lattice, may_retry=first_cells < FIRST_CELLS[-1])
     edges = np.empty((4 * len(cells), 9))
-    edges = edges[: kernels.call("cut_edges", lattice.struct, len(cells), cells, len(edges), edges)]
+    edges = edges[
+        : kernels.call(
+            "cut_edges", lattice=lattice.struct, count=len(cells), cells=cells, capacity=len(edges), edges=edges
+        )
+    ]
     if not len(edges):
         return []
     points = field.zeros(edges[:, :4].view(complex).T.copy(), edges[:, 4:6].T.copy())
@@ -116,10 +120,12 @@ def _sorted_cells(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The simple and the doubtful cells in the patches of `counts` cells at `origins`."""
     shape = len(origins), counts[1] + 3, counts[0] + 3
-    patches = lattice.struct, shape[0], origins, size, *shape[1:]
+    patches = dict(
+        lattice=lattice.struct, patches=shape[0], origins=origins, size=size, rows=shape[1], columns=shape[2]
+    )
     points = np.empty((2, *shape))
-    kernels.call("patch_points", *patches, points)
+    kernels.call("patch_points", **patches, points=points)
     values = field.in_box(points[0].ravel(), points[1].ravel()).reshape(shape)
     cells, totals = np.empty((shape[0] * counts[0] * counts[1], 7)), np.empty(2, np.int64)
-    kernels.call("sort_cells", *patches, values, len(cells), cells, totals)
+    kernels.call("sort_cells", **patches, values=values, capacity=len(cells), cells=cells, counts=totals)
     return cells[: totals[0]].copy(), cells[len(cells) - totals[1] :]

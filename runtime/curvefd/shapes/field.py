@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import kernels
 from ..errors import GeometryError, place
+from ..support import kernels
 from .chebyshev import EPS
 
 HUGE = 1e150  # stands in for infinity, as at the pole of log(r)
@@ -95,7 +95,7 @@ class Field:
             zeros=zeros,
         )
         step = active = 0
-        while active := kernels.call("zero_search_step", search, step, active):
+        while active := kernels.call("zero_search_step", search=search, step=step, active=active):
             trials[2, :active] = evaluate(trials[0, :active], trials[1, :active])
             step += 1
         return zeros.view(complex)[:, 0]

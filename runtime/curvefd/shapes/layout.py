@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
+from ..support import kernels
 from .panels import MIRROR, Panels
 
 
@@ -21,7 +21,17 @@ def layout(panels: Panels) -> Layout:
     areas = np.empty(len(panels.loop_region))
     where, pair, parents = np.empty(2), np.zeros(2, np.int32), np.empty(len(areas), np.int32)
     count, first = len(panels.coefficients), panels.loop_panel_start
-    status = kernels.call("loop_layout", count, panels.coefficients, len(areas), first, areas, where, pair, parents)
+    status = kernels.call(
+        "loop_layout",
+        panels=count,
+        coefficients=panels.coefficients,
+        loops=len(areas),
+        first=first,
+        areas=areas,
+        where=where,
+        pair=pair,
+        parents=parents,
+    )
     if status < 0:
         raise MemoryError
     return Layout(areas, where if status else None, pair, parents)

@@ -9,9 +9,9 @@ from collections import Counter
 import numpy as np
 
 from ..errors import DataError
-from ..textfile import read_text
+from ..support.table_text import SHEET_ERROR, Row, decimal_mark, split_rows
+from ..support.textfile import read_text
 from .arguments import LARGEST
-from .table_text import SHEET_ERROR, Row, decimal_mark, split_rows
 
 MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*|[-.?*]*", re.I)
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure)\D*", re.I)

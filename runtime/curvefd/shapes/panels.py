@@ -10,8 +10,8 @@ import numpy as np
 
 from . import chebyshev
 
-TERMS = 16
-MIRROR = (-1.0) ** np.arange(TERMS)  # T_k(-1); multiplying a panel by it reverses the panel
+PANEL_TERMS = 16
+MIRROR = (-1.0) ** np.arange(PANEL_TERMS)  # T_k(-1); multiplying a panel by it reverses the panel
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Panels:
     `boundary` and `piece` are the numbers that users give conditions for and ask fluxes of. Each loop is one boundary.
     """
 
-    coefficients: np.ndarray  # (panels, 2, TERMS) Chebyshev coefficients of x and y
+    coefficients: np.ndarray  # (panels, 2, PANEL_TERMS) Chebyshev coefficients of x and y
     t_range: np.ndarray  # (panels, 2) the user's t at s = -1 and s = 1, linear between; NaN if the shape has no t
     side_start: np.ndarray  # (sides + 1,) int32, first panel of each side
     side_piece: np.ndarray  # (sides,) int32, piece within its boundary, as the user ordered them
@@ -55,9 +55,9 @@ class Panels:
     @cached_property
     def _bounds(self) -> tuple[float, float, float, float]:
         count = 17
-        values = chebyshev.transform(self.coefficients, chebyshev.to_values(TERMS, count))
+        values = chebyshev.transform(self.coefficients, chebyshev.to_values(PANEL_TERMS, count))
         # Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
-        squares = np.arange(TERMS) ** 2
+        squares = np.arange(PANEL_TERMS) ** 2
         slack = abs(self.coefficients) @ (squares * (squares - 1) * ((np.pi / (count - 1)) ** 2 / 24))
         low, high = (values.min(axis=2) - slack).min(axis=0), (values.max(axis=2) + slack).max(axis=0)
         return float(low[0]), float(high[0]), float(low[1]), float(high[1])
@@ -68,15 +68,15 @@ def evaluate(panels: Panels, panel_indices: np.ndarray, s: np.ndarray, derivativ
     indices, s = np.broadcast_arrays(np.atleast_1d(panel_indices), np.asarray(s, float))
     coefficients = panels.coefficients[indices]
     for _ in range(derivative):
-        coefficients = chebyshev.transform(coefficients, chebyshev.to_derivative(TERMS))
-    return np.einsum("...ck,k...->...c", coefficients, chebyshev.basis(s, TERMS))
+        coefficients = chebyshev.transform(coefficients, chebyshev.to_derivative(PANEL_TERMS))
+    return np.einsum("...ck,k...->...c", coefficients, chebyshev.basis(s, PANEL_TERMS))
 
 
 def polylines(panels: Panels) -> list[np.ndarray]:
     """Each loop as (n, 2) points that include the corners and end with the first, fine enough to plot."""
     first = panels.loop_panel_start
     size = np.maximum.reduceat(abs(panels.coefficients[:, :, 1]).max(axis=1), first[:-1])
-    bend = (abs(panels.coefficients[:, :, 2:]) @ np.arange(2, TERMS) ** 2).max(axis=1)
+    bend = (abs(panels.coefficients[:, :, 2:]) @ np.arange(2, PANEL_TERMS) ** 2).max(axis=1)
     counts = np.ceil(np.sqrt(bend / np.repeat(size, np.diff(first)) * 5e3)).astype(int).clip(1)
     start = np.concatenate([[0], np.cumsum(counts)])
     panel = np.repeat(np.arange(len(counts)), counts)
@@ -98,7 +98,7 @@ def loop_areas(panels: Panels) -> np.ndarray:
     first = panels.loop_panel_start
     x, y = panels.coefficients[:, 0].copy(), panels.coefficients[:, 1]
     x[:, 0] -= np.repeat(x[first[:-1], 0], first[1:] - first[:-1])  # no cancellation far from the origin
-    return np.add.reduceat((x @ chebyshev.area_form(TERMS) * y).sum(axis=1), first[:-1])
+    return np.add.reduceat((x @ chebyshev.area_form(PANEL_TERMS) * y).sum(axis=1), first[:-1])
 
 
 def join(parts: Sequence[Panels]) -> Panels:

@@ -11,7 +11,7 @@ import numpy as np
 from . import chebyshev
 from .chain import straight
 from .chebyshev import EPS
-from .panels import TERMS
+from .panels import PANEL_TERMS
 
 PROBES = 9  # points per panel at which splines are compared
 SPACINGS = (1.0, 0.5, 0.0)  # the parameter's step is the chord to this power
@@ -76,7 +76,9 @@ def _arc_lengths(points: np.ndarray, coefficients: np.ndarray, ends: str | None)
 
 
 def _probe(coefficients: np.ndarray, derivative: int) -> np.ndarray:
-    matrix = np.linalg.matrix_power(chebyshev.to_derivative(TERMS), derivative) @ chebyshev.to_values(TERMS, PROBES)
+    matrix = np.linalg.matrix_power(chebyshev.to_derivative(PANEL_TERMS), derivative) @ chebyshev.to_values(
+        PANEL_TERMS, PROBES
+    )
     return coefficients[:, 0] @ matrix + 1j * (coefficients[:, 1] @ matrix)
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..errors import DataError
-from ..matrix import GridMatrix
 from .automatic import AutomaticSolver
 from .base import LinearSolver
 from .direct import DirectSolver
+from .matrix import GridMatrix
 from .multigrid import MultigridSolver
 
 __all__ = ["LinearSolver", "make_solver"]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import SolverError
-from ..matrix import GridMatrix
 from .base import LinearSolver
 from .direct import DirectSolver, memory_shortfall
+from .matrix import GridMatrix
 from .multigrid import MultigridSolver, MultigridStalled
 
 

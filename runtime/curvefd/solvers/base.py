@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..errors import SolverError
-from ..matrix import GridMatrix
+from .matrix import GridMatrix
 
 # An estimated relative error this small cannot be improved in double precision.
 ROUND_OFF = 3e-15

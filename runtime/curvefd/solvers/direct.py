@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from ..errors import SolverError
-from ..matrix import GridMatrix
-from ..options import memory
-from ..progress import announce
+from ..support.memory import memory
+from ..support.progress import announce
 from .base import WORST_ROUND_OFF, LinearSolver, max_norm
+from .matrix import GridMatrix
 
 SINGULAR = (
     "The matrix is singular to working precision. Look for a negative c or Robin coefficient at resonance, a flow "

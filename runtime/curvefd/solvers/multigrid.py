@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import kernels
 from ..errors import SolverError
-from ..matrix import GridMatrix
-from ..progress import announce
+from ..support import kernels
+from ..support.progress import announce
 from .base import ROUND_OFF, WORST_ROUND_OFF, LinearSolver, max_norm
+from .matrix import GridMatrix
 
 RUNNING, CONVERGED, PLATEAU, UNUSABLE, NO_MEMORY = (
     kernels.constant(f"MG_{name}") for name in ("RUNNING", "CONVERGED", "PLATEAU", "UNUSABLE", "NO_MEMORY")
@@ -55,7 +55,13 @@ class MultigridSolver(LinearSolver):
             np.exp(a if self._contrast < 100 else a.clip(-50, 50), out=a)
         self._hierarchy, self._effort = None, effort
         self._native = self.matrix.native()  # C reads the arrays that this keeps alive
-        pointer = kernels.call("multigrid_create", self._native, a, effort, MOST_EFFORT if self._indefinite else effort)
+        pointer = kernels.call(
+            "multigrid_create",
+            matrix=self._native,
+            a=a,
+            effort=effort,
+            most_effort=MOST_EFFORT if self._indefinite else effort,
+        )
         self._hierarchy = kernels.own(pointer, "multigrid_destroy")
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
@@ -97,9 +103,10 @@ class MultigridSolver(LinearSolver):
     def _iterate(self, rhs: np.ndarray, accuracy: float, u: np.ndarray) -> tuple[int, float, float]:
         """Improve u in place. Returns CONVERGED or PLATEAU, and the largest residual and value."""
         report, nodes = np.empty(4), len(rhs)
-        kernels.call("multigrid_start", self._hierarchy, accuracy)
-        arguments = self._hierarchy, nodes, rhs, u, 1 + WORK_PER_CALL // (nodes + 1), report
-        while (status := kernels.call("multigrid_iterate", *arguments)) == RUNNING:
+        kernels.call("multigrid_start", solver=self._hierarchy, accuracy=accuracy)
+        arguments = {"solver": self._hierarchy, "nodes": nodes, "rhs": rhs, "u": u, "report": report}
+        per_call = 1 + WORK_PER_CALL // (nodes + 1)
+        while (status := kernels.call("multigrid_iterate", **arguments, iterations=per_call)) == RUNNING:
             announce(f"solving: iteration {report[0]:.0f}, error about {report[3]:.0e}")
         iterations, residual, size, estimate = report.tolist()
         self.iterations += int(iterations)

@@ -17,7 +17,8 @@ KITE = str(PACKAGE / "cli" / "examples" / "kite.toml")
 # The key derivation stands for a kernel: it stays in C for minutes, and is deaf to signals.
 STUCK = """
 import hashlib, signal, sys
-from curvefd import cli, progress
+from curvefd import cli
+from curvefd.support import progress
 signal.signal(signal.SIGINT, signal.default_int_handler)
 cli.commands.solve = lambda *_, **__: (progress.announce("stuck"), hashlib.pbkdf2_hmac("sha256", b"", b"", 10**9))
 sys.exit(cli.main())

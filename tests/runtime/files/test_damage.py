@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import curvefd as cf
 from awkward_domains import solved
 from curvefd.files.schema import ENTRIES, OPTIONAL
+from curvefd.grid.wall import Wall
 from curvefd.shapes.panels import bounds
-from curvefd.wall import Wall
 
 seeded = settings(max_examples=80, derandomize=True, deadline=None, database=None)
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import curvefd as cf
 from awkward_domains import DOMAINS, exact, solved
 from curvefd.files import vtk
-from curvefd.grid import Grid
-from curvefd.mesh import cover
-from curvefd.wall import Wall
+from curvefd.grid.grid import Grid
+from curvefd.grid.mesh import cover
+from curvefd.grid.wall import Wall
 
 
 def areas(points, cells):

@@ -81,7 +81,11 @@ def test_files_outlive_the_internals(tmp_path, monkeypatch):
         u = cf.solve(cf.Problem(DOMAINS["spike without nodes"][0], f=1), 1 / 8)
     u.save(tmp_path / "u.npz")
     at = probes(u)
-    for name, value in (("wall.MARGIN", 12), ("wall.SPOT_SPACING", 0.9), ("interpolant.LONELY", 0.5)):
+    for name, value in (
+        ("grid.wall.MARGIN", 12),
+        ("grid.wall.POINT_SPACING", 0.9),
+        ("results.interpolant.ISOLATED", 0.5),
+    ):
         monkeypatch.setattr(f"curvefd.{name}", value)
     loaded = cf.load(tmp_path / "u.npz")
     assert loaded._grid.wall.nx > u._grid.wall.nx
@@ -115,5 +119,5 @@ def test_files_that_switch_to_patches_at_another_depth(tmp_path):
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda u: pickle.loads(pickle.dumps(u))])
 def test_copies(duplicate):
     u = from_callables(h=0.1)
-    assert_same(twin := duplicate(u), u)
-    assert (twin.report is u.report) == (duplicate is copy.copy)
+    assert_same(other := duplicate(u), u)
+    assert (other.report is u.report) == (duplicate is copy.copy)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from curvefd import CurveFDError, DataError, GeometryError, Outline
 from curvefd.shapes.outline_file import read_points
-from curvefd.textfile import read_text
+from curvefd.support.textfile import read_text
 
 X = np.array([0, 0.02, 0.1, 0.3, 0.6, 0.8, 1])
 UPPER = np.column_stack([X, [0, 0.025, 0.055, 0.075, 0.055, 0.03, 0.001]])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from curvefd.matrix import NEIGHBOURS, GridMatrix
+from curvefd.solvers.matrix import NEIGHBOURS, GridMatrix
 
 WIDE = [(di, dj) for di in range(-2, 3) for dj in range(-2, 3) if 0 < di * di + dj * dj <= 5]
 

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 import pytest
 
-from curvefd import progress
 from curvefd.solvers import make_solver, multigrid
+from curvefd.support import progress
 from tests.runtime.solvers.cases import PROBLEMS, assembled
 from tests.runtime.solvers.model_matrices import disc, model_matrix
 

@@ -1,0 +1,1 @@
+"""Lattices, and the boundary in grid units."""

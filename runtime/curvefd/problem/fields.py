@@ -1,0 +1,116 @@
+"""Coefficients and boundary data in one form, whichever way the user gave them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataError, place
+from ..expressions import Expression, is_number, is_sympy, parse
+from ..expressions.callables import Caller, arguments_of
+from .samples import Samples
+
+
+class Field:
+    """A real function of position and, on a boundary, perhaps of the curve's t."""
+
+    name: str
+    key: Hashable  # equal for fields that are known to be the same function
+    constant: float | None = None
+    uses_t: bool = False
+    expression: Expression | None = None
+    samples: Samples | None = None
+
+    def __call__(self, x: np.ndarray, y: np.ndarray, t: np.ndarray | None = None) -> np.ndarray:
+        """Finite values at the points, in a new array."""
+        if self.constant is not None:
+            return np.full(x.shape, self.constant)
+        if x.size == 0:
+            return np.empty(x.shape)
+        if x.ndim != 1:
+            return self(x.ravel(), y.ravel(), None if t is None else t.ravel()).reshape(x.shape)
+        if t is None and self.uses_t:
+            raise DataError(f"{self.name} uses t, which has no value here. Write it in x and y.")
+        values = self._values(x, y, x if t is None else t)
+        finite = np.isfinite(values)
+        if not finite.all():
+            k = int(finite.argmin())
+            where = place((x[k], y[k])) + (f", t = {t[k]:.6g}" if t is not None and self.uses_t else "")
+            raise DataError(
+                f"{self.name} is not finite at {where}: it is {values[k]}. Data must be finite up to and on the "
+                "boundary; look for a division by zero, an overflow, or a root or logarithm of a negative number."
+            )
+        return values
+
+    def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
+class ExpressionField(Field):
+    expression: Expression
+
+    def __init__(self, expression: Expression, name: str) -> None:
+        self.expression, self.name, self.key = expression, name, expression.tape
+        self.constant, self.uses_t = expression.constant, "t" in expression.variables
+
+    def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+        return self.expression(*(x, y, t)[: len(self.expression.arguments)])
+
+    def __repr__(self) -> str:
+        return repr(self.expression)
+
+
+class FunctionField(Field):
+    def __init__(self, function: Callable[..., Any], arguments: tuple[str, ...], name: str) -> None:
+        self.function, self.arguments, self.name = function, arguments, name
+        self.uses_t = "t" in arguments
+        self._caller = Caller(function, name)
+
+    @property
+    def key(self) -> Hashable:  # type: ignore[override]
+        # A bound method is a new object each time it is looked up.
+        owner, method = getattr(self.function, "__self__", None), getattr(self.function, "__func__", self.function)
+        return id(owner), id(method)
+
+    def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+        given = {"x": x, "y": y, "t": t}
+        return self._caller([given[argument] for argument in self.arguments], x, y)
+
+    def __repr__(self) -> str:
+        label = getattr(self.function, "__name__", type(self.function).__name__).strip("<>")
+        return f"<{label}({', '.join(self.arguments)})>"
+
+
+class SampledField(Field):
+    samples: Samples
+
+    def __init__(self, samples: Samples, name: str) -> None:
+        self.samples, self.name, self.key = samples, name, samples
+
+    def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+        return self.samples._evaluate(x, y, self.name)
+
+    def __repr__(self) -> str:
+        return repr(self.samples)
+
+
+def as_field(source: Any, name: str, boundary: bool = False) -> Field:
+    """Make a field of a number, text, a sympy expression, a function or Samples. Boundary data may use t."""
+    if isinstance(source, Field):
+        if source.uses_t and not boundary:
+            raise DataError(f"{name} uses t, which only boundary data may. Write it in x and y.")
+        return source
+    variables = ("x", "y", "t") if boundary else ("x", "y")
+    if isinstance(source, str | Expression) or is_number(source) or is_sympy(source):
+        return ExpressionField(parse(source, variables, name), name)
+    if isinstance(source, Samples):
+        return SampledField(source, name)
+    if callable(source) and not isinstance(source, type):
+        return FunctionField(source, arguments_of(source, name, boundary), name)
+    advice = " For values on a grid, use Samples(x, y, values)." if getattr(source, "ndim", 0) == 2 else ""
+    what = "None" if source is None else type(source).__name__
+    raise DataError(
+        f"{name} must be a real number, an expression, a function of (x, y) or Samples, not {what}.{advice}"
+    )

@@ -1,0 +1,168 @@
+"""The equation, its domain and its boundary conditions."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataError
+from ..expressions import Expression, is_number, is_sympy
+from ..expressions.calculus import differentiate
+from ..expressions.callables import arguments_of, component
+from ..expressions.graph import ZERO, Graph
+from ..shapes import as_domain
+from ..shapes.panels import PANEL_TERMS
+from .conditions import Condition, describe, is_list, spread
+from .fields import ExpressionField, Field, FunctionField, as_field
+from .samples import Samples
+
+_XY = ("x", "y")
+
+
+class Problem:
+    """−∇·(a∇u) + b·∇u + c u = f in a domain, with the conditions g on its boundaries.
+
+    Each of a, f, c and the two parts of b is a number, an expression in x and y, a function `(x, y)` or `Samples`.
+    `g` is one condition for all boundaries, or a list with one for each, where an entry may list one for each piece.
+    A condition is `Dirichlet`, `Neumann`, `Robin`, or a bare field, which gives the values of u.
+    """
+
+    def __init__(self, domain: Any, *, a: Any = 1, f: Any = 0, g: Any = 0, b: Any = None, c: Any = 0) -> None:
+        self.domain = as_domain(domain)
+        self.a, self.f, self.c = as_field(a, "a"), as_field(f, "f"), as_field(c, "c")
+        self.b = _velocity(b)
+        if self.a.constant is not None and self.a.constant <= 0:
+            raise DataError(f"a must be positive, but is {self.a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
+        self.conditions: list[list[Condition]] = spread(g, self.domain.panels.piece_counts.tolist())
+        self.exact: Field | None = None
+        self.exact_gradient: tuple[Field, Field] | None = None
+        _check_against_domain(self)
+
+    @classmethod
+    def manufactured(cls, domain: Any, u: Any, *, a: Any = 1, b: Any = None, c: Any = 0) -> Problem:
+        """The problem whose solution is the expression `u`: f and the Dirichlet data are derived from it."""
+        exact, a = as_field(u, "the exact solution u"), as_field(a, "a")
+        graph = Graph()
+        u_node, a_node = (graph.insert(_differentiable(field).tape) for field in (exact, a))
+        problem = cls(domain, a=a, g=exact, b=b, c=c)
+
+        def field_at(node: int, name: str) -> Field:
+            return ExpressionField(Expression(graph.tape(node), _XY), name)
+
+        slopes = [differentiate(graph, u_node, variable) for variable in _XY]
+        f_node = ZERO
+        for variable, slope in zip(_XY, slopes, strict=True):
+            diffusion = graph.mul(a_node, differentiate(graph, slope, variable))
+            f_node = graph.sub(f_node, graph.add(diffusion, graph.mul(differentiate(graph, a_node, variable), slope)))
+        products = []  # b and c are not differentiated, so they need not be expressions
+        for factor, node in [(problem.c, u_node), *zip(problem.b or (), slopes, strict=False)]:
+            if factor.expression is None:
+                products.append((factor, field_at(node, "the exact solution u or its gradient")))
+            else:
+                f_node = graph.add(f_node, graph.mul(graph.insert(factor.expression.tape), node))
+        f = field_at(f_node, "f (derived from u)")
+        problem.f = _SumOfProducts(f, products) if products else f
+        problem.exact = exact
+        problem.exact_gradient = field_at(slopes[0], "the exact ∂u/∂x"), field_at(slopes[1], "the exact ∂u/∂y")
+        return problem
+
+    def __repr__(self) -> str:
+        parts = [repr(self.domain), f"a={self.a!r}", f"f={self.f!r}", f"g={_show(self.conditions)}"]
+        if self.b is not None:
+            parts.append(f"b={self.b!r}")
+        if self.c.constant != 0:
+            parts.append(f"c={self.c!r}")
+        return f"Problem({', '.join(parts)})"
+
+
+def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
+    """A problem with the same matrix and a new right side. In `g`, a bare field keeps the kind of its condition."""
+    changed = copy.copy(problem)
+    if f is not None:
+        changed.f = as_field(f, "f")
+    if g is not None:
+        changed.conditions = spread(g, [len(row) for row in problem.conditions], problem.conditions)
+    if f is not None or g is not None:
+        changed.exact = changed.exact_gradient = None
+        _check_against_domain(changed)
+    return changed
+
+
+def known_limits(problem: Problem) -> tuple[float, float] | None:
+    """Bounds of u by the maximum principle, if there is no source and each wall is insulated or at a constant."""
+    if problem.f.constant != 0 or problem.c.constant != 0:
+        return None
+    levels = []
+    for condition in {condition for row in problem.conditions for condition in row}:
+        level = condition.g.constant
+        if level is None or condition.alpha is not None or (condition.is_flux and level != 0):
+            return None
+        if not condition.is_flux:
+            levels.append(level)
+    return (min(levels), max(levels)) if levels else None
+
+
+class _SumOfProducts(Field):
+    def __init__(self, first: Field, products: list[tuple[Field, Field]]) -> None:
+        self.first, self.products, self.name, self.key = first, products, first.name, object()
+
+    def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return sum((left(x, y) * right(x, y) for left, right in self.products), self.first(x, y))
+
+    def __repr__(self) -> str:
+        return "<derived from u>"
+
+
+def _differentiable(field: Field) -> Expression:
+    if field.expression is None:
+        raise DataError(
+            f"Problem.manufactured must differentiate {field.name} to find f, so it needs a number, text or a sympy "
+            f"expression, not {field!r}. With a function or Samples, give f and g to Problem yourself."
+        )
+    return field.expression
+
+
+def _velocity(b: Any) -> tuple[Field, Field] | None:
+    if b is None or (is_number(b) and b == 0):
+        return None
+    if getattr(b, "is_Matrix", False):
+        b = list(b)
+    if callable(b) and not isinstance(b, Samples | Field) and not is_sympy(b):
+        arguments_of(b, "b", boundary=False)
+        return FunctionField(component(b, 0), _XY, "b"), FunctionField(component(b, 1), _XY, "b")
+    if not is_list(b) or len(b) != 2:
+        raise DataError('b must be a pair of fields, such as b=("-y", "x"), or a function that returns a pair.')
+    pair = as_field(b[0], "b[0]"), as_field(b[1], "b[1]")
+    return None if pair[0].constant == 0 == pair[1].constant else pair
+
+
+def _check_against_domain(problem: Problem) -> None:
+    panels = problem.domain.panels
+    sampled = [field for field in (problem.a, problem.f, problem.c, *(problem.b or ())) if field.samples is not None]
+    if sampled:
+        chebyshev = np.cos(np.outer(np.arange(PANEL_TERMS), np.linspace(0, np.pi, 4 * PANEL_TERMS + 1)))
+        x, y = (panels.coefficients[:, axis] @ chebyshev for axis in (0, 1))
+        for field in sampled:
+            assert field.samples is not None
+            field.samples._require_cover(x.ravel(), y.ravel(), field.name)
+    lacks_t = np.isnan(panels.t_range[panels.side_start[:-1], 0])
+    if lacks_t.any():
+        for boundary, piece in zip(panels.side_loop[lacks_t], panels.side_piece[lacks_t], strict=True):
+            condition = problem.conditions[boundary][piece]
+            if condition.g.uses_t or (condition.alpha is not None and condition.alpha.uses_t):
+                where = describe(boundary, piece, panels.piece_counts.tolist())
+                raise DataError(
+                    f"The condition {condition!r} uses t, but {where} has no parameter t (a level set has none). "
+                    "Write it in x and y."
+                )
+
+
+def _show(items: list[Any]) -> str:
+    """Nested lists of conditions, as briefly as they could have been given."""
+    shown = [_show(item) if isinstance(item, list) else repr(item) for item in items]
+    if len(set(shown)) == 1 and not shown[0].startswith("["):
+        return shown[0]
+    return f"[{', '.join(shown if len(shown) <= 6 else [*shown[:5], f'... {len(shown) - 5} more'])}]"

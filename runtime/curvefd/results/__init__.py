@@ -1,0 +1,1 @@
+"""What a user reads: values, gradients, integrals and fluxes."""

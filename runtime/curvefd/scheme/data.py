@@ -1,0 +1,171 @@
+"""The equation's coefficients in grid units, and their derivatives from values inside the domain.
+
+The equation becomes Δu = (∇ã + b/a)·∇u + (c/a) u + f̃, with ã = −ln a and f̃ = −f/a. Deep nodes take central
+differences of one sample per node. Near the wall, polynomials are fitted to samples on the half-step lattice.
+"""
+
+from __future__ import annotations
+
+import copy
+
+import numpy as np
+
+from ..errors import DataError, place
+from ..grid.grid import Grid
+from ..problem.fields import Field
+from ..problem.problem import Problem
+from ..support import kernels
+
+TILE, TERMS, JET = (kernels.constant(name) for name in ("TILE", "TERMS", "JET"))
+CENTRAL_REACH = kernels.constant("CENTRAL_REACH")
+CHUNK = 1 << 16  # points per call of a field: small enough for the cache, and for Ctrl-C
+
+SOURCE, LOG_A, REACTION, FLOW = 0, 1, 2, slice(3, 5)  # rows of the samples
+FAMILIES = {1: "poisson", 2: "diffusion", 3: "reaction", 5: "convection"}  # by how many rows they use
+
+
+def positive_a(a: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    values = a(x, y)
+    if values.size and values.min() <= 0:
+        k = values.argmin()
+        advice = "The equation is elliptic only where a > 0; change a or keep the domain away from there."
+        if a.samples is not None:
+            advice = "The spline through Samples overshoots at jumps and noise; smooth the samples."
+        raise DataError(f"a must be positive, but is {values[k]:.6g} at {place((x[k], y[k]))}. {advice}")
+    return values
+
+
+class Data:
+    """Gives jets at every node; or, if `points` are given, at just those points of the closed domain."""
+
+    def __init__(self, problem: Problem, grid: Grid, points: np.ndarray | None = None) -> None:
+        self.problem, self.grid = problem, grid
+        self.fields = 5 if problem.b else 3 if problem.c.constant != 0 else 1 if problem.a.constant else 2
+        self.family = FAMILIES[self.fields]
+        self._plan_tiles(grid.points(np.flatnonzero(grid.depth < CENTRAL_REACH)) if points is None else points)
+        self._fit_points: np.ndarray | None = None
+        self.values = self._sample(grid.nodes) if points is None else None
+        self._fit()
+
+    def with_source(self, problem: Problem) -> Data:
+        """The data of a problem that differs only in f."""
+        assert self.values is not None
+        changed = copy.copy(self)
+        changed.problem = problem
+        changed.values = changed._sample(self.grid.nodes, self.values.copy())
+        changed._fit()
+        return changed
+
+    def jets(self, points: np.ndarray) -> np.ndarray:
+        """The input of the family's kernels: one column of Taylor coefficients for each point."""
+        jets = np.empty((self.fields, JET, len(points)))
+        kernels.call("jets", data=self.struct, n=len(points), points=points, jets=jets)
+        return jets.reshape(self.fields * JET, len(points))
+
+    @property
+    def is_constant(self) -> bool:
+        problem = self.problem
+        return all(field.constant is not None for field in (problem.a, problem.f, problem.c, *(problem.b or ())))
+
+    def _sample(self, points: np.ndarray, known: np.ndarray | None = None) -> np.ndarray:
+        """(fields, points). Given `known` samples, only their source is renewed."""
+        problem, h = self.problem, self.grid.wall.h
+        samples = np.empty((self.fields, len(points))) if known is None else known
+        terms = {SOURCE: (problem.f, -h)}  # row -> field, and its factor besides h / a
+        if known is None and self.fields > REACTION:
+            terms |= {REACTION: (problem.c, h)} | {FLOW.start + k: (b, 1.0) for k, b in enumerate(problem.b or ())}
+        for start in range(0, len(points), CHUNK):
+            x, y = self.grid.wall.physical(points[start : start + CHUNK])
+            out = samples[:, start : start + CHUNK]
+            a = None if problem.a.constant else positive_a(problem.a, x, y)
+            for row, (field, factor) in terms.items():
+                scale = h / (problem.a.constant or 1)
+                if not kernels.call(
+                    "scale_samples", n=len(x), values=field(x, y), a=a, first=scale, second=factor, out=out[row]
+                ):
+                    k = np.isfinite(out[row]).argmin()
+                    raise DataError(f"{field.name} divided by a overflows at {place((x[k], y[k]))}; rescale the data.")
+            if known is None and self.fields > LOG_A:
+                if a is None:
+                    out[LOG_A] = 0  # only its derivatives count
+                else:
+                    kernels.call("negative_log", n=len(a), a=a, out=out[LOG_A])
+        return samples
+
+    def _plan_tiles(self, points: np.ndarray) -> None:
+        """One disc for each tile that holds some of the points, about their mean."""
+        lines, across = self.grid.lines, self.grid.wall.nx // TILE + 1
+        first = lines.start // TILE
+        self._tile = np.full((lines.stop // TILE - first + 1, across), -1, np.int32)
+        i, j = ((points[:, axis] + 0.5).astype(int) // TILE for axis in (0, 1))
+        keys = (j - first) * across + i
+        table = self._tile.ravel()
+        table[keys] = 0
+        used = np.flatnonzero(table == 0)
+        table[used] = np.arange(len(used))
+        member = table[keys]
+        self.discs = np.zeros((len(used), 3))
+        counts = np.bincount(member)
+        for axis in (0, 1):
+            self.discs[:, axis] = np.bincount(member, points[:, axis]) / counts
+
+    def _plan_samples(self) -> np.ndarray:
+        grid, wall = self.grid, self.grid.wall
+        wanted = np.zeros(grid.fine.shape, np.uint8)
+        kernels.call("plan_fits", grid=grid.struct, tiles=len(self.discs), discs=self.discs, wanted=wanted)
+        self._keys = np.flatnonzero(wanted.view(bool))
+        # Samples on the wall turn extrapolation into interpolation. Those at corners have no one way in.
+        chosen = np.zeros(len(wall.points), bool)
+        chosen[::2] = True
+        chosen[wall.side_start[:-1]] = chosen[wall.side_start[1:] - 1] = False
+        wall_points = wall.points[chosen]
+        wall_points = wall_points[
+            (wall_points["position"][:, 1] > grid.lines.start) & (wall_points["position"][:, 1] < grid.lines.stop)
+        ]
+        self._rim = wall_points["position"] - 2 * wall.tolerance * wall_points["normal"]
+        self._rim_bins = wall.bin(self._rim)
+        points = np.empty((len(self._keys) + len(self._rim), 2))
+        line = self._keys // (2 * wall.nx)
+        column = self._keys - line * (2 * wall.nx)
+        points[: len(line), 0], points[: len(line), 1] = column / 2, line / 2 + grid.lines.start
+        points[len(line) :] = self._rim
+        return points
+
+    def _fit(self) -> None:
+        grid, tiles = self.grid, len(self.discs)
+        polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
+        if self.is_constant:
+            polynomials[:, :, 0] = self._sample(self.discs[:1]).T
+        else:
+            if self._fit_points is None:
+                self._fit_points = self._plan_samples()
+            samples = self._sample(self._fit_points)
+            if not kernels.call(
+                "fit",
+                grid=grid.struct,
+                tiles=tiles,
+                discs=self.discs,
+                key_count=len(self._keys),
+                keys=self._keys,
+                rim_count=len(self._rim),
+                rim=self._rim,
+                rim_bins=self._rim_bins,
+                fields=self.fields,
+                sample_count=samples.shape[1],
+                samples=samples,
+                polynomials=polynomials,
+                misfit=self.misfit,
+            ):
+                raise MemoryError
+        self.polynomials = polynomials
+        self.struct = kernels.Struct(
+            "data",
+            grid=grid.struct,
+            fields=self.fields,
+            values=self.values,
+            tile_count=tiles,
+            tiles_across=self._tile.shape[1],
+            tile=self._tile,
+            discs=self.discs,
+            polynomials=polynomials,
+        )

@@ -1,0 +1,125 @@
+"""The one door to the compiled code.
+
+Every array is checked against the type and shape that the C header declares for it (see runtime/native/build.py),
+so a mistake in the runtime is an exception and never a stray read or write.
+"""
+
+from __future__ import annotations
+
+import json
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._native import ffi, lib
+
+_SIGNATURES = json.loads(ffi.string(lib.cfd_signatures))
+_NUMBERS = {"double": "f8", "float": "f4", "int64_t": "i8", "int32_t": "i4", "uint8_t": "u1"}
+_DTYPES = {name: np.dtype(code) for name, code in _NUMBERS.items()}  # and the records, once they are declared
+
+
+class Struct:
+    """A C struct of numbers and arrays. It keeps the arrays alive. Fields left out are zero or NULL."""
+
+    def __init__(self, kind: str, /, **fields: Any) -> None:
+        self.fields = fields
+        self.pointer = ffi.new(f"cfd_{kind} *")
+        for name, value in zip(fields, _convert(kind, fields), strict=True):
+            setattr(self.pointer, name, value)
+
+
+def constant(name: str) -> int:
+    """The value of `#define CFD_<name>`."""
+    return int(getattr(lib, f"CFD_{name}"))
+
+
+def record(kind: str, **vectors: tuple[str, ...]) -> np.dtype:
+    """The dtype of the C struct `cfd_<kind>`. Each keyword joins consecutive fields into one vector."""
+    c_type = ffi.typeof(f"cfd_{kind}")
+    fields = {name: (_DTYPES[field.type.cname], field.offset) for name, field in c_type.fields}
+    for name, parts in vectors.items():
+        dtype, offset = [fields.pop(part) for part in parts][0]
+        fields[name] = np.dtype((dtype, len(parts))), offset
+    dtype = np.dtype([(name, fields[name][0]) for name in sorted(fields, key=lambda name: fields[name][1])])
+    if dtype.itemsize != ffi.sizeof(c_type) or any(dtype.fields[name][1] != fields[name][1] for name in fields):  # type: ignore[index]
+        raise TypeError(f"cfd_{kind} has padding, or its vectors are not consecutive")
+    _DTYPES[f"cfd_{kind}"] = dtype
+    return dtype
+
+
+def call(function: str, /, **arguments: Any) -> Any:
+    """Call `cfd_<function>` with the arguments that its header names. None stands for NULL."""
+    parameters = _parameters(function)
+    if arguments.keys() != parameters.keys():
+        raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(arguments)}")
+    return getattr(lib, f"cfd_{function}")(*_convert(function, {name: arguments[name] for name in parameters}))
+
+
+def own(pointer: Any, destructor: str) -> Any:
+    """Tie memory that C allocated to the lifetime of the returned handle."""
+    if pointer == ffi.NULL:
+        raise MemoryError
+    return ffi.gc(pointer, getattr(lib, f"cfd_{destructor}"))
+
+
+def run(kernel: str, inputs: np.ndarray) -> np.ndarray:
+    """Apply a generated kernel to each column of `inputs`."""
+    count = inputs.shape[1]
+    outputs = np.empty((constant(f"{kernel.upper()}_OUTPUTS"), count))
+    call(kernel, **dict(zip(_parameters(kernel), (count, inputs, outputs), strict=True)))
+    return outputs
+
+
+Shape = list[tuple[int, str, str, int]]  # (axis, argument, field, offset) of each dimension that is fixed
+
+
+@cache
+def _parameters(name: str) -> dict[str, tuple[np.dtype, Any, bool, int, Shape] | None]:
+    """For each array: its dtype, its C type, whether it is written, its rank and its shape. None for the rest."""
+    return {
+        parameter: (
+            _DTYPES[kind],
+            ffi.typeof(f"{kind}[]"),
+            not const,
+            len(shape) if shape else -1,
+            [(axis, *_dimension(text)) for axis, text in enumerate(shape or ()) if text != "any"],
+        )
+        if pointer and (shape or kind in _NUMBERS)
+        else None
+        for parameter, kind, const, pointer, shape in _SIGNATURES[f"cfd_{name}"]
+    }
+
+
+def _dimension(text: str) -> tuple[str, str, int]:
+    """`grid->nx + 1` as (argument, field, offset)."""
+    base, _, extra = (part.strip() for part in text.partition("+"))
+    offset = int(extra or 0)
+    if base.isdigit() or base.startswith("CFD_"):
+        return "", "", offset + int(getattr(lib, base, base))
+    argument, _, field = base.partition("->")
+    return argument, field, offset
+
+
+def _convert(name: str, values: dict[str, Any]) -> list[Any]:
+    parameters = _parameters(name)
+    converted = []
+    for parameter, value in values.items():
+        if value is None:
+            value = ffi.NULL
+        elif (array := parameters[parameter]) is not None:
+            dtype, c_type, is_written, rank, shape = array
+            if not isinstance(value, np.ndarray) or value.dtype != dtype or not value.flags.c_contiguous:
+                raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}")
+            actual, fits = value.shape, value.ndim == rank
+            for axis, argument, field, size in shape:
+                if argument:
+                    size += values[argument].fields[field] if field else values[argument]
+                fits = fits and actual[axis] == size
+            if not fits:
+                raise ValueError(f"cfd_{name}: {parameter} has shape {actual}, not the one its header declares")
+            value = ffi.from_buffer(c_type, value, is_written)
+        elif type(value) is Struct:
+            value = value.pointer
+        converted.append(value)
+    return converted

@@ -1,0 +1,47 @@
+/* What a point sees: the nodes and the wall points of the wall near it that no wall hides. */
+#ifndef CFD_VISIBILITY_H
+#define CFD_VISIBILITY_H
+
+#include "grid/grid.h"
+
+#define CFD_MOST_CHORDS 512
+#define CFD_MOST_SEEN 256
+#define CFD_MOST_WALL_POINTS 88
+
+/* The chords of the wall around a point, relative to it. */
+typedef struct {
+    double x, y;
+    int count, is_open; /* open: the wall is one gentle stretch, which hides nothing */
+    double nearest_nx, nearest_ny;
+    double x0[CFD_MOST_CHORDS], y0[CFD_MOST_CHORDS], x1[CFD_MOST_CHORDS], y1[CFD_MOST_CHORDS];
+    double nx[CFD_MOST_CHORDS], ny[CFD_MOST_CHORDS];
+} cfd_view;
+
+/* Points relative to a centre. A target is a node's number, or -1 - (a wall point's number). The normal of a node is 0.
+ */
+typedef struct {
+    _Alignas(64) double x[CFD_MOST_SEEN], y[CFD_MOST_SEEN], nx[CFD_MOST_SEEN], ny[CFD_MOST_SEEN];
+    int64_t target[CFD_MOST_SEEN];
+    int count;
+} cfd_seen;
+
+void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach);
+/* Whether the view's point sees the point at offset (x, y), where the wall has normal (nx, ny) or, off it, 0. */
+int cfd_sees(const cfd_view *view, double x, double y, double nx, double ny);
+
+/* These append to `seen`. A node at the view's own point is left out. */
+void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach);
+void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach);
+void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *wall_point, int64_t number);
+
+CFD_INLINE void cfd_move_seen(cfd_seen *seen, int from, int to)
+{
+    seen->x[to] = seen->x[from], seen->y[to] = seen->y[from], seen->nx[to] = seen->nx[from],
+    seen->ny[to] = seen->ny[from];
+    seen->target[to] = seen->target[from];
+}
+
+/* Makes the points relative to the node at offset (x, y), and drops that node. */
+void cfd_recentre(cfd_seen *seen, double x, double y);
+
+#endif

@@ -1,0 +1,135 @@
+/* The boundary in grid units, where node (i, j) is the point (i, j). The domain lies to its left. */
+#ifndef CFD_WALL_H
+#define CFD_WALL_H
+
+#include "portable.h"
+
+/* cffi: begin */
+#define CFD_PANEL_TERMS 16
+#define CFD_MOST_FEET 18
+
+/* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.
+ * Consecutive arcs share their ends exactly, so that crossings of a line always pair up. */
+typedef struct {
+    double x0, y0, x1, y1, s0, s1;
+    int64_t panel, side;
+} cfd_arc;
+
+/* A point of the wall and its outward normal. */
+typedef struct {
+    double x, y, nx, ny, s;
+    int64_t panel;
+} cfd_wall_point;
+
+/* Points sorted into horizontal strips of height 1, and by x within a strip. */
+typedef struct {
+    int64_t strips;
+    int64_t count;
+    const int64_t *start /* strips + 1 */;
+    const double *x /* count */;
+    const int64_t *item /* count */;
+} cfd_bins;
+
+typedef struct {
+    int64_t panel_count;
+    const double *panels /* panel_count, 2, CFD_PANEL_TERMS */; // coefficients of powers of s
+    const int32_t *terms /* panel_count */;
+    int64_t arc_count;
+    const cfd_arc *arcs /* arc_count */;
+    const cfd_bins *arc_bins; // by the middle of the chord
+    int64_t point_count;
+    const cfd_wall_point *points /* point_count */;
+    const cfd_bins *point_bins;
+    double tolerance; // a point this near the wall is on it
+} cfd_wall;
+
+/* These two return how many there are, and write only the first `capacity`. */
+int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_start /* sides + 1 */, int64_t loops,
+                     const int32_t *loop_start /* loops + 1 */, int64_t capacity, cfd_arc *arcs /* capacity */);
+int64_t cfd_spread_points(const cfd_wall *wall, int64_t sides, const double *length /* sides */,
+                          const int64_t *intervals /* sides */, int64_t capacity,
+                          cfd_wall_point *wall_points /* capacity */);
+
+/* For each point, the nearest wall point of each of the two nearest sides, and more around them if it is deep in a
+ * corner. Those of point k are start[k] to start[k + 1]. */
+void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points /* n, 2 */, int64_t *start /* n + 1 */,
+                   cfd_wall_point *feet /* CFD_MOST_FEET, n */);
+
+/* For each wall point, the distance to a wall that faces it across the domain and that wall's side; or 1 and -1 if
+ * there is none within a step. */
+void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->point_count */,
+                        int64_t *sides /* wall->point_count */);
+/* cffi: end */
+
+typedef struct {
+    double x, y, dx, dy;
+} cfd_trace;
+
+CFD_INLINE const cfd_arc *cfd_arc_at(const cfd_wall *wall, int64_t k) { return wall->arcs + k; }
+CFD_INLINE const cfd_wall_point *cfd_wall_point_at(const cfd_wall *wall, int64_t k) { return wall->points + k; }
+
+/* Unlike fmin, fmax and floor, these compile to a few instructions everywhere. */
+CFD_INLINE double cfd_min(double a, double b) { return a < b ? a : b; }
+CFD_INLINE double cfd_max(double a, double b) { return a > b ? a : b; }
+CFD_INLINE int64_t cfd_floor(double x) { return (int64_t)x - (x < (double)(int64_t)x); }
+CFD_INLINE int64_t cfd_ceil(double x) { return -cfd_floor(-x); }
+CFD_INLINE int64_t cfd_round(double x) { return cfd_floor(x + 0.5); }
+
+CFD_INLINE cfd_trace cfd_trace_panel(const cfd_wall *wall, int64_t panel, double s)
+{
+    const double *x = wall->panels + panel * 2 * CFD_PANEL_TERMS, *y = x + CFD_PANEL_TERMS;
+    cfd_trace at = {0, 0, 0, 0};
+    for (int k = wall->terms[panel] - 1; k >= 0; k--)
+        at = (cfd_trace){at.x * s + x[k], at.y * s + y[k], at.dx * s + at.x, at.dy * s + at.y};
+    return at;
+}
+
+/* Visits the items in a box: for (cfd_search s = cfd_search_box(...); cfd_next(&s);) use s.item. */
+typedef struct {
+    const cfd_bins *bins;
+    double left, right;
+    int64_t strip, last_strip, next, end, item;
+} cfd_search;
+
+/* Every item within `reach` of (x, y) in each direction, and some that are a little above or below. */
+CFD_INLINE cfd_search cfd_search_box(const cfd_bins *bins, double x, double y, double reach_x, double reach_y)
+{
+    int64_t first = cfd_floor(cfd_max(y - reach_y, 0)),
+            last = cfd_floor(cfd_min(y + reach_y, (double)bins->strips - 1));
+    return (cfd_search){bins, x - reach_x, x + reach_x, first - 1, last, 0, 0, -1};
+}
+
+CFD_INLINE int cfd_next(cfd_search *s)
+{
+    while (s->next == s->end || s->bins->x[s->next] > s->right) {
+        if (++s->strip > s->last_strip)
+            return 0;
+        s->next = s->bins->start[s->strip], s->end = s->bins->start[s->strip + 1];
+        for (int64_t high = s->end; s->next < high;) {
+            int64_t middle = (s->next + high) / 2;
+            if (s->bins->x[middle] < s->left)
+                s->next = middle + 1;
+            else
+                high = middle;
+        }
+    }
+    s->item = s->bins->item[s->next++];
+    return 1;
+}
+
+/* The squared distance from (x, y) to an arc's chord, and in `along` where the chord is nearest, from 0 to 1. */
+CFD_INLINE double cfd_chord_distance2(const cfd_arc *arc, double x, double y, double *along)
+{
+    double dx = arc->x1 - arc->x0, dy = arc->y1 - arc->y0, px = x - arc->x0, py = y - arc->y0;
+    *along = cfd_max(0, cfd_min(1, (px * dx + py * dy) / (dx * dx + dy * dy + 1e-300)));
+    px -= *along * dx, py -= *along * dy;
+    return px * px + py * py;
+}
+
+/* The s at which an arc has the given x (axis 0) or y (axis 1); an end if it never does. */
+double cfd_arc_crossing(const cfd_wall *wall, const cfd_arc *arc, int axis, double level);
+int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double y, double distance);
+/* Whether a point is in the domain or within `tolerance` of it. */
+int cfd_wall_holds(const cfd_wall *wall, double x, double y, double tolerance);
+
+#endif

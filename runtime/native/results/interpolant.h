@@ -1,0 +1,95 @@
+/* The solution between the nodes. Deep inside it is the tensor polynomial through the nodes around the nearest one.
+ * Nearer the wall it is the patch of the nearest anchor in sight: a node, or a wall point that no node is near. */
+#ifndef CFD_INTERPOLANT_H
+#define CFD_INTERPOLANT_H
+
+#include "support/polynomial.h"
+#include "grid/visibility.h"
+
+/* cffi: begin */
+#define CFD_OUTSIDE -2
+#define CFD_TENSOR -1
+
+/* Anchor k is node k, or wall point k - grid->count. */
+typedef struct {
+    const cfd_grid *grid;
+    const double *values /* grid->count */;
+    const uint8_t *is_isolated /* any */; // per wall point: whether it is an anchor
+    const int32_t *slot /* any */; // per anchor: its row in `patches`
+    const double *patches /* any, CFD_TERMS */;
+} cfd_interpolant;
+
+/* Marks the wall points that see no node within `reach`. */
+void cfd_find_isolated(const cfd_grid *grid, double reach, int64_t n, const cfd_wall_point *wall_points /* n */,
+                       uint8_t *is_isolated /* n */);
+
+/* Each point's anchor, CFD_TENSOR or CFD_OUTSIDE. A point within `tolerance` of the domain is in it. */
+void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points /* n, 2 */,
+                int32_t *anchors /* n */);
+
+/* Either output may be NULL. Gradients are per grid step. */
+void cfd_interpolate(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
+                     const int32_t *anchors /* n */, double *values /* n */, double *gradients /* n, 2 */);
+
+/* The integral of u over the cells centred on each line of the window, in grid units. Needs every patch.
+ * Returns 0 if memory ran out. */
+int cfd_integrate(const cfd_interpolant *u, int64_t ny, double *by_line /* ny */);
+/* cffi: end */
+
+#define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)
+
+/* The anchor of a point known to be in the closed domain. */
+int32_t cfd_anchor_of(const cfd_interpolant *u, double x, double y);
+
+CFD_INLINE void cfd_anchor_point(const cfd_grid *grid, int32_t anchor, double *x, double *y)
+{
+    if (anchor < grid->count)
+        *x = grid->nodes[2 * (int64_t)anchor], *y = grid->nodes[2 * (int64_t)anchor + 1];
+    else
+        *x = cfd_wall_point_at(grid->wall, anchor - grid->count)->x,
+        *y = cfd_wall_point_at(grid->wall, anchor - grid->count)->y;
+}
+
+/* Lagrange weights of the points -CFD_DEEP..CFD_DEEP at x, for the value and for the derivative. */
+CFD_INLINE void cfd_lagrange(double x, double *value, double *slope)
+{
+    double before = 1, before_slope = 0, after = 1, after_slope = 0;
+    CFD_UNROLL
+    for (int k = 0; k < CFD_TENSOR_WIDTH; k++) {
+        value[k] = before, slope[k] = before_slope;
+        double step = 1.0 / (k + 1), factor = (x - (k - CFD_DEEP)) * step;
+        before_slope = before_slope * factor + before * step, before *= factor;
+    }
+    CFD_UNROLL
+    for (int k = CFD_TENSOR_WIDTH - 1; k >= 0; k--) {
+        slope[k] = slope[k] * after + value[k] * after_slope, value[k] *= after;
+        double step = -1.0 / (CFD_TENSOR_WIDTH - k), factor = (x - (k - CFD_DEEP)) * step;
+        after_slope = after_slope * factor + after * step, after *= factor;
+    }
+}
+
+/* Collapses the square of values about a deep node, less the node's own, along y. */
+CFD_INLINE void cfd_collapse(const cfd_interpolant *u, int64_t i, int64_t j, const double *weights, double *line)
+{
+    const int32_t *index = u->grid->index + cfd_cell(u->grid, i, j);
+    const double centre = u->values[*index];
+    for (int k = 0; k < CFD_TENSOR_WIDTH; k++)
+        line[k] = 0;
+    CFD_UNROLL
+    for (int l = 0; l < CFD_TENSOR_WIDTH; l++) {
+        const double *values = u->values + index[(l - CFD_DEEP) * u->grid->nx - CFD_DEEP];
+        CFD_SIMD
+        for (int k = 0; k < CFD_TENSOR_WIDTH; k++)
+            line[k] += weights[l] * (values[k] - centre);
+    }
+}
+
+CFD_INLINE double cfd_line_sum(const double *weights, const double *line)
+{
+    double sum = 0;
+    for (int k = 0; k < CFD_TENSOR_WIDTH; k++)
+        sum += weights[k] * line[k];
+    return sum;
+}
+
+#endif

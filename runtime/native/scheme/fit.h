@@ -1,0 +1,26 @@
+/* Least-squares polynomials of the data near the wall, where central differences would reach outside.
+ * One fit serves all the points of a tile of CFD_TILE by CFD_TILE nodes. */
+#ifndef CFD_FIT_H
+#define CFD_FIT_H
+
+#include "grid/grid.h"
+#include "support/polynomial.h"
+
+/* cffi: begin */
+#define CFD_TILE 4
+
+/* Widens a disc about each centre (x, y, radius) until it holds enough points inside, and marks those points. */
+void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs /* tiles, 3 */,
+                   uint8_t *wanted /* grid->ny, 2, grid->nx, 2 */);
+
+/* `keys` are the marked points, ascending. `samples` holds each field at those points and then at `rim`, the
+ * wall's wall points moved just inside. Gives each polynomial about its disc's centre, and its largest misfit.
+ * Returns 0 if memory ran out. */
+int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs /* tiles, 3 */, int64_t key_count,
+            const int64_t *keys /* key_count */, int64_t rim_count, const double *rim /* rim_count, 2 */,
+            const cfd_bins *rim_bins, int64_t fields, int64_t sample_count,
+            const double *samples /* fields, sample_count */, double *polynomials /* tiles, fields, CFD_TERMS */,
+            double *misfit /* tiles, fields */);
+/* cffi: end */
+
+#endif

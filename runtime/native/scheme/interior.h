@@ -1,0 +1,15 @@
+/* Rows of the interior scheme. Jets go straight from the differences to the kernel, so they never fill memory. */
+#ifndef CFD_INTERIOR_H
+#define CFD_INTERIOR_H
+
+#include "scheme/jets.h"
+
+/* cffi: begin */
+/* Writes the row of every node at least `depth` deep, and zeros for the others. `near` and `row_sum` may be NULL
+ * together, and `swirl` is NULL unless the rows are wide. wrong_sign is 1 where an off-diagonal entry is positive. */
+void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, double *near /* 8, n */,
+                       double *row_sum /* n */, double *swirl /* n */, uint8_t *wrong_sign /* n */,
+                       double *rhs /* n */);
+/* cffi: end */
+
+#endif

@@ -1,0 +1,51 @@
+/* Taylor coefficients of the data, from values inside the domain alone. */
+#ifndef CFD_JETS_H
+#define CFD_JETS_H
+
+#include "scheme/fit.h"
+
+/* cffi: begin */
+typedef struct {
+    const cfd_grid *grid;
+    int64_t fields;
+    const double *values /* fields, grid->count */; // at the nodes; without them every jet comes from a fit
+    int64_t tile_count;
+    int64_t tiles_across;
+    const int32_t *tile /* any, tiles_across */; // the fit of each tile of the window, or -1
+    const double *discs /* tile_count, 3 */;
+    const double *polynomials /* tile_count, fields, CFD_TERMS */;
+} cfd_data;
+
+/* Each point is a node, or was among those that the fits were planned for. */
+void cfd_jets(const cfd_data *data, int64_t n, const double *points /* n, 2 */,
+              double *jets /* data->fields, CFD_JET, n */);
+
+/* Per field, over the nodes that use central differences: the largest eighth difference, the node where it is,
+ * and the largest second difference; then the largest first difference, and its node. */
+void cfd_roughness(const cfd_data *data, double *out /* data->fields, 5 */);
+/* cffi: end */
+
+#define CFD_JET_BLOCK (CFD_MAX_FIELDS * CFD_JET * CFD_LANES)
+#define CFD_STRETCH 64
+
+/* One kernel input block for up to CFD_LANES points. Spare lanes repeat the first point. */
+void cfd_block_jets(const cfd_data *data, int count, const double *points, double *block);
+
+/* The same for up to CFD_STRETCH nodes in a line from (i, j), all at least CFD_CENTRAL_REACH deep. Blocks are
+ * data->fields * CFD_JET * CFD_LANES apart. */
+void cfd_central_jets(const cfd_data *data, int64_t i, int64_t j, int count, double *blocks);
+
+/* Moves i along line j to the next such stretch, and returns its length; 0 at the end of the line. */
+CFD_INLINE int cfd_next_stretch(const cfd_grid *grid, int64_t j, int64_t *i)
+{
+    const int32_t *index = grid->index + cfd_cell(grid, 0, j);
+    const uint8_t *depth = grid->depth + cfd_cell(grid, 0, j);
+    while (*i < grid->nx && (index[*i] < 0 || depth[*i] < CFD_CENTRAL_REACH))
+        ++*i;
+    int count = 0;
+    while (count < CFD_STRETCH && *i + count < grid->nx && depth[*i + count] >= CFD_CENTRAL_REACH)
+        count++;
+    return count;
+}
+
+#endif

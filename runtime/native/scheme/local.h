@@ -1,0 +1,122 @@
+/* The local solutions about a point, put through the condition that holds at each point it sees. */
+#ifndef CFD_LOCAL_H
+#define CFD_LOCAL_H
+
+#include "scheme/jets.h"
+#include "grid/visibility.h"
+
+/* cffi: begin */
+#define CFD_MOST_SINGULAR 3
+#define CFD_LONGEST_REACH 22
+
+/* At wall point k, slope[k] du/dn + level[k] u is given. The wall's own wall points come first. */
+typedef struct {
+    int64_t count;
+    const cfd_wall_point *points /* count */;
+    const double *slope /* count */;
+    const double *level /* count */;
+    const double *singular /* any, 7 */; // see singular.h; with its bins, NULL if there are none
+    const cfd_bins *singular_bins;
+} cfd_conditions;
+/* cffi: end */
+
+#define CFD_NEXT_TERMS (CFD_TERMS + CFD_DEGREE + 2) /* up to one degree more */
+
+typedef struct {
+    _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
+    _Alignas(64) double applied[CFD_FUNCTIONS + CFD_MOST_SINGULAR][CFD_MOST_SEEN]; /* [function][point] */
+    _Alignas(64) double slope[CFD_MOST_SEEN], level[CFD_MOST_SEEN];
+    double basis[CFD_FUNCTIONS][CFD_TERMS];
+    cfd_seen seen;
+    cfd_view view;
+    int padded;
+} cfd_local;
+
+/* A function's degree: Phi_0, Re Phi_1, Im Phi_1, ... */
+CFD_INLINE int cfd_degree_of(int function) { return (function + 1) / 2; }
+
+CFD_INLINE void cfd_take_basis(cfd_local *local, const double *block, int lane)
+{
+    for (int f = 0; f < CFD_FUNCTIONS; f++)
+        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
+            local->basis[f][t] = block[(f * CFD_TERMS + t) * CFD_LANES + lane];
+}
+
+CFD_INLINE double cfd_monomial(const cfd_local *local, int term, int point)
+{
+    return local->monomials[point / CFD_LANES][term][point % CFD_LANES];
+}
+
+/* Flux data fix no level of u, so deep in a wedge between flux walls one must look far for values: at nodes, or at
+ * every third Dirichlet wall point. Gathers until there are `enough`, or a few once the reach is long. Returns the
+ * reach. */
+CFD_INLINE double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, double x,
+                                   double y, double reach, int enough)
+{
+    for (;; reach = cfd_min(CFD_LONGEST_REACH, 1.3 * reach)) {
+        cfd_look(&local->view, grid->wall, x, y, reach);
+        local->seen.count = 0;
+        cfd_see_nodes(&local->seen, &local->view, grid, reach);
+        int values = local->seen.count;
+        cfd_see_wall_points(&local->seen, &local->view, grid->wall, reach);
+        for (int p = values; p < local->seen.count; p++)
+            values += p % 3 == 0 && conditions->slope[-1 - local->seen.target[p]] == 0;
+        if (values >= enough || (values >= 3 && reach > 5) || reach >= CFD_LONGEST_REACH)
+            return reach;
+    }
+}
+
+/* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */
+CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)
+{
+    cfd_seen *seen = &local->seen;
+    for (int p = 0; p < seen->count; p++) {
+        int64_t wall_point = -1 - seen->target[p];
+        local->slope[p] = wall_point < 0 ? 0 : conditions->slope[wall_point];
+        local->level[p] = wall_point < 0 ? 1 : conditions->level[wall_point];
+    }
+    for (local->padded = seen->count; local->padded % CFD_LANES; local->padded++) {
+        int p = local->padded;
+        seen->x[p] = seen->y[p] = seen->nx[p] = seen->ny[p] = local->slope[p] = local->level[p] = 0;
+    }
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
+        const cfd_lanes nx = ((cfd_lanes *)seen->nx)[block], ny = ((cfd_lanes *)seen->ny)[block];
+        /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
+        cfd_lanes *out = (cfd_lanes *)local->monomials[block], plain[CFD_DEGREE + 2];
+        plain[0] = ((cfd_lanes *)local->slope)[block], out[0] = ((cfd_lanes *)local->level)[block];
+        CFD_UNROLL
+        for (int d = 0; d < degree; d++) {
+            out[cfd_term(0, d + 1)] = y * out[cfd_term(0, d)] + ny * plain[d];
+            plain[d + 1] = y * plain[d];
+            CFD_UNROLL
+            for (int j = 0; j <= d; j++)
+                out[cfd_term(d + 1 - j, j)] = x * out[cfd_term(d - j, j)] + nx * plain[j], plain[j] *= x;
+        }
+    }
+}
+
+/* Each local solution, cut off after `terms` terms, times scale^(its degree). */
+CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)
+{
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        cfd_lanes sums[CFD_FUNCTIONS];
+        CFD_UNROLL
+        for (int f = 0; f < CFD_FUNCTIONS; f++)
+            sums[f] = (cfd_lanes){0};
+        CFD_UNROLL
+        for (int d = 0; d <= CFD_DEGREE; d++)
+            for (int t = cfd_term(d, 0); t < cfd_terms(d) && t < terms; t++) {
+                const cfd_lanes monomial = *(cfd_lanes *)local->monomials[block][t];
+                CFD_UNROLL
+                for (int f = 0; f <= 2 * d; f++)
+                    sums[f] += local->basis[f][t] * monomial;
+            }
+        double size = 1;
+        CFD_UNROLL
+        for (int f = 0; f < CFD_FUNCTIONS; f++)
+            ((cfd_lanes *)local->applied[f])[block] = sums[f] * (size *= f % 2 ? scale : 1);
+    }
+}
+
+#endif

@@ -1,0 +1,61 @@
+/* Polynomials in x and y of degree CFD_DEGREE, ordered 1, x, y, x^2, xy, y^2, ... */
+#ifndef CFD_POLYNOMIAL_H
+#define CFD_POLYNOMIAL_H
+
+#include "kernels.h"
+
+#define CFD_EACH_LANE                                                                                                  \
+    CFD_SIMD                                                                                                           \
+    for (int lane = 0; lane < CFD_LANES; lane++)
+
+/* One number per lane, with arithmetic lane by lane. For sums that must stay in registers, which the vectoriser
+ * cannot be relied on to arrange. Passing one by value would tie the calling convention to the instruction set. */
+typedef double cfd_lanes __attribute__((vector_size(CFD_LANES * sizeof(double)), aligned(64), may_alias));
+
+/* Runs over the terms x^i y^j in order; t counts them. */
+#define CFD_EACH_TERM(i, j, t)                                                                                         \
+    for (int degree_##t = 0, t = 0; degree_##t <= CFD_DEGREE; degree_##t++)                                            \
+        for (int j = 0, i = degree_##t; j <= degree_##t; j++, i--, t++)
+
+/* Where x^i y^j is, and how many terms a polynomial of some degree has. */
+CFD_INLINE int cfd_term(int i, int j) { return (i + j) * (i + j + 1) / 2 + j; }
+CFD_INLINE int cfd_terms(int degree) { return (degree + 1) * (degree + 2) / 2; }
+
+/* Turns each lane's p(x, y) into p(x + dx, y + dy), by repeated Horner steps. */
+CFD_INLINE void cfd_shift(cfd_lanes *poly, const cfd_lanes *dx, const cfd_lanes *dy)
+{
+    for (int axis = 0; axis < 2; axis++) {
+        const cfd_lanes step = axis ? *dy : *dx;
+        CFD_UNROLL
+        for (int other = 0; other < CFD_DEGREE; other++) {
+            cfd_lanes line[CFD_DEGREE + 1];
+            CFD_UNROLL
+            for (int k = 0; k <= CFD_DEGREE - other; k++)
+                line[k] = poly[cfd_term(k, other) + axis * (k - other)];
+            CFD_UNROLL
+            for (int pass = 0; pass < CFD_DEGREE - other; pass++) {
+                CFD_UNROLL
+                for (int k = CFD_DEGREE - other - 1; k >= pass; k--)
+                    line[k] += step * line[k + 1];
+            }
+            CFD_UNROLL
+            for (int k = 0; k < CFD_DEGREE - other; k++)
+                poly[cfd_term(k, other) + axis * (k - other)] = line[k];
+        }
+    }
+}
+
+/* The value and the two first derivatives. */
+CFD_INLINE void cfd_horner(const double *poly, double x, double y, double out[3])
+{
+    double value = 0, dx = 0, dy = 0;
+    for (int j = CFD_DEGREE; j >= 0; j--) {
+        double row = 0, row_dx = 0;
+        for (int i = CFD_DEGREE - j; i >= 0; i--)
+            row_dx = row_dx * x + row, row = row * x + poly[cfd_term(i, j)];
+        dy = dy * y + value, value = value * y + row, dx = dx * y + row_dx;
+    }
+    out[0] = value, out[1] = dx, out[2] = dy;
+}
+
+#endif
