@@ -1,5 +1,5 @@
 /* Generated from templates/portable.h.j2. Do not edit.
- * Threads, vector loops and run-time choice of instruction set, each of which may be absent. */
+ * Aligned memory; and threads, vector loops and run-time choice of instruction set, each of which may be absent. */
 #ifndef CFD_PORTABLE_H
 #define CFD_PORTABLE_H
 
@@ -7,6 +7,9 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <malloc.h>
+#endif
 
 /* Kernels work on this many nodes at once: value k of node `lane` is at [k*CFD_LANES + lane]. */
 #define CFD_LANES 8
@@ -35,9 +38,11 @@
  * and clang 14 exports their resolvers, so no two files may use the same name. */
 #if !defined(CFD_NO_SIMD) && !defined(CFD_NO_CLONES) && defined(__x86_64__) && defined(__GLIBC__) && \
     (defined(__clang__) ? __clang_major__ >= 19 : __GNUC__ >= 12)
+#define CFD_CLONES_BY_LEVEL
 #define CFD_CLONED __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
 #elif !defined(CFD_NO_SIMD) && !defined(CFD_NO_CLONES) && defined(__x86_64__) && defined(__GLIBC__) && \
     (defined(__clang__) ? __clang_major__ >= 14 : __GNUC__ >= 6)
+#define CFD_CLONES_BY_FEATURE
 #define CFD_CLONED __attribute__((target_clones("default", "avx2", "avx512f")))
 #else
 #define CFD_CLONED
@@ -56,5 +61,31 @@
 #else
 #define CFD_INLINE static inline
 #endif
+
+/* Bytes in the widest vector, which is also a cache line. */
+#define CFD_ALIGNMENT 64
+
+/* Uninitialised memory on a CFD_ALIGNMENT boundary, or NULL. Only cfd_aligned_free may release it. */
+static inline void *cfd_aligned_new(size_t size)
+{
+    /* aligned_alloc may refuse a size that is 0 or not a multiple of the alignment, and macOS's does. */
+    const size_t padded = size ? (size + CFD_ALIGNMENT - 1) / CFD_ALIGNMENT * CFD_ALIGNMENT : CFD_ALIGNMENT;
+    if (padded < size)
+        return NULL;
+#ifdef _WIN32
+    return _aligned_malloc(padded, CFD_ALIGNMENT);
+#else
+    return aligned_alloc(CFD_ALIGNMENT, padded);
+#endif
+}
+
+static inline void cfd_aligned_free(void *memory)
+{
+#ifdef _WIN32
+    _aligned_free(memory);
+#else
+    free(memory);
+#endif
+}
 
 #endif

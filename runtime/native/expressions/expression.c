@@ -149,7 +149,7 @@ int32_t cfd_expression_run(int64_t step_count, const int32_t *steps, int64_t num
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n * step_count > THREADED_WORK))
     {
-        double (*registers)[WIDTH] = aligned_alloc(64, (size_t)register_count * sizeof *registers);
+        double (*registers)[WIDTH] = cfd_aligned_new((size_t)register_count * sizeof *registers);
         failures += !registers;
         for (int64_t k = 0; registers && k < number_count; k++)
             load(registers[INPUTS + k], numbers + k, 1);
@@ -165,7 +165,7 @@ int32_t cfd_expression_run(int64_t step_count, const int32_t *steps, int64_t num
                 run_step(step[0], registers[step[1]], registers[step[2]], registers[step[3]]);
             memcpy(out + start, registers[result], (size_t)count * sizeof *out);
         }
-        free(registers);
+        cfd_aligned_free(registers);
     }
     return !failures;
 }

@@ -108,7 +108,7 @@ int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, cons
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        workspace *w = aligned_alloc(64, sizeof *w);
+        workspace *w = cfd_aligned_new(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {
@@ -122,7 +122,7 @@ int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, cons
             for (int64_t k = first; k < first + count; k++)
                 fit_patch(w, &from, (int)(k - first), centres + 2 * k, patches + k * CFD_TERMS, misfit + 2 * k);
         }
-        free(w);
+        cfd_aligned_free(w);
     }
     return !failures;
 }

@@ -161,7 +161,7 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int de
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        workspace *w = aligned_alloc(64, sizeof *w);
+        workspace *w = cfd_aligned_new(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {
@@ -176,7 +176,7 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int de
                 is_open[first + lane] = (uint8_t)w->local.view.is_open;
             }
         }
-        free(w);
+        cfd_aligned_free(w);
     }
     return !failures;
 }

@@ -259,14 +259,14 @@ int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs, int64_t ke
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (tiles > 32))
     {
-        workspace *w = aligned_alloc(64, sizeof *w);
+        workspace *w = cfd_aligned_new(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic))
         for (int64_t first = 0; first < tiles; first += CFD_LANES)
             if (w)
                 fit_tiles(w, &from, tiles - first < CFD_LANES ? (int)(tiles - first) : CFD_LANES, discs + 3 * first,
                           polynomials + first * fields * CFD_TERMS, misfit + first * fields);
-        free(w);
+        cfd_aligned_free(w);
     }
     return !failures;
 }
