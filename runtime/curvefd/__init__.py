@@ -12,6 +12,8 @@ from .results.solution import Solution
 from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
 from .studies.convergence import Study, study
 
+__version__ = "0.1.0"
+
 __all__ = [
     "AccuracyWarning",
     "Arc",

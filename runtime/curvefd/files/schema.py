@@ -127,6 +127,8 @@ def read_report(text: str) -> Report:
         require(is_a(report.get(name), container), f"its report has no valid {name}")
         items = report[name].values() if container is dict else report[name]
         require(all(is_a(item, kind) for item in items), f"its report has no valid {name}")
+    for name, kind in {"threads": int, "instruction_set": str}.items():  # older files do not say
+        require(report.setdefault(name, None) is None or is_a(report[name], kind), f"its report has no valid {name}")
     return Report(**{field.name: report[field.name] for field in dataclasses.fields(Report) if field.name in report})
 
 

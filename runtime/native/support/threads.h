@@ -7,6 +7,8 @@
 /* cffi: begin */
 /* Sets how many threads the calling thread's kernels use, and returns the number before. */
 int32_t cfd_set_threads(int32_t count);
+/* How many threads the calling thread's kernels use. */
+int32_t cfd_threads(void);
 /* cffi: end */
 
 #endif
