@@ -1,1 +1,1 @@
-"""What every layer needs: the door to C, progress, text files and memory."""
+"""What every layer needs: the door to C, progress, text files, memory and threads."""

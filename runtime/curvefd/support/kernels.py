@@ -13,10 +13,13 @@ from typing import Any
 import numpy as np
 
 from .._native import ffi, lib
+from .threads import Threads, survive_forks
 
 _SIGNATURES = json.loads(ffi.string(lib.cfd_signatures))
 _NUMBERS = {"double": "f8", "float": "f4", "int64_t": "i8", "int32_t": "i4", "uint8_t": "u1"}
 _DTYPES = {name: np.dtype(code) for name, code in _NUMBERS.items()}  # and the records, once they are declared
+_THREADS = Threads(lib.cfd_set_threads)
+survive_forks(lib.cfd_set_threads)
 
 
 class Struct:
@@ -53,6 +56,7 @@ def call(function: str, /, **arguments: Any) -> Any:
     parameters = _parameters(function)
     if arguments.keys() != parameters.keys():
         raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(arguments)}")
+    _THREADS.prepare()
     return getattr(lib, f"cfd_{function}")(*_convert(function, {name: arguments[name] for name in parameters}))
 
 
