@@ -102,8 +102,8 @@ def test_ranks_share_the_cores(mpiexec):
 from curvefd.support import kernels
 seen = set()
 def f(x, y):
-    seen.add(threads := kernels.call("set_threads", 1))
-    kernels.call("set_threads", threads)
+    seen.add(threads := kernels.call("set_threads", count=1))
+    kernels.call("set_threads", count=threads)
     return x
 cf.solve(cf.Problem(cf.Circle((0, 0), 1), f=f), 0.1, solver="petsc")
 sys.stdout.write(f"{max(seen)} ")

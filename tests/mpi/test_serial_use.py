@@ -60,3 +60,25 @@ except cf.SolverError as error:
 def test_assemble_points_to_solve():
     with pytest.raises(cf.DataError, match=r"solve\(\)"):
         cf.assemble(cf.Problem(cf.Circle((0, 0), 1)), 0.1, solver="petsc")
+
+
+@pytest.mark.parametrize(
+    ("scalar", "ranks", "header", "cause"),
+    [
+        ("complex128", 1, "", "built with complex"),
+        ("float32", 1, "", "built with float32"),
+        ("float64", 4, "", "sees 1 of 4 ranks"),
+        ("float64", 1, "#define PETSC_HAVE_MPIUNI 1", "built without MPI"),
+    ],
+)
+def test_an_unfit_petsc_is_named(tmp_path, scalar, ranks, header, cause):
+    (tmp_path / "include").mkdir()
+    (tmp_path / "include" / "petscconf.h").write_text(header)
+    code = f"""
+from types import SimpleNamespace as Fake
+sys.modules["mpi4py"] = Fake(MPI=Fake(COMM_WORLD=Fake(Get_size=lambda: {ranks})))
+petsc = Fake(ScalarType="{scalar}", COMM_WORLD=Fake(getSize=lambda: 1))
+sys.modules["petsc4py"] = Fake(PETSc=petsc, get_config=lambda: dict(PETSC_DIR=".", PETSC_ARCH=""))
+assert main(["solve", "kite.toml", "--solver", "petsc"]) == 1
+"""
+    assert cause in run(code, tmp_path).stderr

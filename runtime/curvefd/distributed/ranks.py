@@ -23,7 +23,7 @@ from mpi4py import MPI
 from ..errors import ResolutionError, SolverError
 from ..support import kernels
 from ..support.communicator import Communicator, Item
-from ..support.memory import memory
+from ..support.memory import cpu_quota, memory
 
 PATIENCE = 30.0  # seconds that a rank which failed inside PETSc waits for the others to come out
 EXIT = "exit"
@@ -62,8 +62,9 @@ class Ranks(Communicator):
         self._ended = ""  # why the ranks cannot meet again
         machine = self.comm.Split_type(MPI.COMM_TYPE_SHARED)
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
-        self.threads = max(1, len(cores) // sum(bool(cores & other) for other in machine.allgather(cores)))
-        self.memory = min(self.comm.allgather(memory() / machine.size))  # bytes for each rank
+        share = len(cores) / sum(bool(cores & other) for other in machine.allgather(cores))
+        self.threads = max(1, int(min(share, cpu_quota() / machine.size)))
+        self.memory = min(self.comm.allgather(memory(machine.size)))  # bytes for each rank
         machine.Free()
 
     def share(self, item: Item) -> list[Item]:
