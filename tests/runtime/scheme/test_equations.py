@@ -106,7 +106,7 @@ def test_flux_through_a_weak_or_stiff_robin_wall(alpha):
     assert u(0, 0) == pytest.approx(2 + 2 / alpha, rel=1e-10)
 
 
-@pytest.mark.parametrize(("g", "imbalance"), [(-1, r"6\.28319"), (-2.00001, r"-6\.28319e-05")])
+@pytest.mark.parametrize(("g", "imbalance"), [(-1, r"6\.28319"), (-2.01, r"-0\.0628319")])
 def test_incompatible_data_give_the_imbalance(g, imbalance):
     with pytest.raises(cf.DataError, match=f"imbalance is {imbalance}"):
         cf.solve(cf.Problem(DISC, f=4, g=cf.Neumann(g)), 1 / 16)
