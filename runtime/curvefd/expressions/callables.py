@@ -5,15 +5,24 @@ from __future__ import annotations
 import dis
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterable
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, place
+from ..errors import DataError, place, warn
 
 _BY_COUNT = {1: ("t",), 2: ("x", "y"), 3: ("x", "y", "t")}
+_GIVEN = {"x": "the coordinate x", "y": "the coordinate y", "t": "the curve's parameter t"}
+_SUGGESTS = {  # what people mean by a parameter's name; one such as s, theta or _ suggests nothing else
+    "the solution u": r"(?:[uUTCcV]|(?i:temp|temperature|conc|concentration|potential|pressure|sol|solution))"
+    r"(?:_\w+|[0-9]+|s|w|wall|surf)?",
+    "a derivative of u": r"u[xyn]|(?i:d[ut]_?d[xyn]|grad\w*|flux)",
+    "the normal": r"(?i:n|n_?[xy12]|nu|n_?hat|n_?vec|nrm|norm|(?:unit_|outward_)?normals?(?:_\w+)?)",
+    "the time": r"time",
+}
 
 
 def arguments_of(function: Callable[..., Any], name: str, boundary: bool) -> tuple[str, ...]:
@@ -35,9 +44,30 @@ def arguments_of(function: Callable[..., Any], name: str, boundary: bool) -> tup
     # Passing t to `lambda x: ...` would give a wrong answer with no sign of it.
     mistaken = count == 1 and isinstance(function, FunctionType) and required[0] in ("x", "y")
     if count == 2 or (boundary and count in _BY_COUNT and not mistaken):
+        _check_names(required, _BY_COUNT[count], name)
         return _BY_COUNT[count]
     wanted = "(x, y), (x, y, t) or (t)" if boundary else "(x, y)"
     raise DataError(f"The function for {name} takes ({', '.join(required)}), but must take {wanted}.")
+
+
+def _check_names(parameters: list[str], given: tuple[str, ...], name: str) -> None:
+    """Arguments go by position. Warn if a parameter's name shows that its author expects something else."""
+    if parameters[:2] == ["u", "v"]:  # a usual pair of coordinates
+        return
+    for parameter, argument in zip(parameters, given, strict=False):
+        meant = next((what for what, names in _SUGGESTS.items() if re.fullmatch(names, parameter)), None)
+        # A library's function of one variable calls it x, whatever it is.
+        if parameter in _GIVEN and parameter != argument and len(given) > 1:
+            meant = _GIVEN[parameter]
+        elif (parameter == "r" and argument == "t") or (parameter in ("theta", "phi") and argument == "y"):
+            meant = "a polar coordinate"
+        if meant is not None:
+            warn(
+                f"The function for {name} takes ({', '.join(parameters)}) and is called with ({', '.join(given)}). "
+                f"So {parameter} is {_GIVEN[argument]}, not {meant}. If that is what you want, name it {argument}; "
+                "if not, the result is wrong, and the data must be written another way."
+            )
+            return
 
 
 class Caller:

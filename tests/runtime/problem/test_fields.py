@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from curvefd import DataError
+from curvefd import AccuracyWarning, DataError, Neumann
 from curvefd.problem.fields import as_field
 
 X, Y, T = np.random.default_rng(0).uniform(-1, 1, (3, 40))
@@ -138,3 +138,29 @@ def test_bad_data(source, message):
     with pytest.raises(DataError, match=message) as caught:
         as_field(source, "the source")(np.array([1.0, 0, -1]), np.array([4.0, 5, 6]))
     assert "the source" in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda T: -5.67e-8 * (T**4 - 300**4), "T is the curve's parameter t, not the solution u"),
+        (lambda x, y, u_wall: u_wall, "not the solution u"),
+        (lambda x, y, n: n, "n is the curve's parameter t, not the normal"),
+        (lambda nx, ny: nx, "nx is the coordinate x, not the normal"),
+        (lambda x, y, time: time, "not the time"),
+        (lambda x, t: t, "t is the coordinate y"),
+        (lambda y, x: x, "y is the coordinate x"),
+        (lambda r, theta: r, "not a polar coordinate"),
+    ],
+)
+def test_a_name_that_suggests_another_argument_warns(function, message):
+    with pytest.warns(AccuracyWarning, match=message):
+        Neumann(function)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [lambda s: s, lambda theta: theta, lambda X, Y, s: s, lambda r, z, _: r, lambda u, v: u, lambda x, y, T=2: x],
+)
+def test_other_names_do_not_warn(function):
+    assert Neumann(function).g(*np.full((3, 1), 0.5)) == 0.5
