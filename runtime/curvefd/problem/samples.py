@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import DataError, place, warn
 from ..expressions.callables import real_array
@@ -12,16 +13,23 @@ from ..support import kernels
 
 _DEGREE = kernels.constant("SAMPLES_DEGREE")
 _ROUGH = 3e-3  # the doubt in the spline, relative to the largest sample, above which it warns
+_ROUNDED = 1.02  # widens the margin, for axes that were printed with few digits
 
 
 class Samples:
     """A field given by `values[j, i]` at `(x[i], y[j])`, and between them by a spline of degree 7.
 
     The axes may be unevenly spaced, and may rise or fall. An axis with n < 8 points has degree n − 1.
-    The rectangle must cover the domain, and every value must be finite, outside the domain too.
+    The samples may be the centres of cells: the spline goes on for half a cell beyond the outermost ones.
+    That rectangle must cover the domain, and every value must be finite, outside the domain too.
+
+    Args:
+        x: the samples' x, one for each column of `values`.
+        y: the samples' y, one for each row.
+        values: a table of shape (len(y), len(x)).
     """
 
-    def __init__(self, x: Any, y: Any, values: Any) -> None:
+    def __init__(self, x: ArrayLike, y: ArrayLike, values: ArrayLike) -> None:
         x, y = _axis(x, "x"), _axis(y, "y")
         values = _table(values, x, y)
         if x[0] > x[-1]:
@@ -41,9 +49,15 @@ class Samples:
         }
         self._spline |= {"x_knot_count": len(x_knots), "y_knot_count": len(y_knots)}
         self._rough_cells = _rough_cells(x, y, values)
+        self._doubtful_margins = _doubtful_margins(x, values.T), _doubtful_margins(y, values)
 
-    def __call__(self, x: Any, y: Any) -> np.ndarray:
-        """The spline at points of the rectangle."""
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """The spline at points of the rectangle.
+
+        Args:
+            x: the points' x, as a number or an array.
+            y: their y, which is broadcast against x.
+        """
         x, y = np.broadcast_arrays(np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64))
         return self._evaluate(x.ravel(), y.ravel(), "the field").reshape(x.shape)[()]
 
@@ -55,13 +69,14 @@ class Samples:
 
     def _require_cover(self, x: np.ndarray, y: np.ndarray, name: str) -> None:
         for axis, along in zip(self._axes, (x, y), strict=True):
-            slack = 1e-11 * (axis[-1] - axis[0]) + 1e-14 * max(abs(axis[0]), abs(axis[-1]))
-            beyond = np.maximum(axis[0] - along, along - axis[-1])
-            if not beyond.max(initial=0) <= slack:
-                k = beyond.argmax()
+            low, high = _reach(axis)
+            if not ((low <= along) & (along <= high)).all():
+                beyond = np.maximum(axis[0] - along, along - axis[-1])
+                k = np.maximum(low - along, along - high).argmax()
                 raise DataError(
                     f"The samples of {name} cover {self._rectangle()}, but a value is needed at {place((x[k], y[k]))}, "
-                    f"{beyond[k]:.3g} outside. Sample a rectangle that holds the whole domain."
+                    f"{beyond[k]:.3g} outside, which is more than half a cell. "
+                    "Sample a rectangle that holds the whole domain."
                 )
 
     def _evaluate(self, x: np.ndarray, y: np.ndarray, name: str) -> np.ndarray:
@@ -74,11 +89,29 @@ class Samples:
                     f"The samples of {name} are too rough near {place((x[k], y[k]))} for a smooth spline: between them "
                     f"it is uncertain by over {_ROUGH:.1%} and may overshoot. Sample more finely, or smooth the values."
                 )
+        self._check_margins(x, y, name)
         out = np.empty(len(x))
         kernels.call(
             "samples_evaluate", **self._spline, n=len(x), x=np.ascontiguousarray(x), y=np.ascontiguousarray(y), out=out
         )
         return out
+
+    def _check_margins(self, x: np.ndarray, y: np.ndarray, name: str) -> None:
+        for axis, other, along, across, doubtful in zip(
+            self._axes, self._axes[::-1], (x, y), (y, x), self._doubtful_margins, strict=True
+        ):
+            if not doubtful.any():
+                continue
+            cell = other[1:-1].searchsorted(across)
+            # A sliver of the margin, as rounded axes leave, is no less certain than the last cell.
+            low, high = axis[[0, -1]] + (_ROUNDED - 1) * (_reach(axis) - axis[[0, -1]])
+            if (guessed := (along < low) & doubtful[0, cell] | (along > high) & doubtful[1, cell]).any():
+                k = guessed.argmax()
+                warn(
+                    f"The samples of {name} end before {place((x[k], y[k]))}, and are too coarse or rough to go on "
+                    f"from: there the spline is uncertain by over {_ROUGH:.1%}. Add samples on the edge or beyond it."
+                )
+                return
 
 
 def _axis(source: Any, name: str) -> np.ndarray:
@@ -127,6 +160,21 @@ def _interpolant(axis: np.ndarray, values: np.ndarray, degree: int) -> Any:
     ends = np.ones(degree + 1)
     inner = axis[(degree + 1) // 2 : -(degree + 1) // 2]
     return make_interp_spline(axis, values, degree, np.concatenate([axis[0] * ends, inner, axis[-1] * ends]))
+
+
+def _reach(axis: np.ndarray) -> np.ndarray:
+    """The outer faces of the cells that have these centres. Cells that grow outwards are taken to go on growing."""
+    steps = np.diff(axis)
+    last, before = steps[[0, -1]], steps[[1, -2]] if len(steps) > 1 else steps
+    return axis[[0, -1]] + [-_ROUNDED, _ROUNDED] * last * np.maximum(0.5, last / (last + before))
+
+
+def _doubtful_margins(axis: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """For each end of the first axis, the cells along it beyond which a spline of lower degree tells another story."""
+    degree, ends = min(_DEGREE, len(axis) - 1), _reach(axis)
+    lower = _interpolant(axis, table, degree - 1)(ends) if degree > 1 else table
+    doubtful = np.abs(_interpolant(axis, table, degree)(ends) - lower) > _ROUGH * np.abs(table).max()
+    return doubtful[:, 1:] | doubtful[:, :-1]
 
 
 def _rough_cells(x: np.ndarray, y: np.ndarray, values: np.ndarray) -> np.ndarray | None:

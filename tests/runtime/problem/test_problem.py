@@ -60,7 +60,7 @@ def test_equal_conditions_are_one_object():
         (DISC, {"b": "xy"}, "pair"),
         (DISC, {"b": 1}, "pair"),
         (DISC, {"b": (1, 2, 3)}, "pair"),
-        (DISC, {"f": cf.Samples([-1, 0.999], [-1, 1], np.ones((2, 2)))}, r"samples of f.*\(1, .*0.001 outside"),
+        (DISC, {"f": cf.Samples([-1, 0.2], [-1, 1], np.ones((2, 2)))}, r"samples of f.*\(1, .*0.8 outside"),
     ],
 )
 def test_bad_problems(domain, data, message):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import RectBivariateSpline
 
-from curvefd import AccuracyWarning, DataError, Samples
+from curvefd import AccuracyWarning, DataError, Problem, Rectangle, Samples, solve
 
 PX, PY = np.random.default_rng(0).uniform(-1, 1, (2, 3001))
 AXIS = np.linspace(-1, 1, 21)
@@ -48,7 +48,24 @@ def test_the_edge_counts_up_to_round_off(scale, shift):
     samples = Samples(axis, axis, np.add.outer(AXIS, 2 * AXIS))
     assert samples(np.nextafter(axis[-1], np.inf), axis[0]) == pytest.approx(1, abs=1e-9)
     with pytest.raises(DataError, match="outside"):
-        samples(axis[-1] + 1e-7 * scale, axis[0])
+        samples(axis[-1] + 0.06 * scale, axis[0])
+
+
+@pytest.mark.parametrize(
+    "faces", [np.linspace(-1, 1, 41), np.linspace(1, -1, 43), np.sinh(np.linspace(-1, 1, 61)) / np.sinh(1)]
+)
+def test_cell_centres_cover_their_cells(faces):
+    centres = ((faces[1:] + faces[:-1]) / 2).round(4)
+    samples = sample(lambda x, y: 2 * np.cos(x) * np.cos(y), centres, centres)
+    u = solve(Problem(Rectangle((-1, -1), (1, 1)), f=samples, g="cos(x)*cos(y)"), 0.05)
+    assert abs(u(PX, PY) - np.cos(PX) * np.cos(PY)).max() < 1e-9
+
+
+def test_a_doubtful_margin_warns():
+    coarse = sample(wave, np.linspace(-0.8, 0.8, 5), AXIS)
+    assert coarse(0.8 + 1e-7, 0) == pytest.approx(wave(0.8, 0), abs=1e-5)
+    with pytest.warns(AccuracyWarning, match=r"end before \(1, 0\)"):
+        coarse([0, 1], 0)
 
 
 def test_later_changes_to_the_arrays_do_not_count():
