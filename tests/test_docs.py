@@ -1,5 +1,7 @@
 """The manual's code runs, and its links lead somewhere."""
 
+import functools
+import inspect
 import os
 import re
 import runpy
@@ -11,6 +13,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+import curvefd
 from curvefd.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -51,3 +54,22 @@ def test_import_stays_light():
     script = "import curvefd, sys; print(*{'sympy', 'matplotlib', 'mpi4py', 'scipy.interpolate'} & set(sys.modules))"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     assert not subprocess.check_output([sys.executable, "-c", script], env=environment).strip()
+
+
+def hides_the_star(text):
+    """Whether `text` is a public signature that shows its keyword-only arguments as positional.
+
+    It is told from a call by giving two or more of them with their default values.
+    """
+    name, _, listed = text.partition("(")
+    function = functools.reduce(lambda owner, part: getattr(owner, part, None), name.split("."), curvefd)
+    if not callable(function) or "*, " in listed:
+        return False
+    keywords = [p for p in inspect.signature(function).parameters.values() if p.kind == p.KEYWORD_ONLY]
+    return sum(f" {p.name}={p.default!r}" in listed.replace('"', "'") for p in keywords) > 1
+
+
+def test_signatures_show_which_arguments_are_keyword_only():
+    assert hides_the_star("Problem(domain, a=1, f=0)") and not hides_the_star("Problem(domain, *, a=1, f=0)")
+    shown = [text for page in PAGES for text in re.findall(r"`([\w.]+\([^`]*\))`", page.read_text("utf-8"))]
+    assert shown and not list(filter(hides_the_star, shown))
