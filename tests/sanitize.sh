@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds all the C with warnings as errors and under the address and undefined-behaviour sanitizers, and runs the
 # tests that reach it. This build has no threads and no vector code, so it also shows that neither is needed.
+# The first argument is Python, and the rest go to pytest.
 set -euo pipefail
 python=$1
 folder=$PWD/build/sanitize
@@ -14,6 +15,6 @@ export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_si
 "$python" -c "import curvefd; assert curvefd.__file__.startswith('$folder'), curvefd.__file__"
 # Left out are the large grids, which run some twenty times slower here and reach no other code.
 large="not (thread or thousand or every_kind or does_not_grow or twenty or step_that_works or example_2 or sixth_order)"
-"$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "$large" \
-    --ignore=tests/runtime/cli --ignore=tests/runtime/plots --ignore=tests/runtime/test_tolerance.py \
+"$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "$large" "${@:2}" \
+    --ignore=tests/runtime/cli --ignore=tests/runtime/plots --ignore=tests/runtime/drivers/test_tolerance.py \
     tests/runtime tests/codegen/test_kernels.py

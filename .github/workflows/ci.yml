@@ -12,5 +12,7 @@ jobs:
           fetch-depth: 0 # pip clones this checkout in `make test-install`
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.12"
+          python-version: | # the last is the default; `make test-install` tries its wheel under another
+            3.13
+            3.12
       - run: bash .ci/run

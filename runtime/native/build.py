@@ -17,6 +17,8 @@ import hashlib
 import json
 import os
 import re
+import sys
+import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -29,6 +31,9 @@ from setuptools.errors import CompileError, LinkError
 
 FOLDERS = ["generated", "runtime/native"]  # includes are relative to these
 MODULE = "curvefd._native"
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")  # free-threaded Python has none
+FLAGS = ["-std=c11", "-O3", "-g0", "-fno-wrapv", "-ffp-contract=fast"]
+FLAGS += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result, and let branches vectorise
 
 
 def files(pattern: str) -> list[str]:
@@ -82,11 +87,16 @@ def write_glue(path: Path) -> None:
 
 
 def extension() -> Extension:
-    return Extension(MODULE, files("*.c"), include_dirs=FOLDERS, depends=files("*.h"), py_limited_api=True)
+    return Extension(MODULE, files("*.c"), include_dirs=FOLDERS, depends=files("*.h"), py_limited_api=STABLE_ABI)
 
 
 class BuildKernels(build_ext):
     """Compiles the sources in parallel, and only those whose text or flags changed."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        if sys.platform == "win32" and self.compiler is None:
+            self.compiler = "mingw32"  # gcc, or the clang that CC names: MSVC has no vector extensions
 
     def openmp_flags(self) -> list[str]:
         if os.environ.get("CURVEFD_OPENMP") == "0":
@@ -120,8 +130,7 @@ class BuildKernels(build_ext):
         glue.parent.mkdir(parents=True, exist_ok=True)
         write_glue(glue)
         openmp = self.openmp_flags()
-        flags = ["-std=c11", "-O3", "-g0", "-fno-wrapv", "-ffp-contract=fast", *openmp]
-        flags += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result, and let branches vectorise
+        flags = FLAGS + openmp
         if os.environ.get("CURVEFD_SIMD") == "0":
             flags += ["-DCFD_NO_SIMD", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
         else:
@@ -130,8 +139,11 @@ class BuildKernels(build_ext):
         sources = sorted([*map(str, ext.sources), str(glue)], key=os.path.getsize, reverse=True)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             objects = list(pool.map(lambda source: self.compile_one(source, flags + extra), sources))
+        libraries, link_flags = ["m"], openmp + extra
+        if sys.platform == "win32":  # a DLL leaves no symbol open, and Python does not search PATH for OpenMP's
+            libraries, link_flags = ["python3" if STABLE_ABI else self.get_libraries(ext)[0]], [*link_flags, "-static"]
         target = self.get_ext_fullpath(ext.name)
-        self.compiler.link_shared_object(objects, target, libraries=["m"], extra_postargs=openmp + extra)
+        self.compiler.link_shared_object(objects, target, libraries=libraries, extra_postargs=link_flags)
 
     def run(self) -> None:
         if self.editable_mode or self.inplace:
