@@ -14,7 +14,7 @@ import ngsolve as ng
 import numpy as np
 from netgen.geom2d import SplineGeometry
 
-from .cases import Case
+from ..cases import Case
 
 THREADS = int(os.environ.get("OMP_NUM_THREADS", 1))
 ng.SetNumThreads(THREADS)

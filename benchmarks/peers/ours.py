@@ -6,7 +6,7 @@ import numpy as np
 
 import curvefd as cf
 
-from .cases import TEXT, Case, Text
+from ..cases import TEXT, Case, Text
 
 ORIGIN = (0.0123, 0.0071)  # so that no node is a point where the error is measured
 

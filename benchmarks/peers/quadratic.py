@@ -12,8 +12,8 @@ import numpy as np
 import skfem
 from skfem.helpers import dot, grad
 
+from ..cases import Case
 from . import ours
-from .cases import Case
 
 
 def settings(case: Case) -> list[int]:
