@@ -9,7 +9,21 @@ from .problem.problem import Problem
 from .problem.samples import Samples
 from .problem_file import read_problem
 from .results.solution import Solution
-from .shapes import Arc, Circle, Curve, Domain, Ellipse, LevelSet, Loop, Outline, Polygon, Rectangle, Segment
+from .shapes import (
+    Arc,
+    Circle,
+    Curve,
+    Domain,
+    Ellipse,
+    LevelSet,
+    Loop,
+    Outline,
+    Polygon,
+    Rectangle,
+    Segment,
+    Shape,
+    read_shape,
+)
 from .studies.convergence import Study, study
 
 __version__ = "0.1.0"
@@ -36,6 +50,7 @@ __all__ = [
     "Robin",
     "Samples",
     "Segment",
+    "Shape",
     "Solution",
     "SolverError",
     "Study",
@@ -43,6 +58,7 @@ __all__ = [
     "assemble",
     "load",
     "read_problem",
+    "read_shape",
     "solve",
     "study",
 ]

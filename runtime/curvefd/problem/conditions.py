@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import reprlib
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..errors import DataError
-from .fields import Field, as_field
+from ..errors import DataError, place
+from ..shapes.panels import DEFAULT, Panels, evaluate, families, named_sides
+from ..support.spelling import listed
+from .fields import Field, FieldLike, as_field
 
 
 class Condition:
@@ -21,36 +24,50 @@ class Condition:
 
 
 class Dirichlet(Condition):
-    """u = g."""
+    """u = g.
 
-    def __init__(self, g: Any) -> None:
+    Args:
+        g: a field. On a boundary it may also use the curve's t, and in text the outward normal (nx, ny).
+    """
+
+    def __init__(self, g: FieldLike) -> None:
         self.g = as_field(g, "the Dirichlet data g", boundary=True)
 
 
 class Neumann(Condition):
-    """a ∂u/∂n = g, with n pointing out of the domain."""
+    """a ∂u/∂n = g, with n pointing out of the domain.
+
+    Args:
+        g: a field, as for `Dirichlet`. Where u is a temperature, it is the heat that enters per unit length.
+    """
 
     is_flux = True
 
-    def __init__(self, g: Any) -> None:
+    def __init__(self, g: FieldLike) -> None:
         self.g = as_field(g, "the Neumann data g", boundary=True)
 
 
 class Robin(Condition):
-    """a ∂u/∂n + alpha u = g, with n pointing out of the domain."""
+    """a ∂u/∂n + alpha u = g, with n pointing out of the domain.
+
+    Args:
+        alpha: a field, as for `Dirichlet`, such as a heat transfer coefficient.
+        g: another, such as alpha times the temperature outside.
+    """
 
     is_flux = True
 
-    def __init__(self, alpha: Any, g: Any) -> None:
+    def __init__(self, alpha: FieldLike, g: FieldLike) -> None:
         self.alpha = as_field(alpha, "the Robin coefficient alpha", boundary=True)
         self.g = as_field(g, "the Robin data g", boundary=True)
 
 
-def spread(g: Any, counts: list[int], existing: list[list[Condition]] | None = None) -> list[list[Condition]]:
+def spread(g: Any, panels: Panels, existing: list[list[Condition]] | None = None) -> list[list[Condition]]:
     """One condition for each piece of each boundary. Equal conditions are one object.
 
     A bare field is Dirichlet data, or else new data for the `existing` condition, whose left side must stay.
     """
+    counts = panels.piece_counts.tolist()
     fields: dict[Hashable, Field] = {}
     shared: dict[Hashable, Condition] = {}
     made: dict[tuple[int, int], Condition] = {}
@@ -70,7 +87,8 @@ def spread(g: Any, counts: list[int], existing: list[list[Condition]] | None = N
             new = _with_datum(old, fields[key])
         return shared.setdefault((_left_side(new), new.g.key), new)
 
-    entries = _entries(g, counts)  # keeps every source alive, so that their ids differ
+    # This keeps every source alive, so that their ids differ.
+    entries = _named_entries(g, panels) if isinstance(g, Mapping) else _entries(g, counts)
     conditions: list[list[Condition]] = []
     for boundary, row in enumerate(entries):
         conditions.append([])
@@ -101,6 +119,49 @@ def _with_datum(old: Condition | None, g: Field) -> Condition:
     if old is None or not old.is_flux:
         return Dirichlet(g)
     return Neumann(g) if old.alpha is None else Robin(old.alpha, g)
+
+
+def keys_of_pieces(keys: Collection[str], panels: Panels) -> list[list[str | None]]:
+    """For each piece of each boundary, the narrowest of the names that stands for it, or else "default" or None."""
+    fallback = DEFAULT if DEFAULT in keys else None
+    chosen = {
+        name: next((family for family in families(name) if family in keys), fallback)
+        for name in ("", *panels.distinct_names)
+    }
+    rows: list[list[str | None]] = [[None] * count for count in panels.piece_counts]
+    for boundary, piece, name in zip(panels.side_loop.tolist(), panels.side_piece.tolist(), panels.names, strict=True):
+        rows[boundary][piece] = chosen[name]
+    return rows
+
+
+def describe_sides(sides: np.ndarray, panels: Panels) -> str:
+    """The names of some sides, and the number and place of the first that has none."""
+    parts = [repr(name) for name in dict.fromkeys(panels.names[sides]) if name]
+    if len(unnamed := sides[panels.names[sides] == ""]):
+        side = unnamed[0]
+        where = describe(panels.side_loop[side], panels.side_piece[side], panels.piece_counts.tolist())
+        point = evaluate(panels, panels.side_start[side], np.zeros(1))[0]
+        others = len(set(zip(panels.side_loop[unnamed], panels.side_piece[unnamed], strict=True))) - 1
+        parts.append(f"the unnamed {where}, through {place(point)}" + f", and {others} more like it" * (others > 0))
+    return listed(parts)
+
+
+def _named_entries(g: Mapping[Any, Any], panels: Panels) -> list[list[tuple[Any, str]]]:
+    known = {DEFAULT, *(family for name in panels.distinct_names for family in families(name))}
+    for key in g:
+        if not isinstance(key, str):
+            raise DataError(f"The keys of g must be names, not {reprlib.repr(key)}. To go by number, give a list.")
+        if key not in known:
+            named_sides(panels, key)  # raises the error
+    rows = keys_of_pieces(g, panels)
+    bare = [rows[boundary][piece] is None for boundary, piece in zip(panels.side_loop, panels.side_piece, strict=True)]
+    if any(bare):
+        raise DataError(
+            f"There is no condition for {describe_sides(np.flatnonzero(bare), panels)}. "
+            f'Give each one, or give one for "{DEFAULT}", which holds wherever no other does.'
+        )
+    entries = {key: (source, f"g[{key!r}]") for key, source in g.items()}
+    return [[entries[key] for key in row] for row in rows]
 
 
 def _entries(g: Any, counts: list[int]) -> list[list[tuple[Any, str]]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -46,6 +46,10 @@ class Field:
 
     def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+
+# Text is an expression in x and y. A sympy expression will do too.
+FieldLike: TypeAlias = float | str | Callable[..., Any] | Samples | Field
 
 
 class ExpressionField(Field):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,35 +15,67 @@ from ..expressions.callables import arguments_of, component
 from ..expressions.graph import ZERO, Graph
 from ..shapes import as_domain
 from ..shapes.panels import PANEL_TERMS
+from ..shapes.shape import ShapeLike
 from .conditions import Condition, describe, is_list, spread
-from .fields import ExpressionField, Field, FunctionField, as_field
+from .fields import ExpressionField, Field, FieldLike, FunctionField, as_field
 from .samples import Samples
 
 _XY = ("x", "y")
+
+Given: TypeAlias = Condition | FieldLike
+Conditions: TypeAlias = Given | Mapping[str, Given] | Sequence[Given | Sequence[Given]]
+Velocity: TypeAlias = Sequence[FieldLike] | Callable[..., Any] | None
 
 
 class Problem:
     """−∇·(a∇u) + b·∇u + c u = f in a domain, with the conditions g on its boundaries.
 
-    Each of a, f, c and the two parts of b is a number, an expression in x and y, a function `(x, y)` or `Samples`.
-    `g` is one condition for all boundaries, or a list with one for each, where an entry may list one for each piece.
-    A condition is `Dirichlet`, `Neumann`, `Robin`, or a bare field, which gives the values of u.
+    A field is a number, an expression in x and y, a function `(x, y)` or `Samples`. A condition is `Dirichlet`,
+    `Neumann`, `Robin`, or a bare field, which gives the values of u.
+
+    Args:
+        domain: any shape.
+        a: the diffusion coefficient, a positive field.
+        f: the source, a field.
+        g: one condition for all boundaries; or a dict from the names of pieces to conditions, where "default" stands
+            for the rest; or a list with one for each boundary, where an entry may list one for each piece.
+        b: the velocity, as a pair of fields or a function that returns a pair.
+        c: the reaction coefficient, a field.
     """
 
-    def __init__(self, domain: Any, *, a: Any = 1, f: Any = 0, g: Any = 0, b: Any = None, c: Any = 0) -> None:
+    def __init__(
+        self,
+        domain: ShapeLike,
+        *,
+        a: FieldLike = 1,
+        f: FieldLike = 0,
+        g: Conditions = 0,
+        b: Velocity = None,
+        c: FieldLike = 0,
+    ) -> None:
         self.domain = as_domain(domain)
         self.a, self.f, self.c = as_field(a, "a"), as_field(f, "f"), as_field(c, "c")
         self.b = _velocity(b)
         if self.a.constant is not None and self.a.constant <= 0:
             raise DataError(f"a must be positive, but is {self.a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
-        self.conditions: list[list[Condition]] = spread(g, self.domain.panels.piece_counts.tolist())
+        self.conditions: list[list[Condition]] = spread(g, self.domain.panels)
         self.exact: Field | None = None
         self.exact_gradient: tuple[Field, Field] | None = None
         _check_against_domain(self)
 
     @classmethod
-    def manufactured(cls, domain: Any, u: Any, *, a: Any = 1, b: Any = None, c: Any = 0) -> Problem:
-        """The problem whose solution is the expression `u`: f and the Dirichlet data are derived from it."""
+    def manufactured(
+        cls, domain: ShapeLike, u: FieldLike, *, a: FieldLike = 1, b: Velocity = None, c: FieldLike = 0
+    ) -> Problem:
+        """The problem whose solution is the expression `u`: f and the Dirichlet data are derived from it.
+
+        Args:
+            domain: any shape.
+            u: a number, text or a sympy expression.
+            a: likewise, since it is differentiated too.
+            b: as for `Problem`.
+            c: as for `Problem`.
+        """
         exact, a = as_field(u, "the exact solution u"), as_field(a, "a")
         graph = Graph()
         u_node, a_node = (graph.insert(_differentiable(field).tape) for field in (exact, a))
@@ -83,7 +116,7 @@ def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
     if f is not None:
         changed.f = as_field(f, "f")
     if g is not None:
-        changed.conditions = spread(g, [len(row) for row in problem.conditions], problem.conditions)
+        changed.conditions = spread(g, problem.domain.panels, problem.conditions)
     if f is not None or g is not None:
         changed.exact = changed.exact_gradient = None
         _check_against_domain(changed)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import reprlib
-import stat
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -15,23 +14,11 @@ from typing import Any, NoReturn
 
 from ..errors import CurveFDError, DataError
 from ..support.spelling import suggestion
-from ..support.textfile import read_text
+from ..support.textfile import check_size, read_text
 from .syntax import Keys, Lines, parse
 
 MAX_BYTES = 4 * 2**20
 SPACES = {0xA0: " ", 0x202F: " ", 0x200B: None}  # as in text copied from a page
-
-
-def check_size(path: Path, limit: int, advice: str) -> None:
-    """Refuse what would take long to read, or never end. Other faults are left to the reader."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return
-    if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
-        raise DataError(f"{path} is a folder or a device, not a file. Check the path.")
-    if status.st_size > limit:
-        raise DataError(f"{path} has {status.st_size / 2**20:.1f} MiB, and the limit is {limit >> 20} MiB. {advice}")
 
 
 class Document:

@@ -13,8 +13,7 @@ from ..errors import DataError, place
 from ..problem.samples import Samples
 from ..shapes.outline_file import AXIS
 from ..support.table_text import Row, decimal_mark, split_rows
-from ..support.textfile import read_text
-from .entry import check_size
+from ..support.textfile import check_size, read_text
 
 MAX_TEXT_BYTES = 32 * 2**20
 MAX_ARRAY_BYTES = 2**30

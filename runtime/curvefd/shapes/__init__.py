@@ -3,9 +3,11 @@
 from .basic import Arc, Circle, Ellipse, Polygon, Rectangle, Segment
 from .curve import Curve
 from .domain import Domain, as_domain
+from .drawings import read_shape
 from .levelset import LevelSet
 from .loop import Loop
 from .outline import Outline
+from .shape import Shape
 
 __all__ = [
     "Arc",
@@ -19,5 +21,7 @@ __all__ = [
     "Polygon",
     "Rectangle",
     "Segment",
+    "Shape",
     "as_domain",
+    "read_shape",
 ]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import expressions
-from ..errors import GeometryError
+from ..errors import DataError, GeometryError
 
 LARGEST = 1e100  # squares and products of coordinates must not overflow
 
@@ -68,6 +68,22 @@ def points(value: Any, name: str) -> np.ndarray:
         raise GeometryError(f"{name} needs at least 3 points, not {len(array)}.")
     array.flags.writeable = False
     return array
+
+
+def coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
+    """Two arrays of one shape, from x and y that broadcast, or from points on a last axis if y is None."""
+    try:
+        if x is None or np.iscomplexobj(x) or np.iscomplexobj(y):
+            raise TypeError("both must be given, and real")
+        if y is None:
+            pairs = np.asarray(x, float)
+            if pairs.shape[-1:] != (2,):
+                raise TypeError(f"without y, give one pair or an (N, 2) array, not one of shape {pairs.shape}")
+            return pairs[..., 0], pairs[..., 1]
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+    except (TypeError, ValueError) as error:
+        raise DataError(f"x and y must be numbers, or arrays whose shapes broadcast: {error}") from None
+    return x, y
 
 
 def function(source: Any, variables: tuple[str, ...], name: str) -> Callable[..., np.ndarray]:

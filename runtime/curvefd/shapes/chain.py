@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,9 @@ from ..errors import GeometryError, place
 from ..support import kernels
 from .chebyshev import EPS
 from .layout import layout, point_on
-from .panels import MIRROR, PANEL_TERMS, Panels, reverse
+from .panels import MIRROR, PANEL_TERMS, Panels, reverse, weld
+from .shape import Movable, mapped
+from .shape import Shape as Shape
 
 JOIN = 1e-8  # ends this close, relative to the shape's size, are meant to meet
 
@@ -39,20 +41,25 @@ class Chain(NamedTuple):
         return Chain(self.coefficients[::-1] * MIRROR, self.t_range[::-1, ::-1], sides, self.size, self.noise)
 
 
-class Shape:
-    """Anything that bounds a domain."""
-
-    @property
-    def _panels(self) -> Panels:
-        return self._boundary
-
-    _boundary: Panels
-
-
-class Piece:
+class Piece(Movable):
     """Anything that can be part of a Loop."""
 
     _chain: Chain
+    name: str | None = None
+
+    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Any:
+        chain, stretch = self._chain, float(np.linalg.norm(matrix, 2))
+        coefficients = mapped(chain.coefficients, matrix, shift, text)
+        moved = chain._replace(coefficients=coefficients, size=chain.size * stretch, noise=chain.noise * stretch)
+        return _MovedPiece(moved, self.name, text)
+
+
+class _MovedPiece(Piece):
+    def __init__(self, chain: Chain, name: str | None, text: str) -> None:
+        self._chain, self.name, self._text = chain, name, text
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 def straight(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -74,17 +81,6 @@ def sides_of(coefficients: np.ndarray, noise: float) -> np.ndarray:
 def join_tolerance(size: float, distance: float, noise: float) -> float:
     """The widest gap to close in a shape of this size, at this distance from the origin."""
     return JOIN * size + 16 * (EPS * distance + noise)
-
-
-def weld(coefficients: np.ndarray, first: np.ndarray) -> None:
-    """Close what is left of the gaps, in place, in the loops that start at the panels `first`."""
-    kernels.call(
-        "weld_loops",
-        count=len(coefficients),
-        coefficients=coefficients,
-        loops=len(first) - 1,
-        first=first.astype(np.int32),
-    )
 
 
 def one_loop(coefficients: np.ndarray, t_range: np.ndarray, side_start: np.ndarray, side_piece: np.ndarray) -> Panels:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ import numpy as np
 from ..errors import GeometryError, place
 from . import arguments
 from .adaptive import approximate
-from .chain import Piece, Shape, close, join_tolerance
-from .panels import Panels
+from .chain import Piece, close, join_tolerance
+from .panels import Panels, checked_name, prefixed
+from .shape import Number, Point, Shape
 
 FIRST_PANELS = 48  # with their samples, they leave no gap wider than about 1/700 of the t range
 
@@ -20,9 +22,23 @@ class Curve(Shape, Piece):
     """The points (x(t), y(t)), where x and y are expressions in t or callables.
 
     A closed Curve is a shape with one piece. An open one can be a piece of a Loop.
+
+    Args:
+        x: the first coordinate.
+        y: the second.
+        t: (start, end), the range of t.
+        name: what conditions and fluxes call it.
     """
 
-    def __init__(self, x: Any, y: Any, t: Any = (0, 2 * math.pi)) -> None:
+    def __init__(
+        self,
+        x: Number | Callable[..., Any],
+        y: Number | Callable[..., Any],
+        t: Point = (0, 2 * math.pi),
+        *,
+        name: str | None = None,
+    ) -> None:
+        self.name = None if name is None else checked_name(name)
         self.x, self.y = x, y
         self.t = start, end = arguments.numbers(t, 2, "A Curve's t", "(start, end)")
         if abs(end - start) <= 1e-10 * abs(start):
@@ -43,7 +59,7 @@ class Curve(Shape, Piece):
         self._gap = math.dist(first, chain.end.tolist())
         self._is_closed = self._gap <= join_tolerance(chain.size, math.hypot(*first), chain.noise)
         if self._is_closed:
-            self._boundary = close([self._chain], "Curve")
+            self._boundary = prefixed(close([self._chain], "Curve"), name)
 
     @property
     def _panels(self) -> Panels:
@@ -54,6 +70,9 @@ class Curve(Shape, Piece):
                 "Give t one full period in full precision, or close the Curve with other pieces in a Loop."
             )
         return self._boundary
+
+    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Any:
+        return (Shape if self._is_closed else Piece)._mapped(self, matrix, shift, text)
 
     def __repr__(self) -> str:
         return f"Curve({self.x!r}, {self.y!r}, t={self.t})"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -10,39 +9,34 @@ from typing import Any
 import numpy as np
 
 from ..errors import GeometryError, place
-from .chain import Piece, Shape
 from .layout import layout, point_on, regions
 from .panels import Panels, join, reverse
+from .shape import Shape, ShapeLike, as_shape, is_geometry
 
 
-class Domain:
-    """The inside of `outer` without the holes. The boundaries of `outer` come first, then the holes' in order."""
+class Domain(Shape):
+    """The inside of `outer` without the holes. The boundaries of `outer` come first, then the holes' in order.
 
-    def __init__(self, outer: Shape, holes: Iterable[Shape] | Shape = ()) -> None:
-        self.outer = outer
-        self.holes = tuple(holes) if isinstance(holes, Iterable) and not isinstance(holes, str) else (holes,)
-        parts = [_panels_of(outer, "The domain")]
-        parts += [_panels_of(hole, f"holes[{k}]") for k, hole in enumerate(self.holes)]
-        self.panels = _combined(parts) if self.holes else parts[0]
+    Args:
+        outer: any shape.
+        holes: shapes that lie inside it and touch neither it nor each other. `outer - hole` has no such limits.
+    """
+
+    def __init__(self, outer: ShapeLike, holes: Iterable[ShapeLike] | ShapeLike = ()) -> None:
+        is_one = not isinstance(holes, Iterable) or isinstance(holes, str) or is_geometry(holes)
+        listed: Any = [holes] if is_one else holes
+        self.outer = as_shape(outer, "The domain")
+        self.holes = tuple(as_shape(hole, f"holes[{k}]") for k, hole in enumerate(listed))
+        parts = [shape._panels for shape in (self.outer, *self.holes)]
+        self.panels = self._boundary = _combined(parts) if self.holes else parts[0]
 
     def __repr__(self) -> str:
         holes = list(self.holes) if len(self.holes) < 5 else f"<{len(self.holes)} shapes>"
         return f"Domain({self.outer!r}, holes={holes})"
 
 
-def as_domain(shape: Shape | Domain) -> Domain:
+def as_domain(shape: ShapeLike) -> Domain:
     return shape if isinstance(shape, Domain) else Domain(shape)
-
-
-def _panels_of(shape: Any, name: str) -> Panels:
-    if isinstance(shape, Shape):
-        return shape._panels
-    advice = "Use a Circle, Ellipse, Rectangle, Polygon, Curve, Loop, Outline or LevelSet."
-    if isinstance(shape, Piece):
-        advice = "Join it to other pieces in a Loop."
-    elif isinstance(shape, Domain):
-        advice = "Give one Domain the outer shape and all the holes."
-    raise GeometryError(f"{name} must be a closed shape, not {reprlib.repr(shape)}. {advice}")
 
 
 def _combined(parts: list[Panels]) -> Panels:
@@ -57,7 +51,7 @@ def _combined(parts: list[Panels]) -> Panels:
         first, second = sorted(pair)
         raise GeometryError(
             f"The boundary of {name(second)} crosses or touches that of {name(first)} at {place(contact)}. "
-            "Leave a gap between them, or describe the combined shape with one Loop or LevelSet."
+            'Leave a gap between them, or cut the hole out by a difference: outer - hole, or shape = "difference".'
         )
     # A hole must lie directly in a region, and a region in a hole or in nothing.
     is_hole = panels.loop_is_hole

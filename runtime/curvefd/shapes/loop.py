@@ -5,22 +5,34 @@ from __future__ import annotations
 import math
 import reprlib
 from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
 
 from ..errors import GeometryError, place
-from .chain import Chain, Piece, Shape, close, join_tolerance
+from .chain import Chain, Piece, close, join_tolerance
+from .panels import prefixed
+from .shape import Shape
 
 
 class Loop(Shape):
-    """A closed chain of Segments, Arcs and open Curves, listed in order. Each may point either way."""
+    """A closed chain of Segments, Arcs and open Curves, listed in order. Each may point either way.
 
-    def __init__(self, pieces: Iterable[Piece]) -> None:
+    Args:
+        pieces: their ends must meet. They keep their names.
+        name: with the name "duct", a piece named "inlet" is "duct.inlet", and "duct" stands for all pieces.
+    """
+
+    def __init__(self, pieces: Iterable[Piece], *, name: str | None = None) -> None:
         self.pieces = tuple(pieces) if isinstance(pieces, Iterable) else ()
         if not self.pieces:
             raise GeometryError(f"A Loop needs a list of Segments, Arcs and Curves, not {reprlib.repr(pieces)}.")
         for k, piece in enumerate(self.pieces):
             if not isinstance(piece, Piece):
                 raise GeometryError(f"Piece {k} of a Loop must be a Segment, Arc or Curve, not {reprlib.repr(piece)}.")
-        self._boundary = close(_aligned([piece._chain for piece in self.pieces]), "Loop")
+        panels = close(_aligned([piece._chain for piece in self.pieces]), "Loop")
+        names = np.array([piece.name or "" for piece in self.pieces], object)
+        self._boundary = prefixed(replace(panels, side_name=names[panels.side_piece]), name)
 
     def __repr__(self) -> str:
         return f"Loop({list(self.pieces)})"

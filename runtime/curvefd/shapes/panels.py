@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..errors import DataError, GeometryError
+from ..support import kernels
+from ..support.spelling import suggestion
 from . import chebyshev
 
 PANEL_TERMS = 16
 MIRROR = (-1.0) ** np.arange(PANEL_TERMS)  # T_k(-1); multiplying a panel by it reverses the panel
+DEFAULT = "default"  # stands for every piece that a table of conditions does not name
+LONGEST_NAME = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,7 @@ class Panels:
     region a connected part of the domain: one counter-clockwise loop and its clockwise holes
 
     `boundary` and `piece` are the numbers that users give conditions for and ask fluxes of. Each loop is one boundary.
+    A piece may have a name too. The name "box" also stands for "box.left" and the like.
     """
 
     coefficients: np.ndarray  # (panels, 2, PANEL_TERMS) Chebyshev coefficients of x and y
@@ -33,6 +40,17 @@ class Panels:
     loop_start: np.ndarray  # (loops + 1,) int32, first side of each loop; loop k is boundary k
     loop_region: np.ndarray  # (loops,) int32
     loop_is_hole: np.ndarray  # (loops,) bool
+    side_name: np.ndarray | None = None  # (sides,) of str objects, the same along a piece and empty for no name
+
+    @cached_property
+    def names(self) -> np.ndarray:
+        """The name of each side."""
+        return np.full(len(self.side_piece), "", object) if self.side_name is None else self.side_name
+
+    @cached_property
+    def distinct_names(self) -> tuple[str, ...]:
+        """In the order of the boundaries and their pieces."""
+        return tuple(filter(None, dict.fromkeys(self.names[np.lexsort((self.side_piece, self.side_loop))])))
 
     @cached_property
     def side_loop(self) -> np.ndarray:
@@ -101,6 +119,17 @@ def loop_areas(panels: Panels) -> np.ndarray:
     return np.add.reduceat((x @ chebyshev.area_form(PANEL_TERMS) * y).sum(axis=1), first[:-1])
 
 
+def weld(coefficients: np.ndarray, first: np.ndarray) -> None:
+    """Close what is left of the gaps, in place, in the loops that start at the panels `first`."""
+    kernels.call(
+        "weld_loops",
+        count=len(coefficients),
+        coefficients=coefficients,
+        loops=len(first) - 1,
+        first=first.astype(np.int32),
+    )
+
+
 def join(parts: Sequence[Panels]) -> Panels:
     """The loops of all the parts, in order. Region numbers are copied as they are."""
 
@@ -119,6 +148,7 @@ def join(parts: Sequence[Panels]) -> Panels:
         starts("loop_start"),
         gather("loop_region"),
         gather("loop_is_hole"),
+        gather("names"),
     )
 
 
@@ -144,6 +174,7 @@ def reverse(panels: Panels, loops: np.ndarray) -> Panels:
         panels.loop_start,
         panels.loop_region,
         panels.loop_is_hole ^ loops,
+        panels.names[sides],
     )
 
 
@@ -165,4 +196,63 @@ def select(panels: Panels, loops: np.ndarray) -> Panels:
         loop_start,
         panels.loop_region[loops],
         panels.loop_is_hole[loops],
+        panels.names[sides],
     )
+
+
+def checked_name(name: object) -> str:
+    """Names are printed, so they may hold nothing that a terminal would obey."""
+    if not (isinstance(name, str) and name.strip() and name.isprintable() and len(name) <= LONGEST_NAME):
+        raise GeometryError(
+            f"A name must be one line of printable text, of 1 to {LONGEST_NAME} characters, not {reprlib.repr(name)}."
+        )
+    if name == DEFAULT:
+        raise GeometryError(f"The name {DEFAULT!r} is kept for the condition of all other pieces. Choose another.")
+    return str(name)
+
+
+def prefixed(panels: Panels, name: str | None) -> Panels:
+    """With the name "box" on every piece, which makes "box.left" of one that was "left"."""
+    if name is None:
+        return panels
+    renamed = {old: checked_name(f"{name}.{old}") for old in panels.distinct_names} | {"": checked_name(name)}
+    return replace(panels, side_name=np.array([renamed[old] for old in panels.names], object))
+
+
+def families(name: str) -> list[str]:
+    """The names that stand for a piece of this name, from the name itself to the widest."""
+    parts = name.split(".")
+    return [family for count in range(len(parts), 0, -1) if (family := ".".join(parts[:count]))]
+
+
+def named_sides(panels: Panels, name: str) -> np.ndarray:
+    """The indices of the sides that a name stands for. One that matches nothing is a DataError."""
+    matches = {own for own in panels.distinct_names if name in families(own)}
+    if not matches:
+        known = dict.fromkeys(family for own in panels.distinct_names for family in families(own)[::-1])
+        advice = "Give a shape name=, or use its .label(name, within=shape)."
+        raise DataError(
+            f"No piece of the boundary is named {reprlib.repr(name)}. "
+            + (suggestion(name, known, "names") if known else f"This domain has no names. {advice}")
+        )
+    return np.flatnonzero([own in matches for own in panels.names])
+
+
+def names_to_arrays(panels: Panels) -> tuple[np.ndarray, np.ndarray]:
+    """The names as uint8, in UTF-8 with one on each line, and as int32 the line of each side's name, or -1."""
+    lines = {name: k for k, name in enumerate(panels.distinct_names)}
+    text = np.frombuffer("\n".join(lines).encode(), np.uint8)
+    return text, np.array([lines.get(name, -1) for name in panels.names], np.int32)
+
+
+def names_from_arrays(text: np.ndarray, lines: np.ndarray, sides: int) -> np.ndarray:
+    """`side_name` from what `names_to_arrays` gave. Anything else is a ValueError that says what is wrong."""
+    if text.dtype != np.uint8 or lines.dtype.kind != "i" or lines.shape != (sides,):
+        raise ValueError("the names have the wrong type or length")
+    try:
+        names = [checked_name(name) for name in text.tobytes().decode().split("\n")] if text.size else []
+    except (UnicodeDecodeError, GeometryError):
+        raise ValueError("a name is not printable text") from None
+    if ((lines < -1) | (lines >= len(names))).any():
+        raise ValueError("a side refers to a name that is not there")
+    return np.array([*names, ""], object)[lines]

@@ -27,5 +27,10 @@ def suggestion(word: str, known: Collection[str], plural: str) -> str:
     word = word[:40].lower()
     meant = [name for name in known if word in OTHER_NAMES.get(name, ())]
     begun = [name for name in known if len(name) > 2 and word and (name.startswith(word) or word.startswith(name))]
-    nearest = meant or get_close_matches(word, list(known), n=1) or begun
-    return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The {plural} are {', '.join(known)}."
+    spelled = {name.lower(): name for name in known}
+    nearest = meant or [spelled[name] for name in get_close_matches(word, list(spelled), n=1)] or begun
+    return (f"Did you mean {nearest[0]!r}? " if nearest else "") + f"The {plural} are {listed(list(known))}."
+
+
+def listed(names: list[str], most: int = 40) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

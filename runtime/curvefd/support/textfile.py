@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import codecs
 import os
+import stat
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import DataError
+
+Declared = Callable[[str], str | None]
 
 MARKS = [  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -17,15 +22,35 @@ MARKS = [  # UTF-32 first: its little-endian mark begins with UTF-16's
 ]
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """A file's text, with "\\n" for line ends and no byte-order mark.
-
-    A file that is not Unicode is read as Windows-1252, which keeps the ASCII characters of other code pages.
-    """
+def check_size(path: Path, limit: int, advice: str) -> None:
+    """Refuse what would take long to read, or never end. Other faults are left to the reader."""
     try:
-        data = Path(path).read_bytes()
+        status = path.stat()
+    except (OSError, ValueError):
+        return
+    if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+        raise DataError(f"{path} is a folder or a device, not a file. Check the path.")
+    if status.st_size > limit:
+        raise DataError(f"{path} has {status.st_size / 2**20:.1f} MiB, and the limit is {limit >> 20} MiB. {advice}")
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        return Path(path).read_bytes()
     except (OSError, TypeError, ValueError) as error:
         raise DataError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}. Check the path.") from None
+
+
+def read_text(path: str | os.PathLike[str], declared: Declared | None = None) -> str:
+    return decoded(read_bytes(path), path, declared)
+
+
+def decoded(data: bytes, path: str | os.PathLike[str], declared: Declared | None = None) -> str:
+    """A file's text, with "\\n" for line ends and no byte-order mark.
+
+    A file that is not Unicode is read as Windows-1252, which keeps the ASCII characters of other code pages. From that
+    text, `declared` may find the encoding that the file states.
+    """
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding)
@@ -34,6 +59,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
             line = data[: error.start].decode(encoding).count("\n") + 1
             raise DataError(f"{path}, line {line}: this is not valid {encoding} text. Save it as UTF-8.") from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        if declared is not None:
+            with suppress(LookupError, UnicodeError):
+                text = data.decode(declared(text.replace("\r\n", "\n")) or "cp1252")
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "\0" in text:
         raise DataError(f"{path} is not a text file. Save it as plain text or CSV, in UTF-8.")
