@@ -16,6 +16,7 @@ from ..studies.convergence import checked_steps
 from ..support.spelling import suggestion
 from .commands import run_solve, run_study
 from .example import run_example
+from .show import run_show
 from .terminal import Terminal
 
 KINDS = ("solution", "gradient", "flux", "error", "grid")
@@ -86,12 +87,20 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     study("--steps", metavar="H,H,...", type=_typed(_steps), help="the grid steps, such as 1/16,1/32,1/64")
     study("--exact", metavar="U", help="the exact solution, an expression in x and y")
 
+    show = command("show", run_show, "draw a shape, with the numbers and names of its pieces")
+    show("file", metavar="FILE", help="a problem file (.toml), a drawing (.dxf, .svg, .geojson, .wkt) or an outline")
+    show("-o", "--output", "--plot", metavar="PNG", help="a .png, .pdf, .svg or .jpg; by default FILE-shape.png")
+    show("--layer", action="append", help="the layer of a drawing to read; may repeat")
+    show("--gap", type=_typed(_gap), help="the widest gap to close between the lines of a drawing")
+
     for add in (solve, study):
         add("file", metavar="FILE", help="the problem file; options given here override it")
         add("--order", type=int, choices=(2, 4, 6), help="the order of the scheme")
         add("--closure", choices=CHOICES["closure"], help="the scheme at the boundary")
         add("--solver", choices=CHOICES["solver"], help="the linear solver")
         add("--origin", metavar="X,Y", type=_typed(_point), help="a point of the grid")
+    for add in (solve, study, show):
+        add("--set", metavar="NAME=VALUE", type=_setting, action="append", default=[], help="change a parameter")
         add("--json", action="store_true", help="print one JSON object in place of the text")
 
     example = command("example", run_example, "list the ready problem files, or write one")
@@ -135,6 +144,17 @@ def _step(text: str) -> float:
 
 def _tolerance(text: str) -> float:
     return positive(text, "tol", "1e-8")
+
+
+def _gap(text: str) -> float:
+    return positive(text, "gap", "0.01")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not (name.strip() and value.strip()):
+        raise argparse.ArgumentTypeError(f"Give a parameter and its value, such as k=3, not {text!r}.")
+    return name.strip(), value
 
 
 def _steps(text: str) -> list[float]:

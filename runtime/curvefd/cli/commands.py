@@ -9,6 +9,8 @@ from typing import Any
 
 from ..api import solve
 from ..errors import CurveFDError, DataError, ResolutionError, place
+from ..expressions import Expression, parse
+from ..problem.fields import INSIDE
 from ..problem.options import coarse_step
 from ..problem_file import ProblemFile
 from ..shapes.panels import area
@@ -25,7 +27,7 @@ FEWEST_NODES = 400  # on the first of them
 
 def run_solve(arguments: Namespace, terminal: Terminal) -> None:
     start = time.perf_counter()
-    file = _read(arguments.file)
+    file = _read(arguments)
     is_distributed = _scheme(file, arguments).get("solver") == "petsc"
     with on_ranks(terminal, is_distributed):
         _solve(file, arguments, terminal, start, is_distributed)
@@ -57,10 +59,11 @@ def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: f
 
 
 def run_study(arguments: Namespace, terminal: Terminal) -> None:
-    file = _read(arguments.file)
+    file = _read(arguments)
     outputs = Outputs(file.inputs, None, arguments.plot)
     try:
-        result = _study(file, arguments.steps or file.steps, arguments.exact, _scheme(file, arguments))
+        exact = None if arguments.exact is None else parse(arguments.exact, INSIDE, "exact", file.parameters)
+        result = _study(file, arguments.steps or file.steps, exact, _scheme(file, arguments))
     except CurveFDError as error:
         raise type(error)(f"{arguments.file}: {error}") from None
     with outputs.writing(result) as written:
@@ -69,9 +72,9 @@ def run_study(arguments: Namespace, terminal: Terminal) -> None:
         terminal.show(summaries.as_json(facts) if arguments.json else text)
 
 
-def _read(path: str) -> ProblemFile:
+def _read(arguments: Namespace) -> ProblemFile:
     announce("reading")
-    return ProblemFile(path)
+    return ProblemFile(arguments.file, dict(arguments.set))
 
 
 def _given(values: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -83,7 +86,7 @@ def _scheme(file: ProblemFile, arguments: Namespace) -> dict[str, Any]:
     return _given(file.options, *names) | _given(vars(arguments), *names)
 
 
-def _study(file: ProblemFile, steps: list[float] | None, exact: str | None, options: dict[str, Any]) -> Study:
+def _study(file: ProblemFile, steps: list[float] | None, exact: Expression | None, options: dict[str, Any]) -> Study:
     """By default the steps halve, and end at the file's h unless the first would be too coarse for the domain."""
     if steps is not None:
         return study(file.problem, steps, exact, **options)

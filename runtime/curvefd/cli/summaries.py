@@ -72,7 +72,10 @@ def as_text(facts: dict[str, Any], problem: Problem) -> str:
         rows.append(("error estimate", f"{facts['error_estimate']:.1e} (relative, max norm)"))
     if facts["error"] is not None:
         rows.append(("error", f"{facts['error']:.2e} (relative, max norm, against the exact solution)"))
-    rows += [("wrote", path) for path in facts["files"]]
+    return table(rows + [("wrote", path) for path in facts["files"]])
+
+
+def table(rows: list[tuple[str, str]]) -> str:
     width = max(len(label) for label, _ in rows)
     return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
 

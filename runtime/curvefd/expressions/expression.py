@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -92,11 +92,16 @@ def is_number(source: object) -> bool:
     return isinstance(source, float | int | numbers.Real | Decimal) and not isinstance(source, bool)
 
 
-def parse(source: Any, variables: tuple[str, ...], name: str) -> Expression:
-    """Read text, a number or a sympy expression. `name` says in errors what it stands for."""
+def parse(
+    source: Any, variables: tuple[str, ...], name: str, parameters: Mapping[str, float] | None = None
+) -> Expression:
+    """Read text, a number or a sympy expression. `name` says in errors what it stands for.
+
+    Text may use the constants in `parameters`. They hide built-in names such as r and e.
+    """
     if isinstance(source, str):
         graph = Graph()
-        return Expression(graph.tape(parse_text(graph, source, variables, name)), variables, source)
+        return Expression(graph.tape(parse_text(graph, source, variables, name, parameters or {})), variables, source)
     if is_number(source):
         return Expression((("number", _finite(source, name), -1),), variables)
     if isinstance(source, Expression) and source.variables <= set(variables):
@@ -107,11 +112,11 @@ def parse(source: Any, variables: tuple[str, ...], name: str) -> Expression:
     raise DataError(f"{name} must be a real number or an expression, not {type(source).__name__}.")
 
 
-def number(source: Any, name: str) -> float:
+def number(source: Any, name: str, parameters: Mapping[str, float] | None = None) -> float:
     """A finite float from a number or from constant text such as "1/60" or "2*pi"."""
     if is_number(source):
         return _finite(source, name)
-    value = parse(source, (), name).constant
+    value = parse(source, (), name, parameters).constant
     assert value is not None
     return _finite(value, name)
 

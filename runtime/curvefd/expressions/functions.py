@@ -6,11 +6,12 @@ import math
 from collections.abc import Callable
 from functools import reduce
 
-from .graph import ONE, Graph
+from .graph import ONE, ZERO, Graph
 from .operations import UNARY
 
 Builder = Callable[..., int]  # from the graph and the arguments' positions
 MANY = 1 << 30
+CUT_ROUND_OFF = 1e-11  # radians: that of a wall's points, down to 1e-5 of the domain's size from the origin
 
 CONSTANTS = {"pi": math.pi, "Pi": math.pi, "PI": math.pi, "π": math.pi, "e": math.e, "E": math.e}
 
@@ -39,6 +40,21 @@ def _log(g: Graph, a: int, base: int | None = None) -> int:
     return g.apply("log", a) if base is None else g.div(g.apply("log", a), g.apply("log", base))
 
 
+def truth(g: Graph, a: int) -> int:
+    """1 where `a` is not zero, and 0 elsewhere."""
+    return a if g.nodes[a][0] == "less" else g.apply("less", ZERO, g.apply("abs", a))
+
+
+def _where(g: Graph, test: int, a: int, b: int) -> int:
+    return g.choose(truth(g, test), a, b)
+
+
+def _theta(g: Graph, x: int, y: int) -> int:
+    """From −π to π. Points of a wall on the negative x axis get π, whichever way their round-off falls."""
+    angle = g.apply("atan2", y, x)
+    return g.add(angle, g.keep(g.apply("less", angle, g.number(CUT_ROUND_OFF - math.pi)), g.number(2 * math.pi)))
+
+
 def _heaviside(g: Graph, a: int, at_zero: int | None = None) -> int:
     sign, half = g.apply("sign", a), g.number(0.5)
     step = g.mul(half, g.add(ONE, sign))
@@ -60,6 +76,7 @@ FUNCTIONS: dict[str, tuple[int, int, Builder]] = {
     "log": (1, 2, _log),
     "pow": (2, 2, Graph.pow),
     "heaviside": (1, 2, _heaviside),
+    "where": (3, 3, _where),
 }
 _ALIASES = {
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh", "tanh")},
@@ -67,3 +84,6 @@ _ALIASES = {
     **{"ln": "log", "fabs": "abs", "minimum": "min", "maximum": "max", "power": "pow", "ceiling": "ceil"},
 }
 FUNCTIONS |= {alias: FUNCTIONS[name] for alias, name in _ALIASES.items()}
+
+# Variables that follow from x and y
+POLAR: dict[str, Builder] = {"r": _plain("hypot"), "theta": _theta, "θ": _theta}

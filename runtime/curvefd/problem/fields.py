@@ -12,28 +12,40 @@ from ..expressions import Expression, is_number, is_sympy, parse
 from ..expressions.callables import Caller, arguments_of
 from .samples import Samples
 
+INSIDE = ("x", "y")  # the variables of a coefficient
+ON_BOUNDARY = ("x", "y", "t", "nx", "ny")
+
 
 class Field:
-    """A real function of position and, on a boundary, perhaps of the curve's t."""
+    """A real function of position and, on a boundary, perhaps of the curve's t and the outward normal."""
 
     name: str
     key: Hashable  # equal for fields that are known to be the same function
     constant: float | None = None
     uses_t: bool = False
+    uses_normal: bool = False
     expression: Expression | None = None
     samples: Samples | None = None
 
-    def __call__(self, x: np.ndarray, y: np.ndarray, t: np.ndarray | None = None) -> np.ndarray:
-        """Finite values at the points, in a new array."""
+    def __call__(
+        self, x: np.ndarray, y: np.ndarray, t: np.ndarray | None = None, normal: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Finite values at the points, in a new array. `normal` has a last axis of length 2."""
         if self.constant is not None:
             return np.full(x.shape, self.constant)
         if x.size == 0:
             return np.empty(x.shape)
         if x.ndim != 1:
-            return self(x.ravel(), y.ravel(), None if t is None else t.ravel()).reshape(x.shape)
+            t, normal = None if t is None else t.ravel(), None if normal is None else normal.reshape(-1, 2)
+            return self(x.ravel(), y.ravel(), t, normal).reshape(x.shape)
         if t is None and self.uses_t:
             raise DataError(f"{self.name} uses t, which has no value here. Write it in x and y.")
-        values = self._values(x, y, x if t is None else t)
+        if normal is not None and self.uses_normal and self.expression is not None:
+            values = self.expression(x, y, x if t is None else t, *normal.T)
+        elif self.uses_normal:
+            raise DataError(f"{self.name} uses the normal, which has no value here. Write it in x and y.")
+        else:
+            values = self._values(x, y, x if t is None else t)
         finite = np.isfinite(values)
         if not finite.all():
             k = int(finite.argmin())
@@ -56,6 +68,9 @@ class ExpressionField(Field):
     expression: Expression
 
     def __init__(self, expression: Expression, name: str) -> None:
+        self.uses_normal = not expression.variables.isdisjoint(("nx", "ny"))
+        if not self.uses_normal and len(expression.arguments) > 3:  # compiled code takes three
+            expression = Expression(expression.tape, expression.arguments[:3], expression.text)
         self.expression, self.name, self.key = expression, name, expression.tape
         self.constant, self.uses_t = expression.constant, "t" in expression.variables
 
@@ -101,12 +116,13 @@ class SampledField(Field):
 
 
 def as_field(source: Any, name: str, boundary: bool = False) -> Field:
-    """Make a field of a number, text, a sympy expression, a function or Samples. Boundary data may use t."""
+    """Make a field of a number, text, a sympy expression, a function or Samples, inside or on the boundary."""
     if isinstance(source, Field):
-        if source.uses_t and not boundary:
-            raise DataError(f"{name} uses t, which only boundary data may. Write it in x and y.")
+        if (source.uses_t or source.uses_normal) and not boundary:
+            used = "t" if source.uses_t else "the normal"
+            raise DataError(f"{name} uses {used}, which only boundary data may. Write it in x and y.")
         return source
-    variables = ("x", "y", "t") if boundary else ("x", "y")
+    variables = ON_BOUNDARY if boundary else INSIDE
     if isinstance(source, str | Expression) or is_number(source) or is_sympy(source):
         return ExpressionField(parse(source, variables, name), name)
     if isinstance(source, Samples):

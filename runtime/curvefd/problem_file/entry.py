@@ -13,9 +13,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ..errors import CurveFDError, DataError
+from ..expressions import Expression, parse
 from ..support.spelling import suggestion
 from ..support.textfile import check_size, read_text
-from .syntax import Keys, Lines, parse
+from . import syntax
+from .syntax import Keys, Lines
 
 MAX_BYTES = 4 * 2**20
 SPACES = {0xA0: " ", 0x202F: " ", 0x200B: None}  # as in text copied from a page
@@ -27,9 +29,10 @@ class Document:
             raise DataError(f"Expected the path of a problem file, not {reprlib.repr(path)}.")
         self.path = Path(path)
         self.inputs = [self.path]  # with the files that it refers to
+        self.parameters: dict[str, float] = {}
         check_size(self.path, MAX_BYTES, "Keep outlines and samples in files of their own.")
         self.text = read_text(path).translate(SPACES)
-        self.top = Entry(self, (), parse(self.text, str(path)))
+        self.top = Entry(self, (), syntax.parse(self.text, str(path)))
 
     @cached_property
     def lines(self) -> Lines:
@@ -115,8 +118,24 @@ class Entry:
             self.expected("a finite number or an expression in quotes")
         return self.value
 
+    def expression(self, variables: tuple[str, ...] = ()) -> Expression:
+        value = self.scalar()
+        with self.blamed():
+            return parse(value, variables, self.name, self.document.parameters)
+
+    def numbers(self) -> Any:
+        """A number or lists of them, with constant expressions worked out."""
+        if isinstance(self.value, list):
+            return [item.numbers() for item in self.items("a list")]
+        return self.expression().constant if isinstance(self.scalar(), str) else self.value
+
     def file(self, limit: int, advice: str) -> Path:
         """The file that this entry names, relative to the problem file."""
+        if isinstance(self.value, str) and re.search("[\b\t\n\f\r]", self.value):
+            self.fail(
+                f"The path {reprlib.repr(self.value)} has a backslash, which between double quotes starts a code such "
+                "as \\n for a new line. Write / between folders."
+            )
         if not isinstance(self.value, str) or not 0 < len(self.value) < 4096 or not self.value.isprintable():
             self.expected("the name of a file, in quotes")
         path = self.document.path.parent / self.value

@@ -3,43 +3,67 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from ..problem.fields import as_field
+from ..problem.fields import INSIDE, as_field
 from ..problem.options import Options, positive
 from ..problem.problem import Problem
 from ..shapes import Domain
 from ..studies.comparison import gradient_of
-from .boundaries import CONDITIONS, read_conditions, read_domain, stated_conditions
+from .conditions import read_conditions, stated_conditions
 from .entry import Document, Entry
-from .fields import read_field, read_numbers
+from .fields import read_field
+from .parameters import read_parameters
+from .shapes import CONDITIONS, read_domain
 
 CHOICES = {"closure": ("collocation", "taylor"), "solver": ("auto", "direct", "multigrid", "petsc")}
 TABLES = {
+    "parameters": (),  # the user chooses these keys, and those of conditions
     "equation": ("a", "b", "c", "f", "exact", "manufactured"),
     "boundary": ("shape", *CONDITIONS),
+    "conditions": (),
     "solve": ("h", "tol", "order", "closure", "origin", "solver"),
     "study": ("steps",),
 }
 
 
-def read_problem(path: str | os.PathLike[str]) -> tuple[Problem, dict[str, Any]]:
-    """The problem in a problem file, and the options in its [solve] table, for `solve(problem, **options)`."""
-    file = ProblemFile(path)
+def read_problem(
+    path: str | os.PathLike[str], parameters: Mapping[str, float | str] | None = None
+) -> tuple[Problem, dict[str, Any]]:
+    """The problem in a problem file, and the options in its [solve] table, for `solve(problem, **options)`.
+
+    Args:
+        path: the TOML file.
+        parameters: numbers or constant expressions that replace some of those in its [parameters] table.
+    """
+    file = ProblemFile(path, parameters)
     return file.problem, file.options
 
 
 class ProblemFile:
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        document = Document(path)
-        top = document.top
-        _check_placement(top, None)
-        top.table("the file", TABLES)
+    def __init__(self, path: str | os.PathLike[str], parameters: Mapping[str, float | str] | None = None) -> None:
+        top = _top(path, {} if parameters is None else parameters)
+        self.parameters = top.document.parameters
         equation, solve, study = (_table(top, name) for name in ("equation", "solve", "study"))
         self.options = {key: _option(solve[key]) for key in solve.value}
         self.steps = _steps(study["steps"]) if "steps" in study else None
         self.problem = _problem(equation, _boundaries(top))
-        self.inputs = document.inputs
+        self.inputs = top.document.inputs
+
+
+def read_shape_only(path: str | os.PathLike[str], parameters: Mapping[str, float | str]) -> tuple[Domain, list[Path]]:
+    """The domain, and the files that it came from. One looks at it to find out what conditions to write."""
+    top = _top(path, parameters)
+    return read_domain(_boundaries(top)), top.document.inputs
+
+
+def _top(path: str | os.PathLike[str], parameters: Mapping[str, float | str]) -> Entry:
+    top = Document(path).top
+    _check_placement(top, None)
+    read_parameters(top.table("the file", TABLES), parameters)
+    return top
 
 
 def _table(top: Entry, name: str) -> Entry:
@@ -70,7 +94,7 @@ def _check_placement(table: Entry, name: str | None) -> None:
 def _option(entry: Entry) -> Any:
     if entry.name in CHOICES:
         return entry.choice(CHOICES[entry.name])
-    value = read_numbers(entry)
+    value = entry.numbers()
     with entry.blamed():
         if entry.name in ("h", "tol"):
             return positive(value, entry.name, '"1/60"' if entry.name == "h" else "1e-8")
@@ -81,7 +105,7 @@ def _steps(entry: Entry) -> list[float]:
     from ..studies.convergence import checked_steps
 
     entry.items('a list such as ["1/16", "1/32", "1/64"]')
-    steps = read_numbers(entry)
+    steps = entry.numbers()
     with entry.blamed():
         return checked_steps(steps)
 
@@ -98,13 +122,13 @@ def _problem(equation: Entry, tables: list[Entry]) -> Problem:
                 f"{condition.name} conflicts with manufactured, which sets u on every boundary. "
                 "Remove it, or give f and exact in place of manufactured."
             )
-        u = equation["manufactured"].scalar()
+        u = equation["manufactured"].expression(INSIDE)
         with equation["manufactured"].blamed():
             return Problem.manufactured(domain, u, **terms)
     with equation.document.top.blamed():
         problem = Problem(domain, g=g, **terms)
     if "exact" in equation:
-        u = equation["exact"].scalar()
+        u = equation["exact"].expression(INSIDE)
         with equation["exact"].blamed():
             problem.exact = as_field(u, "exact")
             problem.exact_gradient = gradient_of(problem.exact)

@@ -12,11 +12,11 @@ from ..problem.problem import Problem
 from ..support import kernels
 from .data import positive_a
 
-Group = tuple[Condition, np.ndarray | slice, tuple[np.ndarray, np.ndarray, np.ndarray | None]]
+Group = tuple[Condition, np.ndarray | slice, tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]
 
 
 def by_condition(problem: Problem, wall: Wall, wall_points: np.ndarray) -> Iterator[Group]:
-    """Each distinct condition, with the wall points where it holds and their x, y and t."""
+    """Each distinct condition, with the wall points where it holds and their x, y, t and normal."""
     panels = wall.panels
     pieces = zip(panels.side_loop.tolist(), panels.side_piece.tolist(), strict=True)
     of_side = [problem.conditions[loop][piece] for loop, piece in pieces]
@@ -29,7 +29,8 @@ def by_condition(problem: Problem, wall: Wall, wall_points: np.ndarray) -> Itera
     x, y = wall.physical(wall_points["position"])
     for condition, group in zip(numbers, groups, strict=True):
         uses_t = condition.g.uses_t or (condition.alpha is not None and condition.alpha.uses_t)
-        yield condition, group, (x[group], y[group], wall.parameter(wall_points[group]) if uses_t else None)
+        t = wall.parameter(wall_points[group]) if uses_t else None
+        yield condition, group, (x[group], y[group], t, wall_points["normal"][group])
 
 
 class WallConditions:

@@ -88,7 +88,7 @@ def coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
 
 def function(source: Any, variables: tuple[str, ...], name: str) -> Callable[..., np.ndarray]:
     """An expression or a callable as a map from flat arrays to a new flat array, which may hold NaN."""
-    if not callable(source) or expressions.is_sympy(source):
+    if not callable(source) or isinstance(source, expressions.Expression) or expressions.is_sympy(source):
         return expressions.parse(source, variables, name)
 
     def evaluate(*arrays: np.ndarray) -> np.ndarray:

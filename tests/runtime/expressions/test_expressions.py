@@ -73,11 +73,11 @@ def test_text(text, value):
         ("", "empty"),
         ("x +", "ends too early"),
         ("x.real", "unexpected '.'"),
-        ("x < y", "unexpected '<'"),
+        ("x = y", "unexpected '='"),
         ("x // y", "unexpected '/'"),
         ("__import__('os')", "unknown name"),
         ("lambda: 1", "unknown name"),
-        ("2j", "operator is missing"),
+        ("2j", "unknown name"),
         ("nan", "unknown name"),
         ("9^9^9^9", "too large"),
         ("x + 0*9**9**9", "too large"),
@@ -146,6 +146,7 @@ def test_even_powers_of_a_distance_are_smooth_at_the_centre():
 @pytest.mark.parametrize("name", sorted(set(FUNCTIONS) - {"gamma"}))
 def test_derivative_of_each_function(name):
     arguments = "2, 2*x + y" if name.startswith("bessel") else "x*y" if FUNCTIONS[name][1] == 1 else "x*y, x + 2"
+    arguments = "x > y, x*y, x + 2" if name == "where" else arguments
     expression = parse(f"{name}({arguments})", XY, "f")
     points, step = np.array([-0.7, 0.3, 0.8, 1.7, 2.9]), 1e-5
     quotient = (expression(points + step, 1.1) - expression(points - step, 1.1)) / (2 * step)

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import curvefd as cf
 from curvefd.cli.example import examples
-from curvefd.problem_file.boundaries import CONDITIONS, PIECES, SHAPES
 from curvefd.problem_file.reader import TABLES
+from curvefd.problem_file.shapes import CONDITIONS, PIECES, SHAPES
 from curvefd.problem_file.syntax import Lines
 
 DISC = '[[boundary]]\nshape = "circle"\ncenter = [0, 0]\nradius = 1\n'

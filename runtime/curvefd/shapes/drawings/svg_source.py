@@ -62,7 +62,7 @@ def prepared(path: Path) -> tuple[str, complex, list[str]]:
         copy.text = element.text if tag == "style" else None
         if tag == "defs":
             children = [child for child in children if _tag(child) == "style"]
-        copy.extend(expanded(child, names, depth + 1) for child in children if _tag(child) not in SKIPPED + TEMPLATES)
+        copy.extend([expanded(child, names, depth + 1) for child in children if _tag(child) not in SKIPPED + TEMPLATES])
         return copy
 
     root = expanded(root, [], 0)
