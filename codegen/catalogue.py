@@ -11,7 +11,7 @@ from . import levels, wall
 from .gradient import POINTS, gradient_rows
 from .interior import interior_row, is_wide
 from .program import Program
-from .recursion import DEGREE, FAMILIES, Recursion, real_basis
+from .recursion import FAMILIES, LOCAL_DEGREE, Recursion, real_basis
 
 ORDERS = (2, 4, 6)
 
@@ -43,7 +43,7 @@ def family_kernels(family: str) -> Iterator[Kernel]:
 
 def remainder_kernel() -> Kernel:
     recursion = Recursion(Program(), "poisson")
-    outputs = [c.re for c in recursion.cartesian(recursion.particular(), DEGREE + 1)[-DEGREE - 2 :]]
+    outputs = [c.re for c in recursion.cartesian(recursion.particular(), LOCAL_DEGREE + 1)[-LOCAL_DEGREE - 2 :]]
     return Kernel("remainder", "the jet of -f/a", "the leading part of F's next degree", recursion.program, outputs)
 
 
@@ -56,11 +56,11 @@ def gradient_kernels(family: str) -> Iterator[Kernel]:
 
 
 def taylor_kernels() -> Iterator[Kernel]:
-    for order, family in levels.FAMILY.items():
+    for order, family in levels.FAMILY_BY_ORDER.items():
         recursion = Recursion(Program(), family)
         gives, outputs = "8 neighbours' weights at each level", levels.interior_levels(recursion, order)
         yield Kernel(f"interior_levels{order}", jets_of(family), gives, recursion.program, outputs)
-    solutions = f"Phi_0, Re Phi_1, Im Phi_1, ... and F up to degree {wall.DEGREE}, g"
+    solutions = f"Phi_0, Re Phi_1, Im Phi_1, ... and F up to degree {wall.WALL_DEGREE}, g"
     for make, takes, gives in (
         (wall.derivatives, "equally spaced values", "their Taylor coefficients at the middle one"),
         (wall.powers, "the wall's complex Taylor coefficients z_j", "the complex N^{k,l}_j with k >= l"),

@@ -10,7 +10,7 @@ import jinja2
 from . import printing
 from .catalogue import ORDERS, Kernel, kernels
 from .polynomials import exponents
-from .recursion import DEGREE, FAMILIES, JET
+from .recursion import FAMILIES, JET, LOCAL_DEGREE
 from .schedule import stages
 from .weights import taylor_weights
 
@@ -48,10 +48,10 @@ def render() -> dict[str, str]:
         "kernels": described,
         "families": FAMILIES,
         "orders": ORDERS,
-        "degree": DEGREE,
-        "terms": len(exponents(DEGREE)),
-        "jet": len(JET),
-        "reach": CENTRAL_REACH,
+        "local_degree": LOCAL_DEGREE,
+        "local_terms": len(exponents(LOCAL_DEGREE)),
+        "jet_terms": len(JET),
+        "central_reach": CENTRAL_REACH,
         "central": taylor_weights(CENTRAL_REACH),
     }
     shared = ("portable.h", "kernels.h", "batch.c", "differences.h")

@@ -9,7 +9,7 @@ from .interior import AXES, NEIGHBOURS, leading_level, solve_levels
 from .recursion import Recursion
 
 # Few rows need repair, so each order has one kernel, for the widest family that nine points can serve.
-FAMILY = {2: "convection", 4: "convection", 6: "reaction"}
+FAMILY_BY_ORDER = {2: "convection", 4: "convection", 6: "reaction"}
 
 
 def interior_levels(recursion: Recursion, order: int) -> list[Expr]:

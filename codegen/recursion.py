@@ -15,8 +15,8 @@ from sympy import Expr
 from .polynomials import complex_monomial, exponents, real_monomial
 from .program import Complex, Program
 
-DEGREE = 8  # of the local solutions
-JET = exponents(DEGREE - 1)  # a jet is a field's Taylor coefficients of these monomials
+LOCAL_DEGREE = 8  # of the local solutions
+JET = exponents(LOCAL_DEGREE - 1)  # a jet is a field's Taylor coefficients of these monomials
 
 # A family's input is the jets of the first so many of: f̃, ã, r, b₁/a, b₂/a.
 FAMILIES = {"poisson": 1, "diffusion": 2, "reaction": 3, "convection": 5}
@@ -45,7 +45,7 @@ class Recursion:
         """The solution with mixed terms only. Its coefficients are F̃_{k,l} / (k! l!), and it sums to F."""
         return partial(self._solution, None)
 
-    def cartesian(self, series: Series, degree: int = DEGREE) -> list[Complex]:
+    def cartesian(self, series: Series, degree: int = LOCAL_DEGREE) -> list[Complex]:
         """A series up to `degree` as the coefficients of x^i y^j."""
         return [
             Complex.sum(series(i + j - l, l) * complex_monomial(i + j - l, l)[j] for l in range(i + j + 1))
@@ -92,7 +92,7 @@ class Recursion:
 def real_basis(recursion: Recursion) -> list[Expr]:
     """The polynomials Φ₀, Re Φ₁, Im Φ₁, Re Φ₂, ..., one after the other."""
     outputs: list[Expr] = []
-    for m in range(DEGREE + 1):
+    for m in range(LOCAL_DEGREE + 1):
         polynomial = recursion.cartesian(recursion.homogeneous(m))
         outputs += [c.re for c in polynomial] + [c.im for c in polynomial if m]
     return outputs

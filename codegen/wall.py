@@ -18,12 +18,12 @@ from .polynomials import complex_monomial, exponents, real_monomial
 from .program import Complex, Program
 from .weights import taylor_weights
 
-DEGREE = 5  # M + 1 in Han and Sim, for the sixth-order scheme
-REACH = 4  # samples of the wall on each side of the base point
-MONOMIALS = exponents(DEGREE)
-DEGREES = range(1, DEGREE + 1)
+WALL_DEGREE = 5  # M + 1 in Han and Sim, for the sixth-order scheme
+SAMPLES_EACH_WAY = 4  # along the wall, from the base point
+MONOMIALS = exponents(WALL_DEGREE)
+DEGREES = range(1, WALL_DEGREE + 1)
 # (k, l, j) of each N^{k,l}_j that is needed and is not the conjugate of another
-POWERS = [(k, l, j) for k in DEGREES for l in range(k + 1) for j in range(DEGREE + 1 - k - l)]
+POWERS = [(k, l, j) for k in DEGREES for l in range(k + 1) for j in range(WALL_DEGREE + 1 - k - l)]
 PAIRS = [(m, n) for m in DEGREES for n in range(1, m)]  # of each B_{m,n}
 
 
@@ -41,7 +41,7 @@ def take_complex(program: Program) -> Complex:
 
 def take_solutions(program: Program) -> Solutions:
     """From the next inputs: the polynomials Φ₀, Re Φ₁, Im Φ₁, ... and F, then g at the base point."""
-    first, *parts, particular = (program.take(len(MONOMIALS)) for _ in range(2 * DEGREE + 2))
+    first, *parts, particular = (program.take(len(MONOMIALS)) for _ in range(2 * WALL_DEGREE + 2))
     (value,) = program.take(1)
 
     def coefficient(m: int, term: int) -> Complex:
@@ -66,10 +66,13 @@ def turns(program: Program, tangent: Complex) -> list[Complex]:
 
 def derivatives(program: Program) -> list[Expr]:
     """Taylor coefficients of every degree from equally spaced values. A constant gives exact zeros."""
-    values = program.take(2 * REACH + 1)
-    steps = [program.let(value - values[REACH]) for value in values]
-    rows = taylor_weights(REACH)[1:]
-    return [values[REACH], *(sympy.Add(*(w * step for w, step in zip(row, steps, strict=True))) for row in rows)]
+    values = program.take(2 * SAMPLES_EACH_WAY + 1)
+    steps = [program.let(value - values[SAMPLES_EACH_WAY]) for value in values]
+    rows = taylor_weights(SAMPLES_EACH_WAY)[1:]
+    return [
+        values[SAMPLES_EACH_WAY],
+        *(sympy.Add(*(w * step for w, step in zip(row, steps, strict=True))) for row in rows),
+    ]
 
 
 def powers(program: Program) -> list[Expr]:
@@ -91,7 +94,7 @@ def powers(program: Program) -> list[Expr]:
 def relations(program: Program) -> list[Expr]:
     """B_{m,n} and then G_m, for which Re(e^{imθ} ∂^m u) = Σ B_{m,n} y_n + G_m."""
     solutions = take_solutions(program)
-    data = dict(zip(DEGREES, program.take(DEGREE), strict=True))
+    data = dict(zip(DEGREES, program.take(WALL_DEGREE), strict=True))
     given = {index: take_complex(program) for index in POWERS}
     turn = turns(program, given[1, 0, 0])
 
@@ -128,7 +131,7 @@ def expansion(program: Program) -> list[Expr]:
     solutions = take_solutions(program)
     turn = turns(program, take_complex(program))
     slopes = dict(zip(PAIRS, program.take(len(PAIRS)), strict=True))
-    known = dict(zip(DEGREES, program.take(DEGREE), strict=True))
+    known = dict(zip(DEGREES, program.take(WALL_DEGREE), strict=True))
     turned = {m: [program.let_complex(c * turn[m] * 2) for c in solutions.homogeneous[m]] for m in DEGREES}
     terms = range(len(MONOMIALS))
     free = [
