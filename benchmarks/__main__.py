@@ -114,7 +114,7 @@ def kernels() -> str:
     subprocess.run(build, cwd=ROOT, env=os.environ | {"CURVEFD_SIMD": "0"}, check=True, capture_output=True)
     scalar = measure("interior", 8, threads=2, PYTHONPATH=str(folder / "lib"))
     vector, rows = measure("interior", 80, threads=2), []
-    for k, label in {"kernel": "the kernel alone", "rows": "differences, kernel and storing"}.items():
+    for k, label in {"kernel": "the kernel alone, on cached jets", "rows": "differences, kernel and storing"}.items():
         plain, one, two = scalar[k][0], *vector[k]
         rows.append([label, *(f"{t:.0f}" for t in (plain, one, two)), f"{plain / one:.1f}", f"{one / two:.2f}"])
     run = measure("assembly")

@@ -109,7 +109,7 @@ def machine() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text() if info.exists() else "")
     cores = f"{os.cpu_count()} cores ({model[1] if model else platform.machine()})"
-    return f"Measured on {cores}, at a load average of {os.getloadavg()[0]:.1f} beforehand."
+    return f"Measured on {cores}."
 
 
 def main() -> None:
@@ -129,8 +129,7 @@ def main() -> None:
             print(json.dumps(result))
         return
     for name in [arguments.only] if arguments.only else reversed(tables):  # timings first, while the machine is idle
-        conditions = machine()
-        print(text := "\n".join([*tables[name](arguments.unknowns), conditions]) + "\n")
+        print(text := "\n".join([*tables[name](arguments.unknowns), machine()]) + "\n")
         start, end = f"<!-- begin {name} table -->\n", f"<!-- end {name} table -->"
         page = PAGE.read_text(encoding="utf-8")
         PAGE.write_text(page[: page.index(start)] + start + text + page[page.index(end) :], encoding="utf-8")

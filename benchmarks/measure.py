@@ -24,6 +24,9 @@ from .cases import CASES, SMOOTH, Case
 from .peers import ours
 
 FLOWER = SMOOTH[1]
+# Assembly hands the kernel jets that it has just made, so they are in the cache. With twenty times as many, the kernel
+# alone waits for memory and seems slower than all of assembly. A power of two would put its inputs in one cache set.
+CACHED_NODES = 1032
 
 
 def timed(work: Callable[[], Any], seconds: float = 0.5, least: int = 3) -> tuple[float, Any]:
@@ -136,9 +139,9 @@ def threads() -> float:
 
 def interior(rounds: float) -> dict[str, list[float]]:
     """Nanoseconds per node, on one thread and on two."""
-    jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, 20_008))
+    jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, CACHED_NODES))
     data = cf.assemble(ours.problem(FLOWER), 1 / 192)._scheme.right_side.data
-    kernel = by_threads(partial(kernels.run, "diffusion_interior6", jets), 8 * int(rounds))
+    kernel = by_threads(partial(kernels.run, "diffusion_interior6", jets), 50 * int(rounds))
     rows = by_threads(partial(InteriorRows, data, 6), int(rounds))
     return {"kernel": [1e9 * t / jets.shape[1] for t in kernel], "rows": [1e9 * t / len(data.grid) for t in rows]}
 
