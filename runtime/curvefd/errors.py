@@ -5,7 +5,11 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from typing import Any
+from collections.abc import Sequence
+
+import numpy as np
+
+STEP_MARGIN = 0.95  # rounding to two digits raises a number by at most 5%
 
 
 class CurveFDError(Exception):
@@ -21,11 +25,16 @@ class DataError(CurveFDError):
 
 
 class ResolutionError(CurveFDError):
-    """The grid cannot give the answer: h is invalid, too coarse, or too fine for the memory."""
+    """The grid cannot give the answer: h is invalid, too coarse, or too fine for the memory.
+
+    Args:
+        message: What is wrong, where, and what to try.
+        h: A finer step that should work, if one is known. It is kept as the attribute `h`.
+    """
 
     def __init__(self, message: str, h: float | None = None) -> None:
         super().__init__(message)
-        self.h = h  # a finer step that should work, if one is known
+        self.h = h
 
 
 class SolverError(CurveFDError):
@@ -36,14 +45,14 @@ class AccuracyWarning(UserWarning):
     """The result may be less accurate than the scheme's order suggests."""
 
 
-def place(point: Any) -> str:
+def place(point: Sequence[float] | np.ndarray) -> str:
     """A point as messages show it."""
     return f"({float(point[0]) + 0.0:.6g}, {float(point[1]) + 0.0:.6g})"
 
 
 def rounded_down(h: float) -> float:
     """A suggested step with two digits, so that a message can give it exactly."""
-    return float(f"{0.95 * h:.2g}")
+    return float(f"{STEP_MARGIN * h:.2g}")
 
 
 def warn(message: str) -> None:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .comparison import NORMS
 from .convergence import Study, step_text
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 LABELS = {"1": "1-norm", "2": "2-norm", "max": "max norm"}
 MARKERS = {"1": "^", "2": "s", "max": "o"}
+ZERO_SHOWN_AT = 1e-17  # below any round-off, since zero has no place on a logarithmic scale
+MOST_TICKS = 9  # more labels than this overlap
 
 
 def table(study: Study) -> str:
@@ -32,7 +37,7 @@ def _order(order: float) -> str:
     return "-" if np.isnan(order) else f"{order:.2f}"
 
 
-def draw(study: Study, ax: Any) -> Any:
+def draw(study: Study, ax: Axes | None) -> Axes:
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -43,13 +48,13 @@ def draw(study: Study, ax: Any) -> Any:
         for k, (norm, errors) in enumerate(norms.items()):
             order, is_noise = study.orders[name][norm], study.at_round_off[name][norm]
             label = f"{symbol}, {LABELS[norm]}" + ("" if np.isnan(order) else f": order {order:.1f}")
-            shown = np.where(errors > 0, errors, 1e-17)  # zero has no place on this scale
-            style = {"color": f"C{k}", "marker": MARKERS[norm], "markersize": 5}
+            shown = np.where(errors > 0, errors, ZERO_SHOWN_AT)
+            style: dict[str, Any] = {"color": f"C{k}", "marker": MARKERS[norm], "markersize": 5}
             ax.plot(study.steps, shown, linestyle=dashes, label=label, **style)
             if is_noise.any():
                 ax.plot(study.steps[is_noise], shown[is_noise], linestyle="", markerfacecolor="white", **style)
                 has_noise = True
-    ticks = study.steps[:: 1 + len(study.steps) // 9]
+    ticks = study.steps[:: 1 + len(study.steps) // MOST_TICKS]
     ax.set_xticks(ticks, [step_text(h) if "/" in step_text(h) else f"{h:.3g}" for h in ticks])
     ax.set_xticks([], minor=True)
     ax.set_title(f"Errors against {study.reference}", fontsize="medium")
