@@ -1,0 +1,1 @@
+"""Looking at data between the nodes of any grid: what `features` and `breaks` are built from."""
