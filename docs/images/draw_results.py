@@ -1,4 +1,4 @@
-"""Redraws solution.png and plots.png: python docs/images/draw_results.py"""
+"""Redraws solution.png, shape.png and plots.png: python docs/images/draw_results.py"""
 
 import io
 from pathlib import Path
@@ -16,6 +16,10 @@ def save(figure, name, dpi):
     image = Image.open(buffer).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     image.save(Path(__file__).with_name(name), optimize=True)
 
+
+plate = cf.Rectangle((0, 0), (2, 1)) - cf.Circle((1, 1), 0.3, name="notch")
+plate = plate.label("heater", within=cf.Rectangle((0.8, -0.1), (1.2, 0.1)))
+save(plate.plot().figure, "shape.png", 90)
 
 wall = cf.Curve("1.5*cos(t)", "sin(t) - cos(t)^2")
 pipe = cf.Circle((0.5, 0), 0.3)
