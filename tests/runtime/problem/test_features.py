@@ -143,7 +143,7 @@ def test_many_peaks_from_one_node():
     ],
 )
 def test_a_thin_insulating_layer(a):
-    features = narrow_features(cf.Problem(cf.Rectangle((0, 0), (1, 0.5)), a=a), H)
+    features = narrow_features(cf.Problem(cf.Rectangle((0, 0), (1, 0.5)), a=a), 0.5)
     assert_covered(features, np.full(400, 0.413), np.linspace(0.004, 0.496, 400), 0.001)
     assert abs(features.x - 0.413).max() < 0.001
 

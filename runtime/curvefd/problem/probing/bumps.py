@@ -13,7 +13,7 @@ import numpy as np
 from ..fields import Field
 from .boundary import ranges
 from .columns import Columns
-from .spaces import Space
+from .spaces import BOXES, Space
 from .suspects import NOISE
 
 RADII = 2.0 ** (np.arange(-10, 13) / 2)  # at which rays are sampled, relative to the expected size
@@ -162,7 +162,7 @@ def follow(field: Field, space: Space, seeds: Bumps, budget: int) -> tuple[Bumps
     """
     tracer = _Tracer(field, space, budget)
     known = seeds[np.unique(tracer.cross(seeds, 3 * seeds.sizes)[1])]
-    radius, chains = space.width, [seeds]
+    radius, chains = max(space.size / BOXES, 4 * seeds.sizes.max()), [seeds]
     while len(known) and radius > 2 * known.sizes.min() and not tracer.is_spent:
         front = known[known.sizes < radius / 2]
         while len(front):
