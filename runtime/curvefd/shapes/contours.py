@@ -74,7 +74,36 @@ def trace(field: Field, first_cells: int) -> list[Contour]:
     successor[exits >> 1] = entries >> 1
     clearance, rough = cells[cell, 2] * lattice.unit, cell >= sound
     paths = [np.add.outer(2 * np.array(cycle), [0, 1]).ravel() for cycle in _cycles(successor.tolist())]
+    if len(paths) > 1:
+        across = np.zeros(len(points))
+        across[exits] = _sizes_across(cells, cell, line, middle, exits, entries) * lattice.unit
+        paths = [path for path in paths if not _is_overhang(points[path], across[path])]
     return [Contour(points[path], clearance[path], rough[path]) for path in paths]
+
+
+def _sizes_across(
+    cells: np.ndarray, cell: np.ndarray, line: np.ndarray, middle: np.ndarray, exits: np.ndarray, entries: np.ndarray
+) -> np.ndarray:
+    """For each exit that turns back at its lattice line, the size of the larger cut cell beyond the line; else 0."""
+    is_upright, at = (line & 1).astype(bool), line >> 1
+    is_after = np.where(is_upright, cells[cell, 0], cells[cell, 1]) == at
+    turns = np.flatnonzero(is_after[exits] == is_after[entries])
+    back, sizes = exits[turns], np.zeros(len(exits))
+    beyond = at[back] + np.where(is_after[back], -0.5, 0.5) + 1j * middle[back] / 2
+    beyond = np.where(is_upright[back], beyond, 1j * beyond.conj())
+    cut = cells[cell[::2]]
+    for size in np.unique(cut[:, 2]) if len(turns) else ():
+        origins = size * (beyond.real // size + 1j * (beyond.imag // size))
+        sizes[turns[np.isin(origins, cut[cut[:, 2] == size, :2] @ [1, 1j])]] = size
+    return sizes
+
+
+def _is_overhang(points: np.ndarray, across: np.ndarray) -> bool:
+    """Whether a contour is only the tip of a larger cell's stretch, which reaches over that cell's edge.
+
+    The larger cell's corners do not show the two crossings, so the finer cells close the tip on itself.
+    """
+    return bool(across.any() and abs(points - points[0]).max() < 2 * across.max())
 
 
 def _cycles(successor: list[int]) -> list[list[int]]:
@@ -106,7 +135,8 @@ def _cut_cells(field: Field, lattice: _Lattice, may_retry: bool) -> tuple[np.nda
             point = lattice.origin + lattice.steps * doubtful[len(doubtful) // 2, :2]
             raise GeometryError(
                 f"The LevelSet's zero set cannot be resolved near {place(point)}: it is extremely thin or rough "
-                "there, or phi jumps or is flat. Use a phi that crosses zero with a finite slope."
+                "there, or phi jumps or is flat. Use a phi that crosses zero with a finite slope, and let parts that "
+                "share an edge overlap a little."
             )
         if crowded or size == 1:
             return np.concatenate([*found, simple, doubtful]), sum(map(len, found))

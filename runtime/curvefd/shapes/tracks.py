@@ -36,6 +36,8 @@ class Tracks:
         self.first = np.concatenate([track.cuts[:-1] + k for track, k in zip(tracks, offsets, strict=False)])
         self.last = np.concatenate([track.cuts[1:] + k for track, k in zip(tracks, offsets, strict=False)])
         self.start, self.end = self.points[self.first], self.points[self.last]
+        if (is_shut := self.start == self.end).any():  # a contour with too few points to turn round
+            raise _lost(self.start[is_shut.argmax()])
         stretch = np.searchsorted(self.first, np.arange(len(self.points)), "right") - 1
         local = (self.points - self.start[stretch]) / (self.end - self.start)[stretch]
         self.t, self.height = np.maximum.accumulate(stretch + local.real.clip(0, 1)), local.imag
@@ -63,8 +65,9 @@ class Tracks:
 
 def _lost(point: complex) -> GeometryError:
     return Undersampled(
-        f"The LevelSet's zero set cannot be followed near {where(point)}: it has detail there that is too fine for "
-        "the box. Use a tighter box and a phi that varies like a distance, or give that part as a shape of its own."
+        f"The LevelSet's zero set cannot be followed near {where(point)}: two parts of it just touch there, or it "
+        "has detail that is too fine for the box. Move such parts a little, use a tighter box and a phi that varies "
+        "like a distance, or give that part as a shape of its own."
     )
 
 

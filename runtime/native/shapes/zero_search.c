@@ -2,6 +2,7 @@
 #include "shapes/zero_search.h"
 
 #define PATIENCE 6 /* steps before every other one is a bisection */
+#define MOST_STEPS 128 /* by then the bisections alone have reached round-off, unless the input is not finite */
 
 typedef struct {
     double low, high; /* the bracket, from 0 at the inner end to 1 at the outer */
@@ -29,7 +30,7 @@ static int advance(progress *p, double value, int64_t step, double tolerance)
     if (!settled && (!(next >= p->low && next <= p->high) || (step > PATIENCE && step % 2)))
         next = (p->low + p->high) / 2;
     *p = (progress){p->low, p->high, {next, last, p->s[1]}, {0, value, p->f[1]}};
-    return settled || p->high - p->low <= tolerance;
+    return settled || p->high - p->low <= tolerance || step >= MOST_STEPS;
 }
 
 int64_t cfd_zero_search_step(const cfd_zero_search *search, int64_t step, int64_t active)

@@ -42,6 +42,15 @@ def test_corners_of_unions_and_intersections(check, combine, d):
         assert abs(starts - corner).min() < 1e-14 / min(d, np.sqrt(1 - d * d))
 
 
+@pytest.mark.parametrize(("d", "r"), [(1.36, 0.39), (-1.36, 0.39), (1.36j, 0.39), (1.3, 0.33)])
+def test_a_shallow_bite(check, d, r):
+    shape = check(LevelSet(f"max(hypot(x, y) - 1, {r} - hypot(x - {d.real}, y - {d.imag}))", BOX))
+    d = abs(d)
+    big, small = np.arccos((d * d + 1 - r * r) / (2 * d)), np.arccos((d * d + r * r - 1) / (2 * d * r))
+    assert shape.area == pytest.approx(pi - big - r * r * small + d * np.sin(big), abs=1e-13)
+    assert len(shape.panels.loop_region) == 1 and len(shape.corners) == 2
+
+
 def test_a_square_has_straight_sides(check):
     shape = check(LevelSet("max(abs(x), abs(y)) - 1", BOX))
     assert shape.has_corners([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j], 2e-15)
