@@ -4,6 +4,7 @@
 #include <float.h>
 
 #include "shapes/box_tree.h"
+#include "shapes/strip_tree.h"
 
 #define TERMS CFD_LAYOUT_TERMS
 
@@ -29,7 +30,8 @@ typedef struct {
 
 typedef struct {
     const panel *panels;
-    const cfd_box *tree;
+    const cfd_strip *strips;
+    const cfd_box *tree; /* of the panels, for rays */
     double *where;
     int32_t *pair;
 } search;
@@ -143,25 +145,41 @@ static int arcs_meet(const search *s, const arc *a, const arc *b)
     return 0;
 }
 
-static double extent(const cfd_box *box) { return box->high[0] - box->low[0] + box->high[1] - box->low[1]; }
-
-static int boxes_meet(const search *s, const cfd_box *a, const cfd_box *b)
+/* Whether the panels under two strips meet each other, or those under one meet among themselves. */
+static int strips_meet(const search *s, const cfd_strip *a, const cfd_strip *b)
 {
     if (a == b) {
-        if (a->item >= 0)
+        if (a->count == 1)
             return 0;
-        const cfd_box *left = a + 1, *right = s->tree + a->right;
-        return boxes_meet(s, left, left) || boxes_meet(s, right, right) || boxes_meet(s, left, right);
+        const cfd_strip *left = a + 1, *right = cfd_second_half(a);
+        return strips_meet(s, left, left) || strips_meet(s, right, right) || strips_meet(s, left, right);
     }
-    if (!cfd_boxes_meet(a, b))
+    if (cfd_strips_are_apart(a, b))
         return 0;
-    if (a->item >= 0 && b->item >= 0) {
-        arc first = whole(s->panels + a->item), second = whole(s->panels + b->item);
+    if (a->count == 1 && b->count == 1) {
+        arc first = whole(s->panels + a->first), second = whole(s->panels + b->first);
         return arcs_meet(s, &first, &second);
     }
+    if (a->count == 1 || (b->count > 1 && b->half[1] > a->half[1]))
+        return strips_meet(s, b, a);
+    return strips_meet(s, a + 1, b) || strips_meet(s, cfd_second_half(a), b);
+}
+
+static double extent(const cfd_box *box) { return box->high[0] - box->low[0] + box->high[1] - box->low[1]; }
+
+/* The same for a tree whose items are the root strips of loops. */
+static int loops_meet(const search *s, const cfd_box *tree, const cfd_box *a, const cfd_box *b)
+{
+    if (!cfd_boxes_meet(a, b))
+        return 0;
+    if (a->item >= 0 && b->item >= 0)
+        return strips_meet(s, s->strips + a->item, s->strips + b->item);
     if (a->item >= 0 || (b->item < 0 && extent(b) > extent(a)))
-        return boxes_meet(s, b, a);
-    return boxes_meet(s, a + 1, b) || boxes_meet(s, s->tree + a->right, b);
+        return loops_meet(s, tree, b, a);
+    const cfd_box *left = a + 1, *right = tree + a->right;
+    if (a == b)
+        return loops_meet(s, tree, left, left) || loops_meet(s, tree, right, right) || loops_meet(s, tree, left, right);
+    return loops_meet(s, tree, left, b) || loops_meet(s, tree, right, b);
 }
 
 /* Whether the ray from p towards +x crosses the arc an odd number of times. */
@@ -260,32 +278,76 @@ static cfd_box box_of(const panel *p, int64_t item)
                      0};
 }
 
-int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops, const int32_t *first, double *areas,
-                        double *where, int32_t *pair, int32_t *parents)
+/* 1 if any loops cross or touch, 0 if none do, and -1 if memory is short. */
+static int32_t find_contact(search s, int64_t count, int64_t loops, const int32_t *first)
 {
-    panel *panels = malloc((size_t)count * sizeof *panels);
-    cfd_box *leaves = malloc((size_t)count * sizeof *leaves), *tree = NULL;
-    int32_t *hits = malloc((size_t)count * sizeof *hits), status = -1;
-    uint8_t *odd = calloc((size_t)loops, 1);
-    if (panels && leaves && hits && odd) {
-        for (int32_t k = 0; k < loops; k++) {
-            describe_loop(coefficients, k, first[k], first[k + 1], panels);
-            areas[k] = area_of(panels + first[k], panels + first[k + 1]);
+    cfd_thick_chord *chords = malloc((size_t)count * sizeof *chords);
+    cfd_strip *strips = malloc(2 * (size_t)count * sizeof *strips);
+    cfd_box *leaves = malloc((size_t)loops * sizeof *leaves), *tree = NULL;
+    if (chords && strips && leaves) {
+        for (int64_t k = 0; k < count; k++) {
+            const panel *p = s.panels + k;
+            chords[k] =
+                (cfd_thick_chord){{{p->start.x, p->start.y}, {p->end.x, p->end.y}}, p->bend / 2 + 2 * p->tolerance};
         }
+        for (int64_t k = 0; k < loops; k++) {
+            const int64_t root = 2 * (int64_t)first[k];
+            cfd_strip_tree(chords, first[k], first[k + 1] - first[k], strips + root);
+            leaves[k] = (cfd_box){.item = root};
+            cfd_strip_bounds(strips + root, leaves[k].low, leaves[k].high);
+        }
+        tree = cfd_box_tree(leaves, loops);
+    }
+    s.strips = strips;
+    const int32_t status = tree ? loops_meet(&s, tree, tree, tree) : -1;
+    free(chords);
+    free(strips);
+    free(leaves);
+    free(tree);
+    return status;
+}
+
+/* 0, or -1 if memory is short. */
+static int32_t find_parents(search s, int64_t count, int64_t loops, const int32_t *first, const double *areas,
+                            int32_t *parents)
+{
+    if (loops == 1) {
+        parents[0] = -1;
+        return 0;
+    }
+    cfd_box *leaves = malloc((size_t)count * sizeof *leaves), *tree = NULL;
+    int32_t *hits = malloc((size_t)count * sizeof *hits);
+    uint8_t *odd = calloc((size_t)loops, 1);
+    if (leaves && hits && odd) {
         for (int64_t k = 0; k < count; k++)
-            leaves[k] = box_of(panels + k, k);
+            leaves[k] = box_of(s.panels + k, k);
         tree = cfd_box_tree(leaves, count);
     }
-    if (tree) {
-        search s = {panels, tree, where, pair};
-        status = boxes_meet(&s, tree, tree);
-        for (int32_t k = 0; k < loops && !status; k++)
-            parents[k] = parent_of(&s, panels + first[k], areas, hits, odd);
-    }
-    free(panels);
+    s.tree = tree;
+    for (int64_t k = 0; k < loops && tree; k++)
+        parents[k] = parent_of(&s, s.panels + first[k], areas, hits, odd);
+    const int32_t status = tree ? 0 : -1;
     free(leaves);
     free(tree);
     free(hits);
     free(odd);
+    return status;
+}
+
+int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops, const int32_t *first, double *areas,
+                        double *where, int32_t *pair, int32_t *parents)
+{
+    panel *panels = malloc((size_t)count * sizeof *panels);
+    if (!panels)
+        return -1;
+    for (int32_t k = 0; k < loops; k++) {
+        describe_loop(coefficients, k, first[k], first[k + 1], panels);
+        areas[k] = area_of(panels + first[k], panels + first[k + 1]);
+    }
+    const search s = {.panels = panels, .where = where, .pair = pair};
+    int32_t status = find_contact(s, count, loops, first);
+    if (!status)
+        status = find_parents(s, count, loops, first, areas, parents);
+    free(panels);
     return status;
 }
