@@ -4,59 +4,67 @@ from __future__ import annotations
 
 import numpy as np
 
-SHARP = np.radians(40)  # a turn beyond this is a corner, unless it is the tip of a rounded nose
-CLEAR = np.radians(10)  # a turn beyond this is one if it stands well out from its neighbours
+from .ring import Ring
+from .straights import SHARP, long_sides
+
+CLEAR = np.radians(10)  # a turn beyond this is a corner if it stands well out from its neighbours
 FAINT = np.radians(0.5)  # and beyond this if they hardly turn at all
+LONGEST_TIP = 3  # sharp turns in a row that may be one coarsely sampled bend
+# How much a tip's two flanks must turn, relative to a parabola's, for it to be round. Found on the UIUC aerofoils.
+ROUND, SURELY_ROUND = 0.42, 0.8
 
 
-def find_corners(points: np.ndarray) -> np.ndarray:
-    """A mask of the corners of a closed outline of distinct points, given as complex numbers."""
-    after = np.roll(points, -1) - points
-    turns, lengths = np.angle(after / np.roll(after, 1)), abs(after)
-    corner = _sharp(turns, lengths)
-    nose = (abs(turns) > SHARP) & ~corner
-    curvature = abs(turns) / (lengths + np.roll(lengths, 1))
+def find_corners(ring: Ring, is_open: bool) -> np.ndarray:
+    """A mask of the corners. `is_open` says that the last edge was not listed, but only closes the outline."""
+    corner, rounded = _tips(ring)
+    turns, curvatures = abs(ring.turns), abs(ring.curvatures)
+    sure = np.maximum(turns - ring.turn_doubts, 0)  # what the rounding of the points cannot explain
+    sure_curvatures = curvatures * sure / np.maximum(turns, 1e-300)
 
     def stands_out(side: int) -> np.ndarray:
-        smooth = np.where(corner, 0, curvature)
+        smooth = np.where(corner, 0, curvatures)
         near, far = np.roll(smooth, side), np.roll(smooth, 2 * side) * ~np.roll(corner, side)
-        clear = (abs(turns) > CLEAR) & (curvature > 4 * near) & (curvature > 2 * far)
-        return ~nose & (clear | ((abs(turns) > FAINT) & (curvature > 50 * np.maximum(near, far))))
+        # Between close points a small turn makes a large curvature, so the turn itself must stand out too.
+        clear = (sure > CLEAR) & (sure > 2 * np.roll(turns * ~corner, side))
+        clear &= (sure_curvatures > 4 * near) & (sure_curvatures > 2 * far)
+        return ~rounded & (clear | ((sure > FAINT) & (sure_curvatures > 50 * np.maximum(near, far))))
 
     behind, ahead = stands_out(1), stands_out(-1)
-    chamfer = behind & np.roll(ahead, -1) & (abs(turns) > CLEAR) & (np.roll(abs(turns), -1) > CLEAR)
+    chamfer = behind & np.roll(ahead, -1) & (sure > CLEAR) & (np.roll(sure, -1) > CLEAR)
     corner = corner | (behind & ahead) | chamfer | np.roll(chamfer, 1)
-
-    def leaves_arc(side: int) -> np.ndarray:
-        long, short = (lengths, np.roll(lengths, 1))[::side]
-        is_even = abs(np.log(short / np.roll(short, side))) < 0.2
-        return (long > 3 * short) & is_even & (curvature < 0.25 * np.roll(curvature, side)) & ~np.roll(corner, side)
-
-    # Drawings give a straight side by its two ends alone; a spline would bulge between them.
-    start, end = leaves_arc(1), np.roll(leaves_arc(-1), -1)
-    straight = (start & end) | (start & np.roll(corner, -1)) | (corner & end)
+    straight = long_sides(ring, corner, is_open)
     return corner | straight | np.roll(straight, 1)
 
 
-def _sharp(turns: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    sharp = abs(turns) > SHARP
-    corner, count = sharp.copy(), len(turns)
-    for first in np.flatnonzero(sharp & ~np.roll(sharp, 1)):
-        size = next((size for size in (1, 2, 3) if not sharp[(first + size) % count]), 0)
-        run = (first + np.arange(-1, size + 1)) % count
-        if size and count > size + 3 and _is_nose(turns[run], lengths[run[:-1]]):
-            corner[run[1:-1]] = False
-    return corner
+def _tips(ring: Ring) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the sharp turns that are corners, and of those that are a coarsely sampled bend."""
+    sharp, count = abs(ring.turns) > SHARP, len(ring)
+    rounded = np.zeros(count, bool)
+    first, last = np.flatnonzero(sharp & ~np.roll(sharp, 1)), np.flatnonzero(sharp & ~np.roll(sharp, -1))
+    if not len(first):
+        return sharp, rounded
+    last = np.roll(last, -1 if last[0] < first[0] else 0)
+    sizes = (last - first) % count + 1
+    steps = np.minimum(np.arange(LONGEST_TIP), sizes[:, None] - 1)
+    members, is_member = (first[:, None] + steps) % count, np.arange(LONGEST_TIP) < sizes[:, None]
+    way = np.sign(ring.turns[first])[:, None]
+    tip, flanks = ring.turns[members] * way, ring.turns[np.column_stack([first - 1, last + 1]) % count] * way
+    total = (tip * is_member).sum(axis=1)
+    opening = np.pi - total
+    outer = np.maximum(ring.lengths[first - 1], ring.lengths[last])
+    inner = (ring.lengths[members] * (members != last[:, None])).max(axis=1)
+    may_be_round = (sizes <= LONGEST_TIP) & (count > sizes + 3) & (tip.min(axis=1) > 0)
+    may_be_round &= (opening > np.radians(25)) & (inner < 2 * outer)
+    # However a parabola's tip is sampled, the next two points turn by about this much together.
+    roundness = flanks.sum(axis=1) / np.minimum(0.6 * opening, 1.2 * tip.max(axis=1)).clip(np.radians(1))
+    is_round = (flanks.min(axis=1) > np.radians(3)) & (flanks.sum(axis=1) > np.radians(12)) & (roundness > ROUND)
 
-
-def _is_nose(turns: np.ndarray, lengths: np.ndarray) -> bool:
-    """Whether the sharp turns[1:-1] are a coarsely sampled nose, whose flanks go on turning as a parabola's do."""
-    turns = turns * np.sign(turns[1])
-    tip, flanks = turns[1:-1], turns[[0, -1]]
-    opening = np.pi - tip.sum()
-    return bool(
-        turns.min() > np.radians(3)
-        and opening > np.radians(25)
-        and flanks.sum() > max(0.5 * min(tip.max(), opening / 2), np.radians(12))
-        and lengths[1:-1].max(initial=0) < 2 * max(lengths[0], lengths[-1])
-    )
+    # Tables of aerofoils start at the tail, and are often too coarse to show by themselves which end is round.
+    seam = np.isin(members, [0, count - 1]).any(axis=1)
+    reach = abs(ring.points - ring.points[0])
+    if seam.any() and total[tail := seam.argmax()] > max(np.pi / 2, total[~seam].max(initial=0) + CLEAR):
+        is_round[tail] &= roundness[tail] > SURELY_ROUND and not ring.is_rounded
+        is_nose = (reach[members].max(axis=1) > 0.99 * reach.max()) & (outer < 0.06 * reach.max())
+        is_round |= is_nose & ring.is_rounded & (opening > SHARP) & (flanks.max(axis=1) > CLEAR / 2)
+    rounded[members[may_be_round & is_round]] = True
+    return sharp & ~rounded, rounded

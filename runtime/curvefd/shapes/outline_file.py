@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from .arguments import LARGEST
 MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*|[-.?*]*", re.I)
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure)\D*", re.I)
 AXIS = re.compile(r"(?:(?:pos|position|coord|points?)[\W_]*)?([xyz])(?:[\W_].*|coord.*|pos.*)?", re.I)
+LONE_AXIS = re.compile(r"(?i:(?<![^\W_])[xyz](?![^\W_]))|(?<=[a-z])[XYZ]\b")  # as in "Height y" or "NodeY"
+MOST_POINTS = 500_000  # an outline of this size takes about 1 GB to build
+MOST_BYTES = 128 * MOST_POINTS  # of a file
+TOO_MANY = f"The limit is {MOST_POINTS:,} points. Keep every second or tenth one: no grid can resolve them all."
 
 
 class _BadLine(Exception):
@@ -26,7 +31,7 @@ class _BadLine(Exception):
 
 def read_points(path: str | os.PathLike[str]) -> tuple[np.ndarray, np.ndarray]:
     """The (n, 2) points in order round the outline, and the line of each."""
-    rows = split_rows(read_text(path))
+    rows = _rows(path)
     patterns = Counter(row.numeric for row in rows if len(row.numeric) > 1)
     if not patterns:
         start = f", starting at line {rows[0].line}" if rows else ""
@@ -47,12 +52,26 @@ def read_points(path: str | os.PathLike[str]) -> tuple[np.ndarray, np.ndarray]:
     return points[order], np.array([row.line for row in data])[order]
 
 
+def _rows(path: str | os.PathLike[str]) -> list[Row]:
+    """A file that is far too long is refused before it is read."""
+    with suppress(OSError, TypeError, ValueError):  # reading it will name the fault
+        if (size := os.path.getsize(path)) > MOST_BYTES:
+            raise DataError(f"{path} is too large for an outline, at {size / 1e6:,.0f} MB. {TOO_MANY}")
+    text = read_text(path)
+    if (lines := len(re.findall(r"[^\n]+", text))) > 1.01 * MOST_POINTS:  # some are titles and notes
+        raise DataError(f"{path} has {lines:,} lines. {TOO_MANY}")
+    return split_rows(text)
+
+
 def _data_rows(rows: list[Row], pattern: tuple[int, ...]) -> tuple[list[Row], tuple[int, int]]:
     """The rows that hold points, and the columns of x and y. Most rows have numbers in the columns `pattern`."""
     typical = [row for row in rows if row.numeric == pattern]
     width = Counter(len(row.cells) for row in typical).most_common(1)[0][0]
-    headers = [(row, named) for row in rows if row.line < typical[0].line and (named := _named(row, pattern, width))]
+    above = [row for row in rows if row.line < typical[0].line]
+    headers = [(row, named) for row in above if (named := _named(row, pattern, width))]
     header, columns = headers[-1] if headers else (None, _unnamed(typical, pattern))
+    if header is None and any(map(_lists_y_first, above)):
+        columns = columns[::-1]
     most = max(width, len(header.cells) if header else 0)
 
     def is_point(row: Row) -> bool:
@@ -62,6 +81,8 @@ def _data_rows(rows: list[Row], pattern: tuple[int, ...]) -> tuple[list[Row], tu
     data = [row for row in rows if is_point(row)]
     for row in rows:
         if is_point(row) or row.is_comment or (header and row.cells == header.cells) or SURFACE.fullmatch(row.text):
+            continue
+        if row.line < data[0].line and _is_frame(row, data, columns):
             continue
         among = (
             (header.line if header and row.numeric and not header.is_comment else data[0].line)
@@ -73,9 +94,34 @@ def _data_rows(rows: list[Row], pattern: tuple[int, ...]) -> tuple[list[Row], tu
     return data, columns
 
 
+def axis_names(cells: list[str]) -> list[str]:
+    """For each cell of a header, "x", "y", "z" or "". Headings that start with the letter come before all others."""
+    names = [match[1].lower() if (match := AXIS.fullmatch(cell)) else "" for cell in cells]
+    if "x" in names and "y" in names:
+        return names
+    letters = [LONE_AXIS.findall(cell) for cell in cells]
+    return [name or (found[0].lower() if len(found) == 1 else "") for name, found in zip(names, letters, strict=True)]
+
+
+def _lists_y_first(row: Row) -> bool:
+    """Whether a header that does not line up with the columns names y before x: "y","x" over row names, or y m x m."""
+    names = axis_names(row.cells)
+    is_title = any(cell.lower() in ("vs", "vs.", "versus", "against", "over") for cell in row.cells)
+    return not is_title and names in (["y", "x"], ["y", "", "x", ""], ["", "y", "", "x"])
+
+
+def _is_frame(row: Row, data: list[Row], columns: tuple[int, int]) -> bool:
+    """Whether a row is xmin, xmax, ymin, ymax of a box far around the points, as MSES files have below the title."""
+    if row.numeric != (0, 1, 2, 3) or len(row.cells) != 4 or len(data[0].cells) != 2 or row.line + 1 != data[0].line:
+        return False
+    points = np.array([[point.values[k] for k in columns] for point in data], float)
+    low, high = np.array(row.values, float).reshape(2, 2).T
+    return bool(((low < points) & (points < high)).all())
+
+
 def _named(row: Row, pattern: tuple[int, ...], width: int) -> tuple[int, int] | None:
     """The columns of x and y, if this row is a header that names them."""
-    names = [match[1].lower() if (match := AXIS.fullmatch(cell)) else "" for cell in row.cells]
+    names = axis_names(row.cells)
     second = "y" if "y" in names else "z"
     if len(names) < width or names.count("x") != 1 or names.count(second) != 1:
         return None
@@ -116,7 +162,7 @@ def _is_damaged(row: Row, columns: tuple[int, int], width: int, is_after: bool) 
     if len(row.cells) == len(row.numeric) > 1 or any(re.fullmatch(SHEET_ERROR, cell) for cell in cells):
         return True
     if numbers[1] and len(row.cells) == width and decimal_mark(cells[1]) and re.search(r"\d", cells[0]):
-        return True
+        return not re.search(r"[^\W\d_]{4}", cells[0])  # a note such as "Alpha0 -1.75"
     return numbers[0] and len(row.cells) == width and bool(decimal_mark(cells[0]))
 
 

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+import shapely
 from numpy import pi
 
-from curvefd import GeometryError, Outline
+from curvefd import AccuracyWarning, GeometryError, Outline, Polygon
+from curvefd.shapes.outline_file import MOST_POINTS
+from curvefd.shapes.panels import area
 
 STATIONS = np.array([0, 1.25, 2.5, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90, 95, 100]) / 100
 
@@ -84,6 +87,105 @@ def test_given_corners_index_the_given_points(check):
     ]
 
 
+def rounded_box(chords, width=100):
+    arc = 3 * np.exp(1j * np.linspace(0, pi / 2, chords + 1))
+    return np.concatenate([centre + arc * 1j**k for k, centre in enumerate([width + 10j, 10j, 0, width])])
+
+
+@pytest.mark.parametrize("chords", [3, 4, 5, 6, 9])
+@pytest.mark.parametrize("width", [100, 4])
+@pytest.mark.parametrize(("turn", "digits", "corners"), [(0, 15, None), (0.3, 4, None), (0.3, 15, [])])
+def test_a_box_with_fillets_keeps_its_sides(check, chords, width, turn, digits, corners):
+    shape = check(Outline(xy(rounded_box(chords, width) * np.exp(1j * turn)).round(digits), corners))
+    assert shape.area == pytest.approx((width + 6) * 16 - 36 + 9 * pi, abs=0.05)
+    z = (shape.x + 1j * shape.y) / np.exp(1j * turn) - (width / 2 + 5j)
+    assert abs(z.real).max() < width / 2 + 3.001 and abs(z.imag).max() < 8.001 and not len(shape.corners)
+
+
+@pytest.mark.parametrize("spacing", [1.5, 7, 60])
+def test_a_run_of_points_in_line_stays_straight(check, spacing):
+    outline = Outline(np.array(shapely.Polygon(xy(rounded_box(4))).segmentize(spacing).exterior.coords))
+    shape = check(outline)
+    assert abs(abs(shape.y - 5) - 8)[abs(shape.x - 50) < 50].max() < 1e-12 and not len(shape.corners)
+    assert check(Outline(outline.points, outline.corners)).area == shape.area
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_drawn_shape_stays_near_its_polygon_or_says_so(check, recwarn, seed):
+    rng = np.random.default_rng(seed)
+    hull = shapely.MultiPoint(rng.uniform(0, 10 ** rng.uniform(0, 2), (5, 2))).convex_hull
+    polygon = hull.buffer(1, quad_segs=int(rng.integers(1, 7)))
+    found = check(Outline(np.array(polygon.exterior.coords))).area
+    assert found == pytest.approx(polygon.area, rel=0.05) or "bulges" in str(recwarn.pop(AccuracyWarning).message)
+
+
+def test_a_bulge_is_named():
+    with pytest.warns(AccuracyWarning, match="bulges by 0.049 between point"):
+        Outline(xy(np.exp(2j * pi * np.arange(10) / 10)))
+    with pytest.warns(AccuracyWarning, match="bulges.*between point (0 and point 1|2 and point 3)"):
+        Outline([(0, 0), (9, 0), (9, 1), (0, 1)], corners=[])
+
+
+@pytest.mark.parametrize("last", [(1.00001, 0), (0.99999, 0), (1, 1e-5), (1, -1e-5), (0.9999999, 0)])
+@pytest.mark.parametrize("chord", [1, 250])
+def test_a_tail_that_closes_within_its_digits_is_closed(check, last, chord):
+    points = np.array([(1, 0), (0.5, 0.05), (0, 0), (0.5, 0.01), (1, 0)]) * chord
+    outline = Outline([*points[:-1], np.add(last, (chord - 1, 0))])
+    assert outline.points.tolist() == points.tolist()
+    assert check(outline).area == check(Outline(points)).area
+
+
+def test_a_tail_that_crosses_by_more_is_closed_with_a_warning(check):
+    points = foil(STATIONS, 0.12 * half_thickness(STATIONS, last=0.1037))
+    with pytest.warns(AccuracyWarning, match="ends cross each other, 0.00012 apart"):
+        assert Outline(points).corners == (0,)
+
+
+def test_small_true_edges_are_kept(check):
+    assert check(Outline([(0, 0), (100_000, 0), (100_000, 1), (0, 1)])).area == 100_000
+    points = foil(STATIONS, 0.12 * half_thickness(STATIONS, last=0.1035)).round(5)
+    assert Outline(points).corners == (0, len(points) - 1)
+
+
+@pytest.mark.parametrize(("thickness", "camber"), [(0.12, 0), (0.24, 0.1), (0.3, 0.04)])
+def test_a_coarse_thick_aerofoil_has_a_sharp_tail_and_a_round_nose(thickness, camber):
+    points = foil(STATIONS, thickness * half_thickness(STATIONS, last=0.1036))
+    x = points[:, 0]
+    points[:, 1] += 4 * camber * x * (1 - x) + 0.4 * camber * np.sqrt(x) * (1 - x)
+    points[[1, -2], 1] += [0.004, -0.004]  # a tail that looks a little like a nose
+    assert Outline(points.round(5)).corners == (0,)
+
+
+def test_a_coarse_ellipse_has_no_tail():
+    t = np.linspace(0, 2 * pi, 41)
+    assert Outline(np.column_stack([np.cos(t), 0.1 * np.sin(t)]).round(5)).corners == ()
+
+
+@pytest.mark.parametrize("thickness", [0.04, 0.06, 0.1])
+def test_rounding_makes_no_corners(thickness):
+    x = np.append([0, 0.002, 0.005], np.linspace(0.01, 1, 100))
+    points = foil(x, thickness * half_thickness(x)).round(4)
+    assert Outline(points).corners == (0, len(points) - 1)
+
+
+def test_a_thick_tail_closes_straight(check):
+    t = np.linspace(0.3, 2 * pi - 0.3, 120)
+    t[[1, -2]] = 0.31, 2 * pi - 0.31
+    outline = Outline(np.column_stack([np.cos(t), np.sin(t) * (1 + 0.2 * np.cos(t))]))
+    assert outline.corners == (0, 119) and check(outline).x.max() == pytest.approx(np.cos(0.3), abs=1e-15)
+
+
+def test_many_corners_and_long_edges_side_by_side():
+    rng, turn = np.random.default_rng(0), np.exp(2j * pi * np.arange(200_000) / 200_000)
+    points = xy(turn * (1 + rng.random(len(turn))))
+    assert area(Polygon(points)._panels) == pytest.approx(shapely.Polygon(points).area, rel=1e-10)
+    assert area(Outline(points[::20])._panels) == pytest.approx(shapely.Polygon(points[::20]).area, rel=0.01)
+    points[123_456] = 2.1 * xy(turn[123_460:123_461])[0]
+    with pytest.raises(GeometryError, match="crosses"):
+        Polygon(points)
+
+
+@pytest.mark.filterwarnings("ignore:The Outline bulges")
 @pytest.mark.parametrize("seed", range(20))
 def test_any_simple_polygon_gives_a_valid_outline_through_its_points(check, seed):
     rng = np.random.default_rng(seed)
@@ -99,6 +201,7 @@ def test_any_simple_polygon_gives_a_valid_outline_through_its_points(check, seed
         ([(0, 0), (1, 1), (1, 0), (0, 1)], None, r"crosses.*\(0.5, 0.5\)"),
         ([(0, 0), (1, 1), (1, 1)], None, "fewer than 3"),
         (np.zeros((2, 9)), None, "one row"),
+        (np.zeros((MOST_POINTS + 1, 2)), None, "limit is 500,000"),
         ("wing.dat", None, "list of points"),
         ([(0, 0), (1, 0), (0, 1)], [3], "indices"),
         ([(0, 0), (1, 0), (0, 1)], [0.5], "indices"),

@@ -73,6 +73,15 @@ def test_files_as_people_save_them(save, marks, form, head, tail, encoding, blan
         ('"x","y"', '"{x}","{y}",'),
         ("# y x", "{y} {x}  # point {k}"),
         ("", "({x}, {y})"),
+        ('"y\n(mm)","x\n(mm)"', "{y},{x}"),
+        ('"Height\n\ny";"Span, ""true""\nx"', "{y};{x}"),
+        ('"A title\nof 2 lines"\nNodeY\tNodeX', "{y}\t{x}"),
+        ('"y","x"', '"{k}",{y},{x}'),
+        ("y mm  x mm", "{y} {x}"),
+        ("y against x", "{x} {y}"),
+        ('"An open quote', "{x} {y}"),
+        ('12" wing\nof 3" depth', "{x} {y}"),
+        ("MSES\n-2.0 3.0 -2.5 3.5", "{x} {y}"),
     ],
 )
 def test_columns(save, header, form):
@@ -84,6 +93,18 @@ def test_columns(save, header, form):
 def test_lednicer_order(save, check, counts, chord):
     outline = Outline.read(save(["MY FOIL", counts, "", *rows(UPPER * chord), "", *rows(LOWER * chord)]))
     assert check(outline).area == pytest.approx(check(Outline(POINTS * chord)).area, rel=1e-14)
+
+
+def test_points_between_stray_quotes_and_notes_with_numbers(save):
+    lines = ['"Wing', *rows(POINTS), 'of mine"', "Moment(cm0):\t-0.091"]
+    points, numbers = read_points(save(lines))
+    assert points.tolist() == POINTS.tolist() and numbers[0] == 2
+    assert read_points(save(['"x\n(m)",y', *rows(POINTS, "{x},{y}")]))[1][0] == 3
+
+
+def test_too_long_a_file_is_refused(save):
+    with pytest.raises(DataError, match="600,000 lines. The limit is 500,000 points"):
+        Outline.read(save(["0 1"] * 600_000))
 
 
 def test_a_first_point_that_looks_like_counts_is_kept(save):
@@ -123,6 +144,7 @@ def test_unclear_columns_and_crossings_name_a_line(save):
         Outline.read(save(rows(POINTS[[0, 1, 2, 9, 4, 5, 6, 7, 8, 3, 10, 11]])))
 
 
+@pytest.mark.filterwarnings("ignore:The Outline")
 @seeded
 @given(st.one_of(st.binary(), st.lists(st.text('0123456789 .,;-e\t"x#', max_size=9), max_size=12)))
 def test_any_file_gives_an_outline_or_a_named_error(save, content):
