@@ -62,10 +62,11 @@ def _check_names(parameters: list[str], given: tuple[str, ...], name: str) -> No
         elif (parameter == "r" and argument == "t") or (parameter in ("theta", "phi") and argument == "y"):
             meant = "a polar coordinate"
         if meant is not None:
+            advice = "write it as text, with nx and ny" if meant == "the normal" else "it must be written another way"
             warn(
                 f"The function for {name} takes ({', '.join(parameters)}) and is called with ({', '.join(given)}). "
                 f"So {parameter} is {_GIVEN[argument]}, not {meant}. If that is what you want, name it {argument}; "
-                "if not, the result is wrong, and the data must be written another way."
+                f"if not, the result is wrong: {advice}."
             )
             return
 

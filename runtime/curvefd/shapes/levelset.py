@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import GeometryError, place
 from . import arguments
@@ -14,7 +15,7 @@ from .chain import Shape, weld
 from .contours import FIRST_CELLS, trace
 from .field import Field, Undersampled
 from .layout import layout, point_on, regions
-from .panels import Panels, select
+from .panels import Panels, prefixed, select
 from .tracks import Tracks
 
 
@@ -23,9 +24,16 @@ class LevelSet(Shape):
 
     Each closed contour is a boundary with one piece and no t. Outer contours come first and then holes, each from the
     largest to the smallest, and those of equal area from left to right and then from bottom to top.
+
+    Args:
+        phi: an expression in x and y, or a function of two arrays. It is evaluated only in the box.
+        box: (xmin, xmax, ymin, ymax). phi must not be negative on its edge.
+        name: what conditions and fluxes call all its boundaries.
     """
 
-    def __init__(self, phi: Any, box: Any) -> None:
+    def __init__(
+        self, phi: str | Callable[..., ArrayLike], box: Iterable[float | str], *, name: str | None = None
+    ) -> None:
         self.phi = phi
         self.box = arguments.numbers(box, 4, "A LevelSet's box", "(xmin, xmax, ymin, ymax)")
         if not (self.box[0] < self.box[1] and self.box[2] < self.box[3]):
@@ -33,7 +41,7 @@ class LevelSet(Shape):
         field = Field(arguments.function(phi, ("x", "y"), "The LevelSet's phi"), self.box)
         for cells in FIRST_CELLS:
             try:
-                self._boundary = _numbered(_fitted(field, cells), field.size)
+                self._boundary = prefixed(_numbered(_fitted(field, cells), field.size), name)
                 return
             except Undersampled as error:
                 message = str(error)

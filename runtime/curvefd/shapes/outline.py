@@ -20,7 +20,7 @@ from .chebyshev import EPS
 from .corners import find_corners
 from .layout import layout
 from .outline_file import MOST_POINTS, TOO_MANY, read_points
-from .panels import PANEL_TERMS, Panels
+from .panels import PANEL_TERMS, Panels, prefixed
 from .ring import Ring, with_closed_tail, with_exact_repeats
 from .straights import LONG, SHARP, meets_arc_smoothly, straight_runs
 
@@ -36,23 +36,27 @@ class Outline(Shape):
     Args:
         points: one row (x, y) for each point, in order round the outline.
         corners: indices into `points`. With None they are detected, and with [] there are none.
+        name: what conditions and fluxes call its boundary.
     """
 
-    def __init__(self, points: ArrayLike, corners: Iterable[int] | None = None) -> None:
-        self._build(points, corners, lambda k: f"point {k}")
+    def __init__(self, points: ArrayLike, corners: Iterable[int] | None = None, *, name: str | None = None) -> None:
+        self._build(points, corners, name, lambda k: f"point {k}")
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str], corners: Iterable[int] | None = None) -> Outline:
+    def read(
+        cls, path: str | os.PathLike[str], corners: Iterable[int] | None = None, *, name: str | None = None
+    ) -> Outline:
         """Read columns of x and y, or a Selig or Lednicer aerofoil file.
 
         Args:
             path: the text file.
             corners: indices into the outline's `points`, or None to detect them.
+            name: what conditions and fluxes call its boundary.
         """
         points, lines = read_points(path)
         outline = cls.__new__(cls)
         try:
-            outline._build(points, corners, lambda k: f"line {lines[k]}")
+            outline._build(points, corners, name, lambda k: f"line {lines[k]}")
         except GeometryError as error:
             raise GeometryError(f"{path}: {error}") from None
         return outline
@@ -60,7 +64,9 @@ class Outline(Shape):
     def __repr__(self) -> str:
         return f"Outline(<{len(self.points)} points from {place(self.points[0])}>, corners={list(self.corners)})"
 
-    def _build(self, points: Any, corners: Iterable[int] | None, label: Callable[[int], str]) -> None:
+    def _build(
+        self, points: ArrayLike, corners: Iterable[int] | None, name: str | None, label: Callable[[int], str]
+    ) -> None:
         points = arguments.points(points, "Outline")
         if len(points) > MOST_POINTS:
             raise GeometryError(f"The Outline has {len(points):,} points. {TOO_MANY}")
@@ -79,7 +85,7 @@ class Outline(Shape):
             corner[position[_indices(corners, len(keep))] % len(index)] = True
         self.corners = tuple(index[corner].tolist())
         loop, series = _fitted(ring, corner, np.column_stack([t - 1.0, t]))
-        self._boundary = checked(loop, "Outline")
+        self._boundary = prefixed(checked(loop, "Outline"), name)
         _check_bulges(ring, corner, series, corners is None, lambda k: label(index[k % len(index)]))
 
 

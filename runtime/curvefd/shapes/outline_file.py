@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import re
 from collections import Counter
-from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import DataError
 from ..support.table_text import SHEET_ERROR, Row, decimal_mark, split_rows
-from ..support.textfile import read_text
+from ..support.textfile import check_size, read_text
 from .arguments import LARGEST
 
 MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*|[-.?*]*", re.I)
@@ -19,7 +19,7 @@ SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure)\D*", re.I)
 AXIS = re.compile(r"(?:(?:pos|position|coord|points?)[\W_]*)?([xyz])(?:[\W_].*|coord.*|pos.*)?", re.I)
 LONE_AXIS = re.compile(r"(?i:(?<![^\W_])[xyz](?![^\W_]))|(?<=[a-z])[XYZ]\b")  # as in "Height y" or "NodeY"
 MOST_POINTS = 500_000  # an outline of this size takes about 1 GB to build
-MOST_BYTES = 128 * MOST_POINTS  # of a file
+MOST_BYTES = 64 * 2**20  # of a file: about 130 for each point
 TOO_MANY = f"The limit is {MOST_POINTS:,} points. Keep every second or tenth one: no grid can resolve them all."
 
 
@@ -54,9 +54,8 @@ def read_points(path: str | os.PathLike[str]) -> tuple[np.ndarray, np.ndarray]:
 
 def _rows(path: str | os.PathLike[str]) -> list[Row]:
     """A file that is far too long is refused before it is read."""
-    with suppress(OSError, TypeError, ValueError):  # reading it will name the fault
-        if (size := os.path.getsize(path)) > MOST_BYTES:
-            raise DataError(f"{path} is too large for an outline, at {size / 1e6:,.0f} MB. {TOO_MANY}")
+    if isinstance(path, str | os.PathLike):  # reading names any other fault
+        check_size(Path(path), MOST_BYTES, TOO_MANY)
     text = read_text(path)
     if (lines := len(re.findall(r"[^\n]+", text))) > 1.01 * MOST_POINTS:  # some are titles and notes
         raise DataError(f"{path} has {lines:,} lines. {TOO_MANY}")

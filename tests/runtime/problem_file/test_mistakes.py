@@ -110,6 +110,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.filterwarnings("ignore:The Outline")
 @settings(SEEDED, max_examples=200)
 @given(st.sampled_from(list(examples().values())), st.data())
 def test_any_value_anywhere_is_read_or_refused(read, text, data):

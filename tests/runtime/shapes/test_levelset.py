@@ -141,3 +141,7 @@ def test_random_unions_and_differences_of_discs(check, seed):
 def test_bad_level_sets_are_named(phi, box, message):
     with pytest.raises(GeometryError, match=message):
         LevelSet(phi, box)
+
+
+def test_a_name():
+    assert LevelSet("abs(hypot(x, y) - 1) - 0.2", BOX, name="ring").names == ("ring",)

@@ -210,3 +210,7 @@ def test_any_simple_polygon_gives_a_valid_outline_through_its_points(check, seed
 def test_bad_outlines_are_named(points, corners, message):
     with pytest.raises(GeometryError, match=message):
         Outline(points, corners)
+
+
+def test_a_name():
+    assert Outline([(0, 0), (1, 0), (0, 1)], name="wing").names == ("wing",)
