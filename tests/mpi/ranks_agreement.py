@@ -146,7 +146,7 @@ def test_owned_rows_are_the_serial_ones_bit_for_bit(name):
     own, expected = scheme.matrix.to_csr()[window.owned], serial.matrix[rows]
     assert np.array_equal(own.indices + window.offset, expected.indices)
     assert np.array_equal(own.data, expected.data)
-    assert np.array_equal(scheme.load.rhs[window.owned], serial.rhs[rows])
+    assert np.array_equal(scheme.right_side.rhs[window.owned], serial.rhs[rows])
     assert WORLD.size == 1 or len(window) < 0.9 * window.total
 
 
