@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import GeometryError, place
 from .layout import layout, point_on, regions
 from .panels import Panels, join, reverse
-from .shape import Shape, ShapeLike, as_shape, is_geometry
+from .pinches import opened
+from .shape import Composite, Shape, ShapeLike, as_shape, is_geometry
 
 
 class Domain(Shape):
@@ -27,8 +28,9 @@ class Domain(Shape):
         listed: Any = [holes] if is_one else holes
         self.outer = as_shape(outer, "The domain")
         self.holes = tuple(as_shape(hole, f"holes[{k}]") for k, hole in enumerate(listed))
-        parts = [shape._panels for shape in (self.outer, *self.holes)]
-        self.panels = self._boundary = _combined(parts) if self.holes else parts[0]
+        parts = [_apart(shape) for shape in (self.outer, *self.holes)]
+        self.panels = _combined(parts) if self.holes else parts[0]
+        self._boundary = self.panels if self.holes else self.outer._panels
 
     def __repr__(self) -> str:
         holes = list(self.holes) if len(self.holes) < 5 else f"<{len(self.holes)} shapes>"
@@ -37,6 +39,11 @@ class Domain(Shape):
 
 def as_domain(shape: ShapeLike) -> Domain:
     return shape if isinstance(shape, Domain) else Domain(shape)
+
+
+def _apart(shape: Shape) -> Panels:
+    """Only set operations and drawings can leave a boundary that touches itself."""
+    return opened(shape._panels) if isinstance(shape, Composite) else shape._panels
 
 
 def _combined(parts: list[Panels]) -> Panels:

@@ -91,6 +91,11 @@ def restricted(series: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndar
     return result
 
 
+def part_of_range(t_range: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The range of t on each such part."""
+    return np.column_stack([(t_range[:, 0] * (1 - s) + t_range[:, 1] * (1 + s)) / 2 for s in (low, high)])
+
+
 def root(series: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     """Where each real row is zero, given that it changes sign between low and high."""
     if not len(series):

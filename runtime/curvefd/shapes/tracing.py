@@ -33,7 +33,9 @@ def boundary(curves: Curves, edges: Arrangement, direction: np.ndarray, names: n
     same_piece = (curves.piece[curve] == curves.piece[curve[before]]) & (name == name[before])
     same_side = same_piece & (curves.side[curve] == curves.side[curve[before]])
     same_side &= (edge - edge[before] == way) & (way == way[before])
-    same_panel = same_side & (curve == curve[before])
+    vertex = np.where(way > 0, edges.start[edge], edges.end[edge])
+    is_pinch = np.bincount(vertex)[vertex] > 1  # a panel starts at each, for `pinches` to find
+    same_panel = same_side & (curve == curve[before]) & ~is_pinch
 
     # Start each loop where a piece starts or, if it has one only, where a side does.
     rank = np.where(same_piece, np.where(same_side, 2, 1), 0)
@@ -44,16 +46,19 @@ def boundary(curves: Curves, edges: Arrangement, direction: np.ndarray, names: n
     opens, closes = turned[kept], turned[np.append(kept[1:], len(edge)) - 1]
 
     curve, low, high, loop = curve[opens], low[opens], high[closes], loop[opens]
-    t_first, t_last = curves.t_range[curve].T
     side_start, piece_start = np.flatnonzero(~same_side[opens]), np.flatnonzero(~same_piece[opens])
     piece_loop, source = loop[piece_start], curves.piece[curve[piece_start]]
     numbers = np.empty(len(piece_start), np.int32)
     in_order = np.lexsort((np.minimum.reduceat(edge[opens], piece_start), source, piece_loop))
     loop_first_piece = np.searchsorted(piece_loop, np.arange(len(first) - 1))
     numbers[in_order] = np.arange(len(piece_start)) - loop_first_piece[piece_loop]
+    parts, after = series.restricted(curves.series[curve], low, high), np.argsort(before)[closes]
+    if is_pinch.any():
+        ends = zip((opens, after), series.ends(parts), strict=True)
+        parts = series.with_ends(parts, *(np.where(is_pinch[k], edges.points[vertex[k]], own) for k, own in ends))
     panels = Panels(
-        series.to_panels(series.restricted(curves.series[curve], low, high)),
-        np.column_stack([(t_first * (1 - s) + t_last * (1 + s)) / 2 for s in (low, high)]),
+        series.to_panels(parts),
+        series.part_of_range(curves.t_range[curve], low, high),
         np.append(side_start, len(opens)).astype(np.int32),
         numbers[np.searchsorted(piece_start, side_start, "right") - 1],
         np.searchsorted(loop[side_start], np.arange(len(first))).astype(np.int32),

@@ -48,12 +48,20 @@ def ray_hits(
             start, end = np.append(start, between), np.append(between, end)
 
 
+def predecessors(panels: Panels) -> np.ndarray:
+    """The panel before each, round its loop."""
+    first = panels.loop_panel_start
+    before = np.arange(-1, first[-1] - 1)
+    before[first[:-1]] = first[1:] - 1
+    return before
+
+
 def joined_ends(panels: Panels) -> tuple[np.ndarray, np.ndarray]:
     """The start of each panel, and that of the next one round its loop."""
-    start, first = series.ends(series.from_panels(panels.coefficients))[0], panels.loop_panel_start
-    following = np.arange(1, first[-1] + 1)
-    following[first[1:] - 1] = first[:-1]
-    return start, start[following]
+    start = series.ends(series.from_panels(panels.coefficients))[0]
+    end = np.empty_like(start)
+    end[predecessors(panels)] = start
+    return start, end
 
 
 def closeness(panels: Panels) -> float:

@@ -109,6 +109,15 @@ def test_an_open_chain_gives_its_ends(dxf):
         read("Walls")
 
 
+def test_a_text_file_as_editors_leave_it(dxf, text, tmp_path):
+    space, read = dxf
+    space.add_circle((0, 0), 1, {"layer": "Rücken"})
+    read()
+    content = (tmp_path / "part.dxf").read_text("utf-8")
+    for changed, encoding in ((content.replace("\n", " \r\n"), "cp1252"), (f"\n{content}\n\n", "utf-16")):
+        assert text("DXF", changed, encoding=encoding).names == ("Rücken",)
+
+
 def test_doubtful_drawings_warn(dxf):
     space, read = dxf
     space.add_circle((0, 0), 1)

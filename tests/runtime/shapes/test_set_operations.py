@@ -202,3 +202,14 @@ def test_contains_to_round_off():
 def test_mistakes(make, message):
     with pytest.raises(GeometryError, match=message):
         make()
+
+
+@pytest.mark.parametrize("condition", [cf.Dirichlet, lambda level: cf.Robin(1, level)])
+@pytest.mark.parametrize(("part", "step"), [(SQUARE, (1, 1)), (DISC.rotate(0.1), (2, 0))])
+def test_nothing_flows_through_a_point(part, step, condition):
+    pair = part.label("cold") | part.translate(*step).label("hot")
+    u = cf.solve(cf.Problem(pair, g={"cold": condition(0), "hot": condition(1)}), 0.07)
+    assert abs(u.values - ~part.contains(u.points)).max() < 1e-9
+    assert u(*(part.bounds.xmax, 0.99) if part is SQUARE else (np.cos(0.01), np.sin(0.01))) == pytest.approx(
+        0, abs=1e-9
+    )

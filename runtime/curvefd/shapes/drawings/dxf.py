@@ -61,7 +61,7 @@ def _document(path: Path) -> Any:
     if data.startswith(BINARY):
         return Drawing.load(binary_tags_loader(data))
     text = decoded(data, path, lambda guess: dxf_stream_info(StringIO(guess.lstrip())).encoding)
-    return ezdxf.read(StringIO(text.strip() + "\n"))
+    return ezdxf.read(StringIO("".join(line.rstrip() + "\n" for line in text.strip().split("\n"))))
 
 
 class _Reader:
