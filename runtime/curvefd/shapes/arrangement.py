@@ -16,7 +16,8 @@ class Arrangement:
 
     Edge k is the part of `curve[k]` from s = `low[k]` to `high[k]`, on the first curve that runs there, and in the
     order of the curves. It goes from vertex `start[k]` to `end[k]`, which index `points`. `left` and `right` hold the
-    winding number of each operand on the two sides of each edge.
+    winding number of each operand on the two sides of each edge. There is one operand, which may cross itself, or
+    there are two that do not.
     """
 
     def __init__(self, curves: np.ndarray, operand: np.ndarray, tolerance: float) -> None:
@@ -24,7 +25,7 @@ class Arrangement:
         curves = series.trimmed(curves)
         curve, low, high = flat_arcs(curves)
         arcs = series.restricted(curves[curve], low, high)
-        arc, first, last, start, end = self._cut(arcs)
+        arc, first, last, start, end = self._cut(arcs, operand[curve])
         parts = series.restricted(arcs[arc], first, last)
         same = self._first_alike(parts, start, end)
         edges, edge = np.unique(same, return_inverse=True)
@@ -38,11 +39,14 @@ class Arrangement:
         self.left = self._windings(counts)
         self.right = self.left - counts
 
-    def _cut(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    def _cut(
+        self, arcs: np.ndarray, operand: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Set `points`. Return the arc, the two values of s and the two vertices of each part between vertices."""
         count, ends = len(arcs), series.ends(arcs)
         long = np.flatnonzero(abs(ends[1] - ends[0]) > self.tolerance / 2)
-        self.points = np.concatenate([np.column_stack(ends).ravel(), meeting_points(arcs[long], self.tolerance)])
+        meetings = meeting_points(arcs[long], int(np.count_nonzero(operand[long] == 0)), self.tolerance)
+        self.points = np.concatenate([np.column_stack(ends).ravel(), meetings])
         vertex = boxes.clusters(self.points, self.tolerance)
         start, end = vertex[: 2 * count : 2], vertex[1 : 2 * count : 2]
         bounds = boxes.around(*ends, series.bend(arcs) / 2 + self.tolerance)[long]

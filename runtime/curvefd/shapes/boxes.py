@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-BRANCHES = 8
-TOP = 64  # so few boxes are cheaper to try one by one than through a tree
+BRANCHES = 4
+FEW = 10_000  # so few pairs are cheaper to try one by one than through a tree
 BATCH = 1 << 18  # pairs tried at once, which bounds the memory
 
 
@@ -21,11 +21,13 @@ def around(start: np.ndarray, end: np.ndarray, margin: np.ndarray | float) -> np
 
 def overlaps(queries: np.ndarray, boxes: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Batches of the indices (query, box) of all pairs that overlap. Queries may be unbounded."""
-    order = _z_order(boxes) if len(boxes) > TOP else np.arange(len(boxes))
+    top = max(FEW // max(len(queries), 1), BRANCHES)
+    order = _z_order(boxes) if len(boxes) > top else np.arange(len(boxes))
     levels = [boxes[order]]
-    while len(levels[-1]) > TOP:
+    while len(levels[-1]) > top:
         below, first = levels[-1], np.arange(0, len(levels[-1]), BRANCHES)
         levels.append(np.hstack([np.minimum.reduceat(below[:, :2], first), np.maximum.reduceat(below[:, 2:], first)]))
+    levels = [np.asfortranarray(level) for level in levels]
     pending = [(len(levels) - 1, np.arange(len(queries)), np.zeros(len(queries), int))]
     while pending:
         depth, query, first = pending.pop()
@@ -36,7 +38,7 @@ def overlaps(queries: np.ndarray, boxes: np.ndarray) -> Iterator[tuple[np.ndarra
             pending += [(depth, query[half:], first[half:]), (depth, query[:half], first[:half])]
             continue
         child = first[:, None] + np.arange(width)
-        a, b = queries[query].T[:, :, None], level.T[:, child.clip(max=len(level) - 1)]
+        a, b = queries.take(query, 0).T[:, :, None], level.T.take(child, 1, mode="clip")
         meets = (a[0] <= b[2]) & (b[0] <= a[2]) & (a[1] <= b[3]) & (b[1] <= a[3]) & (child < len(level))
         query, child = query[np.nonzero(meets)[0]], child[meets]
         if depth:

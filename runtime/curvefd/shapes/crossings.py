@@ -28,13 +28,18 @@ def flat_arcs(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return curve, 2 * k / counts[curve] - 1, 2 * (k + 1) / counts[curve] - 1
 
 
-def meeting_points(arcs: np.ndarray, tolerance: float) -> np.ndarray:
-    """The complex points at which flat arcs meet, apart from their ends and the stretches that they share."""
+def meeting_points(arcs: np.ndarray, split: int, tolerance: float) -> np.ndarray:
+    """The complex points at which flat arcs meet, apart from their ends and the stretches that they share.
+
+    Only arcs before `split` are tried against those from it on, unless there are none of those.
+    """
     start, end = series.ends(arcs)
     thickness = series.bend(arcs) / 2 + tolerance
     bounds, direction = boxes.around(start, end, thickness), (end - start) / abs(end - start)
     found = [np.empty(0, complex)]
-    for a, b in boxes.overlaps(bounds, bounds):
+    offset = split if split < len(arcs) else 0
+    for b, a in boxes.overlaps(bounds[offset:], bounds[:split]):
+        b += offset
         a, b = a[a < b], b[a < b]
         for _ in range(2):  # drop pairs in which one lies wholly to a side of the other
             sides = ((np.array([start[b], end[b]]) - start[a]) / direction[a]).imag

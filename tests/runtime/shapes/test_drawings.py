@@ -159,6 +159,12 @@ SQUARES = "M1 1H9V9H1Z M3 3H7V7H3Z"
         ('<path d="M1 1H9V9H1 M3 3V7H7V3"/>', 48),
         ('<polygon points="0,0 2,2 2,0 0,2"/>', 2),
         ('<path d="M0 0Q1 2 2 0"/>', 4 / 3),
+        ('<path d="M0 0H9V9H0z" fill="none"/><path d=""/><path/><path d="M1 1z"/><circle r="0"/><circle r="1"/>', pi),
+        (
+            '<svg x="1" width="4" height="2" viewBox="0 0 1 1"><rect width="1" height="1"/></svg>'
+            '<rect width="30%" height="1"/>',
+            6,
+        ),
         ('<path d="M0 0C0 0 3 4 3 0z"/>', 3.6),
         ('<path d="M0 0A2 1 90 1 0 0 4z"/>', pi),
         ('<path d="M0 0a1 1 0 0 1 2 0a0 0 0 0 1 -1 1z" transform="skewX(30) scale(2 -1)"/>', pi + 2),

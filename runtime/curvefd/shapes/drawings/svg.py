@@ -27,8 +27,8 @@ class _Painted(NamedTuple):
 
 
 def read(path: Path, request: Request) -> Panels:
-    text, page, effects = prepared(path)
     try:
+        text, page, effects = prepared(path)
         drawing = se.SVG.parse(StringIO(text), reify=False, on_error="raise")
         elements = [element for element in drawing.elements() if isinstance(element, se.Shape) and _shows(element)]
         request.check_layers({name: None for element in elements for name in _names(element)})
@@ -44,11 +44,12 @@ def read(path: Path, request: Request) -> Panels:
         warn(f"{request.source}: its {' and '.join(effects)} are not applied, so the shape may show more than it does.")
 
     painted, lines = [], []
+    is_blank = not any(_has_paint(element.fill) or _has_paint(element.stroke) for element in elements)
     for element, subpaths in drawn:
         name = next(iter(_names(element)), "")
         if (panels := _fill(element, subpaths, name)) is not None:
             painted.append(_Painted(panels, element.fill == "white" and not _has_paint(element.stroke)))
-        elif _has_paint(element.stroke) or not _has_paint(element.fill) or isinstance(element, se.SimpleLine):
+        elif _has_paint(element.stroke) or is_blank or isinstance(element, se.SimpleLine):
             lines += [stroke.named(name) for parts in subpaths for stroke in strokes.in_a_row(parts)]
     if lines:
         painted.insert(0, _Painted(enclosed(lines, request), False))
