@@ -37,8 +37,20 @@ class Samples:
         if y[0] > y[-1]:
             y, values = y[::-1], values[::-1]
         self._axes = x, y
-        along_x = _interpolant(x, values.T, _DEGREE)
-        along_y = _interpolant(y, along_x.c.T, _DEGREE)
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                along_x = _interpolant(x, values.T, _DEGREE)
+                along_y = _interpolant(y, along_x.c.T, _DEGREE)
+                self._rough_cells = _rough_cells(x, y, values)
+                self._doubtful_margins = _doubtful_margins(x, values.T), _doubtful_margins(y, values)
+                if not np.isfinite(along_y.c).all():
+                    raise FloatingPointError
+        except (FloatingPointError, ValueError):  # scipy's, for an overflow or a singular system
+            raise DataError(
+                f"The spline through these Samples overflows: their values reach {abs(values).max():.3g}, and their "
+                f"least step is {min(np.diff(x).min(), np.diff(y).min()):.3g}. Replace any placeholder for a missing "
+                "value, and drop samples that nearly coincide."
+            ) from None
         x_knots, y_knots, coefficients = map(np.ascontiguousarray, (along_x.t, along_y.t, along_y.c))
         self._spline = {
             "nx": len(x),
@@ -48,8 +60,6 @@ class Samples:
             "y_knots": y_knots,
         }
         self._spline |= {"x_knot_count": len(x_knots), "y_knot_count": len(y_knots)}
-        self._rough_cells = _rough_cells(x, y, values)
-        self._doubtful_margins = _doubtful_margins(x, values.T), _doubtful_margins(y, values)
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
         """The spline at points of the rectangle.
@@ -122,7 +132,7 @@ def _axis(source: Any, name: str) -> np.ndarray:
     if not np.isfinite(axis).all():
         k = np.isfinite(axis).argmin()
         raise DataError(f"{name} of Samples must be finite, but {name}[{k}] is {axis[k]}.")
-    onward = np.diff(axis) > 0 if axis[1] > axis[0] else np.diff(axis) < 0
+    onward = axis[1:] > axis[:-1] if axis[1] > axis[0] else axis[1:] < axis[:-1]
     if not onward.all():
         k = onward.argmin()
         raise DataError(

@@ -90,6 +90,8 @@ def test_a_jump_warns_only_where_it_is_felt():
         ([0, 1, 1], np.ones((2, 3)), r"x\[1\] is 1 and x\[2\] is 1"),
         ([0, 2, 1], np.ones((2, 3)), "rise or fall"),
         ([0, np.nan, 1], np.ones((2, 3)), r"x\[1\] is nan"),
+        ([0, 1, 2, 3], [[0, 1e308, 0, 0], [0, 0, 0, 0]], r"overflows.*1e\+308"),
+        ([0, 5e-324, 1, 2], np.eye(2, 4), "overflows.*least step is 4.94e-324"),
         ([0], np.ones((2, 1)), "at least 2"),
         (np.ones((2, 3)), np.ones((2, 3)), "meshgrid"),
         ([0, 1], [[1, 2], [np.nan, 3]], r"values\[1, 0\] at \(0, 5\) is nan"),
