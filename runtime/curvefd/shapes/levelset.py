@@ -59,7 +59,10 @@ def _fitted(field: Field, cells: int) -> Panels:
             "Check that phi < 0 inside the shape, and that the box fits closely around it."
         )
     tracks = Tracks(field, contours)
-    chain = approximate(tracks.sample, np.arange(tracks.loop_start[-1] + 1.0), 1, "LevelSet", field.round_off)
+    try:
+        chain = approximate(tracks.sample, np.arange(tracks.loop_start[-1] + 1.0), 1, "LevelSet", field.round_off)
+    except GeometryError as error:  # a notch smaller than a cell shows as a jump
+        raise Undersampled(str(error)) from error
     first = np.searchsorted(chain.t_range[:, 0], tracks.loop_start)
     weld(chain.coefficients, first)
     side_start = np.array(sorted({*first.tolist(), *chain.side_start.tolist()}), np.int32)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely.affinity
 from numpy import pi
 
 from curvefd import GeometryError, LevelSet
@@ -49,6 +50,19 @@ def test_a_shallow_bite(check, d, r):
     big, small = np.arccos((d * d + 1 - r * r) / (2 * d)), np.arccos((d * d + r * r - 1) / (2 * d * r))
     assert shape.area == pytest.approx(pi - big - r * r * small + d * np.sin(big), abs=1e-13)
     assert len(shape.panels.loop_region) == 1 and len(shape.corners) == 2
+
+
+def test_a_notch_smaller_than_a_cell(check):
+    cos, sin = np.cos(2.97), np.sin(2.97)
+
+    def phi(x, y):
+        along, across = (x + 0.53) * cos + (y + 0.66) * sin, (y + 0.66) * cos - (x + 0.53) * sin
+        box = np.maximum(abs(along) - 0.13, abs(across) - 0.22)
+        return np.maximum(np.maximum(abs(x), abs(y)) - 1, np.minimum(box, np.hypot(x + 0.12, y + 0.39) - 0.5))
+
+    box = shapely.affinity.rotate(shapely.box(-0.66, -0.88, -0.4, -0.44), 2.97, use_radians=True)
+    union = box | shapely.Point(-0.12, -0.39).buffer(0.5, quad_segs=5000)
+    assert check(LevelSet(phi, BOX)).area == pytest.approx(union.area, rel=1e-7)
 
 
 def test_a_square_has_straight_sides(check):
