@@ -62,17 +62,17 @@ def measure_solve(problem: cf.Problem, h: float) -> dict[str, Any]:
 
 def measure_assembly(problem: cf.Problem, h: float) -> dict[str, Any]:
     """From the problem to PETSc's matrix and the right-hand side."""
-    from curvefd.distributed import DistributedSystem, world
+    from curvefd.distributed import DistributedSteady, world
 
     comm, times = world(), []
     for _ in range(REPEATS):
         comm.share(None)
         wall, cpu = time.perf_counter(), time.process_time()
         with comm.together("the benchmark"):
-            system = DistributedSystem(problem, h, Options(solver="petsc"))
-            solver = system._solver
+            system = DistributedSteady(problem, h, Options(solver="petsc"))
+            solver = system.solver
         times.append(np.max(comm.share((time.perf_counter() - wall, time.process_time() - cpu)), axis=0))
-        solver.close()
+        system.release()
         del system, solver
     wall, cpu = np.min(times, axis=0)
     return {"wall": wall, "cpu": cpu}

@@ -98,7 +98,7 @@ def linear_solvers() -> dict[str, Any]:
     # PyAMG may stop as soon as its error is 1e-12; ours goes on to round-off.
     loosest = next((t for t in (1e-11, 1e-12, 1e-13, 1e-14) if relative_error(algebraic(t), exact) < 1e-12), 1e-15)
     runs = {
-        "curvefd multigrid": timed(lambda: make_solver(system._scheme.matrix, "multigrid").solve(system.rhs)),
+        "curvefd multigrid": timed(lambda: make_solver(system._steady.scheme.matrix, "multigrid").solve(system.rhs)),
         "PyAMG, tuned": timed(partial(algebraic, loosest), 0, 2),
         "SuperLU, tuned": timed(partial(_superlu, system), 0, 1),
     }
@@ -140,7 +140,7 @@ def threads() -> float:
 def interior(rounds: float) -> dict[str, list[float]]:
     """Nanoseconds per node, on one thread and on two."""
     jets = np.random.default_rng(0).uniform(-0.1, 0.1, (72, CACHED_NODES))
-    data = cf.assemble(ours.problem(FLOWER), 1 / 192)._scheme.right_side.data
+    data = cf.assemble(ours.problem(FLOWER), 1 / 192)._steady.scheme.right_side.levels[0].data
     kernel = by_threads(partial(kernels.run, "diffusion_interior6", jets), 50 * int(rounds))
     rows = by_threads(partial(InteriorRows, data, 6), int(rounds))
     return {"kernel": [1e9 * t / jets.shape[1] for t in kernel], "rows": [1e9 * t / len(data.grid) for t in rows]}

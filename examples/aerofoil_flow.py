@@ -8,8 +8,6 @@ edge smoothly. That flow supplies ψ on a box. With a unit speed, an angle of at
 centre, seen from ζ = 1, is raised by the angle β,
 
     Γ = 4π R sin(α + β) = 2.760327...
-
-The flow is not smooth at the sharp trailing edge, and the solver rightly warns that the error falls slowly there.
 """
 
 import numpy as np

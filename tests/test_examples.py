@@ -9,8 +9,6 @@ import pytest
 from scipy.integrate import dblquad
 from scipy.special import iv
 
-import curvefd as cf
-
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
@@ -95,8 +93,7 @@ def test_turbine_blade(run):
 
 
 def test_aerofoil_flow(run):
-    with pytest.warns(cf.AccuracyWarning, match=r"\(2, "):
-        example = run("aerofoil_flow")
+    example = run("aerofoil_flow")
     centre, attack = -0.15 + 0.1j, np.radians(6)
     exact = 4 * np.pi * (1.15 * np.sin(attack) + 0.1 * np.cos(attack))
     offset = (1 - centre) * np.exp(1j * np.linspace(0.3, 2 * np.pi - 0.3, 400))

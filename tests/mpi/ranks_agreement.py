@@ -7,7 +7,7 @@ import pytest
 from mpi4py import MPI
 
 import curvefd as cf
-from curvefd.distributed import DistributedSystem
+from curvefd.distributed import DistributedSteady
 from curvefd.problem.options import Options
 
 WORLD = MPI.COMM_WORLD
@@ -140,7 +140,7 @@ def test_every_rank_gets_the_serial_error(name):
 @pytest.mark.parametrize("name", ["dirichlet", "taylor with repairs", "robin and neumann", "convection", "two regions"])
 def test_owned_rows_are_the_serial_ones_bit_for_bit(name):
     problem, options = QUIET[name]
-    scheme = DistributedSystem(problem, H, Options(**options))._scheme
+    scheme = DistributedSteady(problem, H, Options(**options)).scheme
     serial, window = cf.assemble(problem, H, **options), scheme.grid
     rows = slice(*window.node_cuts[WORLD.rank : WORLD.rank + 2])
     own, expected = scheme.matrix.to_csr()[window.owned], serial.matrix[rows]
@@ -189,11 +189,11 @@ def test_gather_gives_an_ordinary_solution():
         return
     assert type(whole) is cf.Solution
     assert_close(whole.to_grid()[2], serial.to_grid()[2])
-    assert_close(whole._stencil_gradient()[1], serial._stencil_gradient()[1], 1e-10)
-    assert whole._limits == serial._limits
+    assert_close(whole._answers.stencil_gradient()[1], serial._answers.stencil_gradient()[1], 1e-10)
+    assert whole._answers.nested.limits == serial._answers.nested.limits
     assert_close(whole.gradient(), serial.gradient(), 1e-10)
     assert_close([whole.flux(0, 2), whole.integral()], [serial.flux(0, 2), serial.integral()])
-    assert np.array_equal(whole._row_kinds["collocation"], serial._row_kinds["collocation"])
+    assert np.array_equal(whole._answers.row_kinds[0]["collocation"], serial._answers.row_kinds[0]["collocation"])
 
 
 def test_points_keep_their_shape():

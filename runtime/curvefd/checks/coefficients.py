@@ -23,26 +23,25 @@ NAMES = ("f", "a", "c", "b", "b")
 
 
 def of_operator(scheme: Scheme) -> list[Finding]:
-    data, grid = scheme.right_side.data, scheme.grid
-    assert data.values is not None
+    data, grid = scheme.levels[0].sampled.data, scheme.grid
     h, findings = grid.wall.h, []
 
     def peak(values: np.ndarray) -> tuple[float, np.ndarray]:
         return grid.comm.best(values[node := values.argmax()], grid.nodes[node])
 
-    peclet, point = peak(np.hypot(*data.values[FLOW])) if data.problem.b else (0, np.zeros(2))
+    peclet, point = peak(np.hypot(*data.samples[FLOW])) if data.problem.b else (0, np.zeros(2))
     if peclet > MOST_PECLET:
         findings.append(
             f"The cell Péclet number |b| h / a is {peclet:.3g} at {grid.wall.place(point)}, so the grid does "
             f"not resolve a boundary layer. Try h = {rounded_down(h / peclet):g}."
         )
-    reaction, point = peak(abs(data.values[REACTION])) if data.fields > REACTION else (0, point)
+    reaction, point = peak(abs(data.samples[REACTION])) if data.fields > REACTION else (0, point)
     if reaction > MOST_REACTION:
         findings.append(
             f"|c| h² / a is {reaction:.3g} at {grid.wall.place(point)}, so the grid does not resolve a "
             f"boundary layer or a wave. Try h = {rounded_down(0.7 * h / reaction**0.5):g}."
         )
-    if not findings and len(wrong := grid.comm.join(grid.nodes[scheme.wrong_sign[:1]])):
+    if not findings and len(wrong := grid.comm.join(grid.nodes[scheme.levels[0].wrong_sign[:1]])):
         findings.append(
             f"The coefficients change too much from node to node near {grid.wall.place(wrong[0])}. If they are "
             f"smooth, try h = {h / 2:.3g}."
@@ -51,12 +50,11 @@ def of_operator(scheme: Scheme) -> list[Finding]:
 
 
 def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:
-    wall, data = scheme.grid.wall, scheme.right_side.data
-    assert data.values is not None
-    reaction = scheme.grid.comm.max(-data.values[REACTION].min()) if data.fields > REACTION else 0.0
+    wall, data = scheme.grid.wall, scheme.levels[0].sampled.data
+    reaction = scheme.grid.comm.max(-data.samples[REACTION].min()) if data.fields > REACTION else 0.0
     # An interior row is this many times −h²Δ. A negative Robin coefficient acts on the scale of the domain.
     row_scale = 1 if scheme.options.order == 2 else 6
-    scale = row_scale * max(reaction, (3 / wall.size) ** 2 * (scheme.conditions.level.min() < 0))
+    scale = row_scale * max(reaction, (3 / wall.size) ** 2 * (scheme.levels[0].conditions.level.min() < 0))
     if scale <= 0 or (distance := abs(solver.smallest_eigenvalue()) / scale) > NEAR_RESONANCE:
         return []
     text = (
@@ -64,7 +62,7 @@ def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:
         f"(an eigenvalue), so errors of the grid and of the data grow about {1 / max(distance, 1e-300):.0e} times. "
         "Move away from the resonance, or confirm the result with a finer h."
     )
-    return [Finding(text, is_lasting=True)]
+    return [Finding(text, is_certain=True)]
 
 
 def of_smoothness(data: Data, size: float) -> list[Finding]:
@@ -74,7 +72,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     grid = data.grid
     if grid.wall.size < FEW_STEPS:
         text = f"The whole domain is only {grid.wall.size:.2g} steps across, too few to follow a, b, c or f."
-        return [Finding(f"{text} Try h = {rounded_down(grid.wall.h * grid.wall.size / 20):g} or less.")]
+        return [Finding(f"{text} Try h = {rounded_down(grid.wall.h * grid.wall.size / 20):g} or less.", True)]
     deep = np.empty((data.fields, 5))
     kernels.call("roughness", data=data.struct, out=deep)
     is_owned = grid.owns(data.discs)[:, None]  # fits along a window's cut edge are no part of the scheme
@@ -97,7 +95,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
             f"a is not smooth on the scale of h = {h:.3g} near {found['a']}. If it varies fast there, try "
             f"h = {h / 2:.3g}. If it jumps, no h gives the right answer: spread the jump over ten steps or more."
         )
-        return [Finding(text, may_diverge=True)]
+        return [Finding(text)]
     advice = f"If it varies fast there, try h = {h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2."
     texts = [f"{name} is not smooth on the scale of h = {h:.3g} near {at}. {advice}" for name, at in found.items()]
     if data.fields > LOG_A:

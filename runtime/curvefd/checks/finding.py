@@ -1,15 +1,13 @@
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import numpy as np
+WORTH_A_WARNING = 1e-4  # an estimated error
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Finding:
     """A reason to doubt a solution."""
 
     text: str
-    is_lasting: bool = False  # a finer grid would not remove it
-    may_diverge: bool = False  # if it stays on finer grids, they may agree on a wrong answer
-    points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # the singular places on the wall
+    is_certain: bool = False  # no estimate of the error can clear it

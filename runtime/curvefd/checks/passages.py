@@ -6,13 +6,17 @@ walls it conducts along its length, which no row would describe.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..errors import ResolutionError, rounded_down
 from ..grid.grid import Grid
+from ..grid.nesting import Unresolved, demands
 from ..grid.wall import Wall
-from ..results.interpolant import find_isolated
-from ..scheme.scheme import Scheme
+from ..problem.problem import Problem
+from ..results.interpolant import by_leaf, find_isolated
+from ..scheme.boundary import side_conditions
 from ..support import kernels
 from .finding import Finding
 
@@ -23,45 +27,51 @@ NEEDLE = np.radians(7)
 LONGEST_REACH = kernels.constant("LONGEST_REACH")
 
 
-def of_passages(scheme: Scheme) -> list[Finding]:
-    if not scheme.conditions.has_flux:
-        return []
-    grid, wall = scheme.grid, scheme.grid.wall
-    is_flux = scheme.conditions.slope[: len(wall.points)] > 0
+def of_passages(problem: Problem, grids: Sequence[Grid]) -> list[Finding]:
+    conditions, label = side_conditions(problem, grids[0].wall.panels)
+    is_flux = np.array([condition.is_flux for condition in conditions])[label]
+    return [finding for grid in grids for finding in _of_level(grid, is_flux)] if is_flux.any() else []
+
+
+def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
+    wall, positions = grid.wall, grid.wall.points["position"]
     width, facing = np.empty(len(wall.points)), np.empty(len(wall.points), np.int64)
     kernels.call("measure_widths", wall=wall.struct, widths=width, sides=facing)
     is_narrow = facing >= 0
-    conducts = is_flux & (~is_narrow | is_flux[wall.side_start[:-1]][facing])
+    conducts = side_is_flux[wall.side_of(wall.points)] & (~is_narrow | side_is_flux[facing]) & by_leaf(grid, positions)
     is_isolated = _isolated(grid, conducts, NODE_REACH)
     if not (is_isolated | (conducts & is_narrow)).any():
         return []
-    positions = wall.points["position"]
     before, after, turn = _turns(wall)
     is_abrupt = conducts & is_narrow & ((width < TIGHT) | _is_by_re_entrant_corner(wall, before, after, turn))
     is_isolated |= _isolated(grid, is_abrupt, IN_PASSAGE)
     in_tips = _in_tips(wall, before, after, turn, is_isolated | is_narrow)
-    if (is_lost := _isolated(grid, is_isolated & in_tips, LONGEST_REACH - 1)).any():
+    if wall.scale == 1 and (is_lost := _isolated(grid, is_isolated & in_tips, LONGEST_REACH - 1)).any():
         raise ResolutionError(
             f"The tip at {wall.place(positions[np.where(is_lost, width, np.inf).argmin()])} is so sharp that "
             f"no node is within {LONGEST_REACH} steps of it, and flux conditions alone do not fix u there. Cut the "
             "tip off with a short side, or give one of its walls a Dirichlet condition."
         )
-    if len(wall_points := np.flatnonzero(is_isolated & ~in_tips)):
-        k = wall_points[np.argsort(width[wall_points])[len(wall_points) // 10]]  # the very narrowest may be at a corner
+    if len(lost := np.flatnonzero(is_isolated & ~in_tips)):
+        k = lost[np.argsort(width[lost])[len(lost) // 10]]  # the very narrowest may be at a corner
         better = rounded_down(wall.h * width[k] / 4)
-        raise ResolutionError(
+        raise Unresolved(
             f"Near {wall.place(positions[k])} the domain is only {width[k] * wall.h:.2g} wide between Neumann "
-            f"or Robin walls, and holds no node at h = {wall.h:.3g}. Use h = {better:g} or less.",
+            f"or Robin walls, and holds no node at h = {wall.h:.3g}. Use h = {better:g} or less, or tol= for h.",
             better,
+            # Down in stages, or most of each square would lie beside the passage.
+            demands(
+                np.stack(wall.physical(positions[lost]), axis=1), wall.h / 2, wall.h * (width[lost] / 2).clip(1 / 8)
+            ),
         )
     next_to = np.minimum(after + 1, len(width) - 1)
     if len(needles := after[(abs(turn) > np.pi - NEEDLE) & conducts[next_to] & (width[next_to] < 0.1)]):
         text = (
             f"The tip at {wall.place(positions[needles[0]])} is sharper than {np.degrees(NEEDLE):.0f}° and has "
-            "flux conditions on both walls, so u in it rests on a few distant nodes and may be off by 1e-3. To avoid "
-            "that, cut the tip off with a short side."
+            "flux conditions on both walls, so u in it rests on a few distant nodes. To avoid that, cut the tip off "
+            "with a short side."
         )
-        return [Finding(text, is_lasting=True)]
+        return [Finding(text)]
     return []
 
 
@@ -70,15 +80,19 @@ def _isolated(grid: Grid, is_tried: np.ndarray, reach: float) -> np.ndarray:
     wall_points = grid.wall.points
     tried = np.flatnonzero(is_tried & grid.owns(wall_points["position"]))
     is_isolated = np.zeros_like(is_tried)
-    is_isolated[grid.comm.join(tried[find_isolated(grid, wall_points[tried], reach).view(bool)])] = True
+    is_isolated[grid.comm.join(tried[find_isolated(grid, wall_points[tried], reach)])] = True
     return is_isolated
 
 
 def _turns(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The wall points before and after each joint, and the angle that the wall turns left by."""
-    before, after = wall.joints()
-    normals = wall.points["normal"] @ [1, 1j]
-    return before, after, np.angle(normals[after] / normals[before])
+    loop = wall.arcs["loop"][wall.points["arc"][wall.run_start[:-1]]]
+    following, is_last = np.arange(1, len(loop) + 1), np.diff(loop, append=-1) != 0
+    following[is_last] = np.searchsorted(loop, loop[is_last])
+    before, after = wall.run_start[1:] - 1, wall.run_start[following]
+    positions, normals = (wall.points[name] @ [1, 1j] for name in ("position", "normal"))
+    is_joint = abs(positions[before] - positions[after]) < 0.5  # a refined level's wall has loose ends
+    return before, after, np.angle(normals[after] / normals[before]) * is_joint
 
 
 def _is_by_re_entrant_corner(wall: Wall, before: np.ndarray, after: np.ndarray, turn: np.ndarray) -> np.ndarray:
@@ -95,8 +109,8 @@ def _in_tips(wall: Wall, before: np.ndarray, after: np.ndarray, turn: np.ndarray
     is_thin[before[is_tip]] = is_thin[after[is_tip]] = True
     starts_run = ~is_thin
     starts_run[after[abs(turn) > 1e-6]] = True
-    starts_run[wall.side_start[wall.panels.loop_start[:-1]]] = True
+    loop = wall.arcs["loop"][wall.points["arc"]]
+    starts_run[np.diff(loop, prepend=-1) != 0] = True
     run = np.cumsum(starts_run)
-    loop_has_room = np.logical_or.reduceat(~is_thin, wall.side_start[wall.panels.loop_start[:-1]])
-    is_tip &= loop_has_room[wall.panels.side_loop]
+    is_tip &= np.bincount(loop, ~is_thin)[loop[before]] > 0  # in a loop that is thin all round, no part is a tip
     return np.isin(run, run[np.concatenate([before[is_tip], after[is_tip]])])

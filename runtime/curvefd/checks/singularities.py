@@ -1,107 +1,93 @@
-"""Places on the wall where the solution is singular or not resolved.
+"""Places on the wall where a uniform grid may not resolve the solution.
 
-Geometry only names the suspects, since a re-entrant corner does no harm to a solution that is smooth there. The test
-is a patch: where u is smooth, one of degree 8 fits the nodes and the boundary data far better than one of degree 4.
+Geometry and data only name the suspects, since a corner does no harm to a solution that the patches follow there. A
+patch that fits badly is a reason to estimate the error.
 """
 
 from __future__ import annotations
+
+from collections.abc import Callable
 
 import numpy as np
 
 from ..errors import ResolutionError, rounded_down
 from ..grid.grid import Grid
 from ..grid.wall import Wall
+from ..results.interpolant import ISOLATED, find_isolated
+from ..results.nested import Fitted
 from ..results.patches import PatchFitter
 from ..scheme.scheme import Scheme
-from .finding import Finding
+from .finding import WORTH_A_WARNING, Finding
 
-SLOW_DECAY = 0.03  # the misfit at degree 8 over that at degree 4
-# Misfits, relative to the solution, that matter
-AT_CORNER = 1e-10
-AT_SMALL_HOLE = 1e-6
-ANYWHERE = 1e-4
-IN_TAYLOR_ROWS = 1e-2
+SUSPECT = 1e-6  # a misfit, relative to the range of u, that can go with an error a hundred times as large
+IN_TAYLOR_ROWS = {2: 1e-1, 4: 1e-2, 6: 4e-3}  # by order
 SMALL_HOLE = 3.0  # across, in grid steps
 APART = 5.0  # places nearer than this are one
 MOST_PLACES = 4  # named in one message
+NEAREST = 3  # nodes whose patches judge a place
 
 
-def of_wall(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
-    """`size` is that of the solution. Also tells the fitter where its patches are poor."""
-    grid, wall, rows = scheme.grid, scheme.grid.wall, scheme.collocation
-    given = fitter.given[: len(wall.points)]
-    jumps, corners = _joints(wall, given / size, scheme.conditions.slope)
-    marks = wall.points["position"][np.concatenate([corners, _rough_data(wall, given / size)])]
-    tight = rows.nodes[rows.is_open == 0]
-    if not (len(jumps) or len(marks) or grid.comm.max(len(tight)) or scheme.taylor):
-        return []
-    holes = _small_holes(wall)
-    near, owner = _nodes_around(grid, np.concatenate([marks, holes[2]]))
-    nodes = np.concatenate([near, tight])
-    misfit, coarse_misfit = (fitter.at_nodes(nodes)[1] / size).T
+def of_wall(scheme: Scheme, u: Fitted, spread: float, error: Callable[[], float]) -> list[Finding]:
+    """`spread` is the range of u, and `error` estimates its relative error."""
+    level, grid, wall, joints, fitter = scheme.levels[0], scheme.grid, scheme.grid.wall, u.joints, u.fitters[0]
+    findings = _of_taylor_rows(scheme, fitter, spread) if level.taylor else []
+    positions, given = wall.points["position"], fitter.given[: len(wall.points)]
+    ends, rough = joints.ends["position"][:, 1], positions[_rough_data(wall, given / spread)]
+    jumps, corners = ends[joints.jumps], ends[joints.is_joint & ~joints.jumps]
+    tight = level.collocation.nodes[level.collocation.is_open == 0]
+    if not (len(jumps) or len(corners) or len(rough) or grid.comm.max(len(tight))):
+        return findings
+    holes, across, centres = wall.small_holes(SMALL_HOLE)
     # The nodes' own errors follow no local solution either.
-    order = scheme.options.order - 2 * bool(scheme.taylor)
-    misfit[misfit < min(10.0 ** (2 - order) * (6 / wall.size) ** (order + 2), 10.0 ** (-1 - order / 2))] = 0
-    is_slow = misfit > SLOW_DECAY * coarse_misfit
-    worst = np.zeros(len(marks) + len(holes[0]))
-    np.maximum.at(worst, owner, (misfit * is_slow)[: len(near)])
-    worst = grid.comm.sum(worst)
-    _require_resolved(wall, *(part[worst[len(marks) :] > AT_SMALL_HOLE] for part in holes))
+    order = scheme.options.order - 2 * bool(level.taylor)
+    least = spread * max(SUSPECT, min(10.0 ** (2 - order) * (6 / wall.size) ** (order + 2), 10.0 ** (-1 - order / 2)))
 
-    singular = np.argsort(-worst[: len(marks)], kind="stable")[: np.count_nonzero(worst[: len(marks)] > AT_CORNER)]
-    lasting = {
-        "g jumps at {}. The solution is singular there": wall.points["position"][jumps],
-        "The solution is singular, or not resolved, at the corner {}": marks[singular[singular < len(corners)]],
-        "The boundary data are not smooth on the scale of h near {}": marks[singular[singular >= len(corners)]],
+    def poor(places: np.ndarray) -> np.ndarray:
+        """The numbers of the places that have a poor patch nearby, worst first."""
+        nodes, owner = _nodes_around(grid, places)
+        distinct, which = np.unique(nodes, return_inverse=True)
+        worst = np.zeros(len(places))
+        np.maximum.at(worst, owner, fitter(grid.points(distinct)).misfit[which])
+        worst = grid.comm.sum(worst)
+        return np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > least)]
+
+    if len(small := poor(centres)) and error() > WORTH_A_WARNING:
+        _refuse_hole(wall, *(part[small[across[small].argmin()]] for part in (holes, across, centres)))
+    named = {
+        "g jumps at {}": jumps,
+        "The solution is singular, or not resolved, at the corner {}": corners[poor(corners)],
+        "The boundary data are not smooth on the scale of h near {}": rough[poor(rough)],
     }
-    findings = [
-        Finding(text.format(_places(wall, at)) + _CONSEQUENCE, is_lasting=True, points=at)
-        for text, at in lasting.items()
-        if len(at)
-    ]
-    poor = np.flatnonzero((misfit > ANYWHERE) & (is_slow | (misfit > 10 * ANYWHERE)))
-    points = grid.comm.join(grid.points(nodes[poor]))[np.argsort(-grid.comm.join(misfit[poor]), kind="stable")]
-    fitter.poor_places = np.concatenate([*lasting.values(), points])
-    if len(points) and len(points := _apart_from(points, np.concatenate([*lasting.values()]))):
+    advice = ", so the error falls slowly with h. Use tol= in place of h."
+    findings += [Finding(text.format(_places(wall, at)) + advice) for text, at in named.items() if len(at)]
+
+    if level.taylor:  # its own errors would show everywhere
+        return findings
+    own = wall.points[grid.owns(positions)]
+    tried = np.concatenate([grid.points(tight), own["position"][find_isolated(grid, own, ISOLATED)]])
+    misfit = fitter(tried).misfit
+    points, misfit = (grid.comm.join(part[misfit > least]) for part in (tried, misfit))
+    if len(points := _apart_from(points[np.argsort(-misfit, kind="stable")], np.concatenate([*named.values()]))):
         text = (
             f"h = {wall.h:.3g} does not resolve the solution near {_places(wall, points)}, where the boundary bends "
-            f"sharply or leaves a narrow gap. Try h = {wall.h / 2:.3g}."
+            f"sharply or leaves a narrow gap. Try h = {wall.h / 2:.3g}, or tol= in place of h."
         )
         findings.append(Finding(text))
     return findings
 
 
-def of_taylor_rows(scheme: Scheme, fitter: PatchFitter, size: float) -> list[Finding]:
+def _of_taylor_rows(scheme: Scheme, fitter: PatchFitter, spread: float) -> list[Finding]:
     """The paper's rows expand g along the wall, so they can be far off where a collocation row would not be."""
-    if not scheme.taylor:
-        return []
-    grid, nodes = scheme.grid, scheme.matrix.closure_rows
-    misfit = np.append(fitter.at_nodes(nodes)[1][:, 0] / size, 0)
-    worst, point = grid.comm.best(misfit.max(), grid.points(nodes[misfit.argmax() :][:1]))
-    if worst < IN_TAYLOR_ROWS:
+    grid, points = scheme.grid, scheme.grid.points(scheme.matrix.closure_rows)
+    misfit = np.append(fitter(points).misfit / spread, 0)
+    worst, point = grid.comm.best(misfit.max(), points[misfit.argmax() :][:1])
+    if worst < IN_TAYLOR_ROWS[scheme.options.order]:
         return []
     text = (
-        f"The Taylor closure is off by {worst:.0%} or more near {grid.wall.place(point[0])}. Try "
+        f"The Taylor closure is off near {grid.wall.place(point[0])}. Try "
         f'h = {grid.wall.h / 2:.3g}, or closure="collocation".'
     )
     return [Finding(text)]
-
-
-_CONSEQUENCE = (
-    ": the error falls more slowly than the scheme's order, most of all nearby. Compare with a finer h, or make the "
-    "shape and the data smooth there."
-)
-
-
-def _joints(wall: Wall, given: np.ndarray, slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The wall points where Dirichlet data jump, and those at other corners and joints."""
-    before, after = wall.joints()
-    steps = abs(given[before] - given[after]) > 1e-8
-    is_jump = steps & (slope[before] == 0) & (slope[after] == 0)
-    # A closed curve that meets itself smoothly has no joint there.
-    is_joint = steps | (after != wall.side_start[:-1])
-    is_joint |= abs(wall.points["normal"][before] - wall.points["normal"][after]).sum(axis=1) > 1e-7
-    return before[is_jump], before[is_joint & ~is_jump]
 
 
 def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
@@ -114,43 +100,32 @@ def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
     around = np.maximum(np.maximum(second[1:-3], second[2:-2]), second[3:-1])
     # The wall points are evenly spaced to only three digits, which shows as a share of the first difference.
     found = np.flatnonzero(sixth > np.maximum(3 * around, 0.03 * abs(first[2:-3]) + 1e-7))
-    same_side = np.searchsorted(wall.side_start, found, "right") == np.searchsorted(wall.side_start, found + 6, "right")
+    same_side = np.searchsorted(wall.run_start, found, "right") == np.searchsorted(wall.run_start, found + 6, "right")
     return found[same_side] + 3
 
 
 def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Up to three nearest nodes within 3 steps of each owned point, and the point that each belongs to."""
+    """The nearest nodes within 3 steps of each owned point, and the point that each belongs to."""
     if not len(points):
         return np.empty(0, int), np.empty(0, int)
     owned = np.flatnonzero(grid.owns(points))
-    nodes, distance = grid.around(points[owned])
-    nodes = np.take_along_axis(nodes, np.argsort(distance, axis=1, kind="stable")[:, :3], axis=1)
+    nodes, distance = grid.around(points[owned], 3)
+    nodes = np.take_along_axis(nodes, np.argsort(distance, axis=1, kind="stable")[:, :NEAREST], axis=1)
     return nodes[nodes >= 0], owned[np.nonzero(nodes >= 0)[0]]
 
 
-def _small_holes(wall: Wall) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Their boundary numbers, widths and centres."""
-    first = wall.side_start[wall.panels.loop_start[:-1]]
-    low, high = (limit.reduceat(wall.points["position"], first) for limit in (np.minimum, np.maximum))
-    across = (high - low).max(axis=1)
-    small = np.flatnonzero(wall.panels.loop_is_hole & (across < SMALL_HOLE))
-    return small, across[small], (low + high)[small] / 2
-
-
-def _require_resolved(wall: Wall, holes: np.ndarray, across: np.ndarray, centres: np.ndarray) -> None:
+def _refuse_hole(wall: Wall, hole: int, across: float, centre: np.ndarray) -> None:
     """Around a hole smaller than a stencil no polynomial follows u, and the error spreads over the whole domain."""
-    if len(holes):
-        k = across.argmin()
-        better = rounded_down(across[k] * wall.h / 10)
-        raise ResolutionError(
-            f"Boundary {holes[k]}, the hole at {wall.place(centres[k])}, is only {across[k] * wall.h:.2g} across, and "
-            f"h = {wall.h:.3g} does not resolve the solution around it. Use h = {better:g} or less.",
-            better,
-        )
+    better = rounded_down(across * wall.h / 10)
+    raise ResolutionError(
+        f"Boundary {hole}, the hole at {wall.place(centre)}, is only {across * wall.h:.2g} across, and "
+        f"h = {wall.h:.3g} does not resolve the solution around it. Use h = {better:g} or less, or tol= in place of h.",
+        better,
+    )
 
 
 def _apart_from(points: np.ndarray, others: np.ndarray) -> np.ndarray:
-    if len(others) < 8:
+    if len(others) < 8 or not len(points):
         return points[(np.linalg.norm(points[:, None] - others, axis=2) > APART).all(axis=1)]
     from scipy.spatial import KDTree
 

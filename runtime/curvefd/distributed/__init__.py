@@ -4,7 +4,7 @@ builds    whether this PETSc can be used at all
 ranks     the MPI team: collective calls that carry errors, so that none can hang
 window    which nodes a rank owns, and the band of grid lines that it keeps around them
 linear    PETSc's Krylov solve, refined to round-off
-system    the serial System, assembled on a window
+system    the serial scheme, assembled on a window
 solution  collective answers, and gathering
 pvtu      partitioned VTK output
 """
@@ -28,8 +28,9 @@ except (ImportError, RuntimeError, ValueError) as error:  # no package, no MPI l
 else:
     check_build(PETSc, MPI, get_config())
 
+from .open_solvers import closing_solvers
 from .ranks import world
 from .solution import DistributedSolution
-from .system import DistributedSystem
+from .system import DistributedSteady
 
-__all__ = ["DistributedSolution", "DistributedSystem", "world"]
+__all__ = ["DistributedSolution", "DistributedSteady", "closing_solvers", "world"]

@@ -53,6 +53,7 @@ class Stalled(SolverError):
 class PetscSolver(LinearSolver):
     """Vectors span the window. Only a right-hand side's owned entries count; a solution comes with its halo."""
 
+    matrix: GridMatrix
     method = "petsc"
     _is_direct = False
 

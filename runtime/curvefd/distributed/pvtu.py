@@ -11,8 +11,8 @@ import numpy as np
 from ..errors import DataError
 from ..files.atomic import atomic_write, path_text
 from ..files.vtk import write_vtu
-from ..grid.mesh import cover
-from ..results.interpolant import Interpolant
+from ..grid.mesh import STRAY, cover
+from ..results.nested import Nested
 from .window import Window
 
 INDEX = """<?xml version="1.0"?>
@@ -30,7 +30,7 @@ INDEX = """<?xml version="1.0"?>
 """
 
 
-def write_pvtu(window: Window, u: Interpolant, path: str | os.PathLike[str]) -> None:
+def write_pvtu(window: Window, u: Nested, path: str | os.PathLike[str]) -> None:
     comm, name = window.comm, path_text(path)
     comm.agree("path", name)
     if not name.lower().endswith(".pvtu"):
@@ -53,7 +53,7 @@ def write_pvtu(window: Window, u: Interpolant, path: str | os.PathLike[str]) -> 
         comm.share(None)  # and the index comes last
 
 
-def _piece(window: Window, u: Interpolant) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
+def _piece(window: Window, u: Nested) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
     mesh = cover(window)
     row, lines = np.floor(mesh.points[:, 1]).astype(np.int32), window.own_lines
     cells, is_used = [], np.zeros(len(row), bool)
@@ -63,8 +63,11 @@ def _piece(window: Window, u: Interpolant) -> tuple[np.ndarray, list[np.ndarray]
         is_used[cells[-1]] = True
     points = mesh.points[is_used]
     values, gradient = np.zeros(len(row)), np.zeros((len(row), 2))
-    values[is_used], gradient[is_used] = u.evaluate(points), u.evaluate(points, gradient=True) / window.wall.h
-    values[: len(window)] = u.values
+    values[is_used], gradient[is_used] = (
+        u.evaluate(points, leniency=STRAY),
+        u.evaluate(points, True, STRAY) / window.wall.h,
+    )
+    values[: len(window)] = u.levels[0].values
     number = np.cumsum(is_used) - 1
-    fields = {"u": mesh.mend(values)[is_used], "gradient": mesh.mend(gradient)[is_used]}
+    fields = {"u": values[is_used], "gradient": gradient[is_used]}
     return np.stack(window.wall.physical(points), axis=1), [number[block] for block in cells], fields

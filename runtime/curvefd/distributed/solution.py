@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import os
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import DataError, ResolutionError
-from ..grid.grid import Grid
 from ..problem.options import finest_step
-from ..results.interpolant import Interpolant
-from ..results.patches import PatchFitter
 from ..results.report import Report
 from ..results.solution import Solution, _index
-from ..scheme.boundary import WallConditions
-from ..scheme.data import Data
-from ..scheme.scheme import RightSide
+from ..results.solved import Answers
+from .open_solvers import closing_solvers
 from .window import Window
 
 
@@ -31,19 +27,15 @@ class DistributedSolution(Solution):
     _grid: Window
 
     def __init__(
-        self, grid: Window, values: np.ndarray, fitter: PatchFitter, report: Report, row_kinds: dict[str, np.ndarray]
+        self, answers: Answers, report: Report, error_estimate: float | None, whole: Callable[[np.ndarray], Solution]
     ) -> None:
-        super().__init__(grid, values, fitter, report, row_kinds)
-        self._comm = grid.comm
-        self.values = values[grid.owned]
+        """`whole` makes an ordinary solution of all the values."""
+        super().__init__(answers, report, error_estimate)
+        self._comm, self._whole = self._grid.comm, whole
 
     def __repr__(self) -> str:
         share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"
         return f"<Solution on rank {self._comm.rank} of {self._comm.size}: {share}>"
-
-    @cached_property
-    def points(self) -> np.ndarray:
-        return np.stack(self._grid.wall.physical(self._grid.nodes[self._grid.owned]), axis=1)
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         with self._comm.together("u(x, y)"):
@@ -53,7 +45,7 @@ class DistributedSolution(Solution):
         """∇u at the given points, or else at this rank's nodes."""
         if x is None and y is None:
             with self._comm.together("gradient()"):
-                return self._interpolant.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
+                return self._answers.nested.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
         with self._comm.together("gradient(x, y)"):
             return super().gradient(x, y)
 
@@ -70,7 +62,7 @@ class DistributedSolution(Solution):
         from .pvtu import write_pvtu
 
         with self._comm.together("save()"):
-            write_pvtu(self._grid, self._interpolant, path)
+            write_pvtu(self._grid, self._answers.nested, path)
 
     def gather(self, root: int = 0) -> Solution | None:
         """The whole solution, as an ordinary one, on rank `root`; None on the others."""
@@ -84,21 +76,11 @@ class DistributedSolution(Solution):
                 )
             values = np.empty(window.total if comm.rank == root else 0)
             comm.exchange({root: self.values}, dict(enumerate(np.split(values, window.node_cuts[1:-1]))))
-            parts = comm.share({kind: nodes + window.offset for kind, nodes in self._row_kinds.items()})
-            if comm.rank != root:
-                return None
-            names = dict.fromkeys(kind for part in parts for kind in part)
-            return self._whole(values, {k: np.concatenate([part[k] for part in parts if k in part]) for k in names})
+            return self._whole(values) if comm.rank == root else None
 
-    def _whole(self, values: np.ndarray, row_kinds: dict[str, np.ndarray]) -> Solution:
-        problem, wall = self._fitter.problem, self._grid.wall
-        grid, conditions = Grid(wall), WallConditions(problem, wall, wall.points)
-        right_side = RightSide(problem, Data(problem, grid), conditions.given(problem), np.empty(0))
-        fitter = PatchFitter(right_side, conditions, values)
-        fitter.poor_places = self._fitter.poor_places
-        whole = Solution(grid, values, fitter, self.report, row_kinds)
-        whole.error_estimate, whole._limits = self.error_estimate, self._limits
-        return whole
+    def estimate_error(self) -> float:
+        with self._comm.together("estimate_error()"), closing_solvers():
+            return super().estimate_error()
 
     def to_grid(self) -> NoReturn:
         raise _needs_gather("to_grid")
@@ -112,19 +94,15 @@ class DistributedSolution(Solution):
     def __reduce__(self) -> NoReturn:
         raise DataError("A solution that is spread over the ranks cannot go to another process. Send u.gather().")
 
-    @cached_property
-    def _interpolant(self) -> Interpolant:
-        return Interpolant(self._grid, self._fitter.values, self._fitter)
-
-    def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
+    def _evaluate(self, points: np.ndarray, gradient: bool) -> np.ndarray:
         """Each point goes to the rank that answers for it, and its answer comes back."""
-        comm, points = self._comm, self._grid.wall.scaled(x, y)
+        comm = self._comm
         owner = self._grid.owner(points)
         order, asked = np.argsort(owner, kind="stable"), np.bincount(owner, minlength=comm.size)
         wanted = comm.transpose(asked)
         received = np.empty((wanted.sum(), 2))
         comm.exchange(_by_rank(points[order], asked), _by_rank(received, wanted))
-        answers = self._interpolant.evaluate(received, gradient)
+        answers = self._answers.nested.evaluate(received, gradient)
         returned = np.empty((len(points), *answers.shape[1:]))
         comm.exchange(_by_rank(answers, wanted), _by_rank(returned, asked))
         result = np.empty_like(returned)

@@ -1,4 +1,4 @@
-"""The serial System, assembled on each rank's window."""
+"""The serial scheme, assembled on each rank's window."""
 
 from __future__ import annotations
 
@@ -6,20 +6,23 @@ import dataclasses
 import math
 from collections import Counter
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from ..checks import Finding
-from ..drivers.system import System
+from ..drivers.steady import Attempt, Steady
 from ..errors import ResolutionError
+from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
-from ..problem.problem import Problem
+from ..problem.problem import Problem, with_data
+from ..results.nested import Fitted
 from ..results.report import Report
 from ..results.solution import Solution
 from ..shapes.panels import Panels, area, bounds
+from ..solvers.matrix import GridMatrix
 from .linear import MOST_INDEX, PetscSolver
+from .open_solvers import closers
 from .ranks import world
 from .solution import DistributedSolution
 from .window import HALO, Window
@@ -27,21 +30,15 @@ from .window import HALO, Window
 BYTES_PER_NODE = 900  # with hypre
 BYTES_PER_HALO_NODE = 200
 
-_open_solvers: list[PetscSolver] = []
 
-
-class DistributedSystem(System):
-    """Solved once: PETSc's objects are freed as soon as the solve ends."""
-
-    _solution_type = DistributedSolution
-
-    def __init__(self, problem: Problem, h: float, options: Options) -> None:
+class DistributedSteady(Steady):
+    def __init__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray | None = None) -> None:
         # In a block of its own, because callers catch a ResolutionError and try another h.
         with world().together("solve()"):
             super().__init__(problem, h, options)
 
     @staticmethod
-    def _finest_step(panels: Panels) -> float:
+    def finest_step(panels: Panels) -> float:
         comm, (left, right, bottom, top) = world(), bounds(panels)
         inside, width = area(panels), right - left
         by_area = (BYTES_PER_NODE * inside + BYTES_PER_BOX_POINT * width * (top - bottom)) / comm.size
@@ -49,10 +46,10 @@ class DistributedSystem(System):
         by_memory = (by_length + math.sqrt(by_length**2 + 4 * by_area * comm.memory)) / (2 * comm.memory)
         return max(by_memory, math.sqrt(inside / _most_nodes()))
 
-    def _make_grid(self, panels: Panels, h: float, options: Options) -> Window:
-        comm = world()
+    def _make_grids(self, panels: Panels) -> list[Grid]:
+        comm, h, options = world(), self.h, self.options
         comm.agree("h, domain or option", (h, options, panels.coefficients.shape, *map(np.float32, bounds(panels))))
-        if h < (finest := self._finest_step(panels)):
+        if h < (finest := self.finest_step(panels)):
             raise ResolutionError(
                 f"h = {h:.3g} gives about {area(panels) / h / h:.2g} unknowns, too many for {comm.size} ranks. The "
                 f"limit is {comm.memory / 2**30:.3g} GiB of memory for each rank at about {BYTES_PER_NODE} bytes per "
@@ -61,32 +58,43 @@ class DistributedSystem(System):
             )
         check_step(panels, h, options.origin, comm.size)
         self._window = Window(Wall(panels, h, options.origin), comm)
-        return self._window
+        return [self._window]
 
-    def _solve_once(self, f: Any, g: Any) -> tuple[Solution, list[Finding]]:
-        try:
-            with world().together("solve()"):
-                solution, findings = super()._solve_once(f, g)
-                solution.report = self._whole(solution.report)
-                return solution, findings
-        finally:
-            while _open_solvers:
-                _open_solvers.pop().close()
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+        with world().together("solve()"):
+            return super().attempt(problem, accuracy)
 
-    @cached_property
-    def _solver(self) -> PetscSolver:
-        matrix = self._floating.pinned if self._floating else self._scheme.matrix
-        _open_solvers.append(PetscSolver(matrix, self._window, self._scheme.options.order))
-        return _open_solvers[-1]
+    def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
+        report = dataclasses.replace(self._whole(attempt.report), warnings=warnings)
+
+        def whole(values: np.ndarray) -> Solution:
+            serial = Steady(self.problem, self.h, dataclasses.replace(self.options, solver="auto"))
+            solved = serial.scheme.right_side_of(with_data(self.problem, f=attempt.u.fitters[0].data.problem.f))
+            u = Fitted(serial.scheme, solved, values, attempt.u.limits)
+            return serial.finish(Attempt(serial, serial.scheme.right_side, u, None, report), warnings, error_estimate)
+
+        return DistributedSolution(attempt.answers(), report, error_estimate, whole)
+
+    def _make_solver(self) -> PetscSolver:
+        closers.append(self.release)
+        matrix = self.floating.pinned if self.floating else self.scheme.matrix
+        return PetscSolver(cast(GridMatrix, matrix), self._window, self.options.order)
+
+    def release(self) -> None:
+        if isinstance(self._solver, PetscSolver):
+            self._solver.close()
+        super().release()
+        if self.release in closers:
+            closers.remove(self.release)
 
     @cached_property
     def _is_m_matrix(self) -> bool:
-        comm, owned, row_sum = self._window.comm, self._window.owned, self._scheme.matrix.row_sum
-        if not self._solver.has_m_signs:
+        comm, owned, row_sum = self._window.comm, self._window.owned, self.scheme.matrix.row_sum
+        if not cast(PetscSolver, self.solver).has_m_signs:
             return False
         if all(comm.share(bool((row_sum[owned] >= 0).all()))):
             return True
-        return all(comm.share(bool((self._solver.solve(np.ones(len(row_sum)), accuracy=1e-8)[owned] > 0).all())))
+        return all(comm.share(bool((self.solver.solve(np.ones(len(row_sum)), accuracy=1e-8)[owned] > 0).all())))
 
     def _whole(self, part: Report) -> Report:
         """The report of all ranks, with each stage as long as it took the slowest."""

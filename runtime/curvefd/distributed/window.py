@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid.grid import Grid
+from ..grid.grid import Grid, classify, window_of
 from ..grid.wall import Wall
 from ..problem.options import no_node
-from ..support import kernels
 from .ranks import Ranks
 
 # Lines kept beyond the owned ones. The data's fits are those of the whole grid from 13 lines inside a cut edge on,
-# and the flux near a corner uses patches up to 11 lines away.
+# and patches and the fits of the error estimate look a few lines farther.
 HALO = 25
 SLAB = 1 << 22  # lattice points classified at a time while counting
 
@@ -28,21 +27,22 @@ class Window(Grid):
         self.comm = comm
         share = range(wall.ny * comm.rank // comm.size, wall.ny * (comm.rank + 1) // comm.size)
         before = np.concatenate([[0], np.cumsum(comm.join(_count_nodes(wall, share)))])  # nodes before each line
-        self.total = int(before[-1])
-        if not self.total:
+        total = int(before[-1])
+        if not total:
             raise no_node(wall.panels, wall.h)
-        each, spare = divmod(self.total, comm.size)
+        each, spare = divmod(total, comm.size)
         ranks = np.arange(comm.size + 1)
         self.node_cuts = each * ranks + np.minimum(ranks, spare)
         self.line_cuts = np.searchsorted(before, self.node_cuts, "right") - 1
         self.line_cuts[0] = 0
         # A rank with no nodes looks on at the last one, so that no window is empty.
-        last_line = np.searchsorted(before, self.total) - 1
+        last_line = np.searchsorted(before, total) - 1
         starts = np.maximum(np.minimum(self.line_cuts[:-1], last_line) - HALO, 0)
         stops = np.minimum(self.line_cuts[1:] + 1 + HALO, wall.ny)
         self._held = np.stack([before[starts + 1], before[stops - 1]], axis=1)  # a window's outermost lines are empty
 
         super().__init__(wall, range(starts[comm.rank], stops[comm.rank]))
+        self.total = total
         self.offset = int(self._held[comm.rank, 0])
         self.owned = slice(*(int(cut) - self.offset for cut in self.node_cuts[comm.rank : comm.rank + 2]))
         self.own_lines = range(*self.line_cuts[comm.rank : comm.rank + 2])
@@ -72,17 +72,7 @@ def _count_nodes(wall: Wall, lines: range) -> np.ndarray:
     counts, step = [np.empty(0, np.int64)], max(SLAB // wall.nx, 16)
     for first in lines[::step]:
         ny = min(step, lines.stop - first) + 2
-        fine, depth = np.zeros((ny, 2, wall.nx, 2), np.uint8), np.empty((ny, wall.nx), np.uint8)
-        start = np.empty(ny + 1, np.int64)
-        kernels.call(
-            "classify",
-            wall=wall.struct,
-            nx=wall.nx,
-            ny=ny,
-            first_line=first - 1,
-            fine=fine,
-            depth=depth,
-            line_start=start,
+        counts.append(
+            np.diff(classify(wall, window_of(np.array([[0, first - 1]]), np.array([[wall.nx, ny]])))[2])[1:-1]
         )
-        counts.append(np.diff(start)[1:-1])
     return np.concatenate(counts)

@@ -8,11 +8,14 @@ import numpy as np
 
 from ..checks import Finding
 from ..errors import DataError, ResolutionError
+from ..grid.grid import Grid
 from ..problem.problem import Problem, with_data
-from ..results.flux import side_fluxes
-from ..results.interpolant import Interpolant
-from ..results.patches import PatchFitter
+from ..results.flux import WallQuadrature
+from ..results.interpolant import Interpolant, choose_anchors
+from ..results.nested import Nested
+from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
 from ..scheme.data import JET, SOURCE, TERMS, Data
+from ..scheme.joints import SINGULAR
 from ..scheme.scheme import RightSide
 from .floating import FloatingRegions
 
@@ -23,25 +26,24 @@ ROUNDING = 1e-3  # what data typed to four digits leave; more than this is a mis
 WORTH_A_WARNING = 1e-3  # if the grid causes it
 
 
-class _SourceFitter(PatchFitter):
-    """Patches of f itself, so that the solution's quadrature can integrate it."""
+def _source(problem: Problem, grid: Grid) -> Interpolant:
+    """−h² f, with the h of the base lattice, in a form that the solution's quadrature can integrate."""
+    data, factor = Data(Problem(problem.domain, f=problem.f), grid), grid.wall.scale**2
 
-    def __init__(self, problem: Problem, data: Data) -> None:
-        self.problem, self.data = problem, data
+    def fit(centres: np.ndarray) -> Patches:
+        terms = np.full((len(centres), MOST_SINGULAR), NO_TERM)
+        return Patches(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]), terms, np.zeros(len(centres)))
 
-    def _fit(self, data: Data, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]), np.zeros((len(centres), 2))
+    smooth = np.empty(0, SINGULAR)
+    return Interpolant(grid, factor * data.samples[SOURCE], smooth, choose_anchors(grid, smooth), fit)
 
 
 def excess_by_quadrature(floating: FloatingRegions, problem: Problem) -> np.ndarray:
     """(∫f + ∮g) / area of each region. Unlike the scheme's own excess, it is accurate where u is singular."""
-    grid, plain = floating.scheme.grid, Problem(problem.domain, f=problem.f)
-    data, panels = Data(plain, grid), grid.wall.panels
-    assert data.values is not None
-    source = Interpolant(grid, data.values[SOURCE], _SourceFitter(plain, data))  # of −h² f
-    side_region = panels.loop_region[panels.side_loop]
-    arcs = grid.wall.arcs[grid.owns(grid.wall.arcs["start"])]
-    inflow = np.bincount(side_region, grid.comm.sum(side_fluxes(problem, source, arcs)))
+    grids, panels = floating.scheme.grids, floating.scheme.grid.wall.panels
+    quadrature = WallQuadrature(problem, grids)
+    inflow = np.bincount(panels.loop_region[panels.side_loop], quadrature.by_side(quadrature.fluxes()))
+    source = Nested([_source(problem, grid) for grid in grids])
     return (inflow[floating.regions] - floating.integrals(source)) / floating.areas
 
 
@@ -70,7 +72,7 @@ def check_balance(
             suspect &= abs(other - measured) < 0.1 * abs(measured)
             measured = other
     total = "∫f + ∮g, weighted for the flow b," if right_side.problem.b else "∫f + ∮g"
-    pins = floating.at_pins(grid.nodes)
+    pins = floating.at_pins(floating.scheme.points)
     in_data = np.where(suspect, measured, 0)
     findings = []
     k = int(np.argmax(abs(in_data) / typical))
@@ -88,7 +90,7 @@ def check_balance(
             f"{imbalance}, or {abs(in_data[k]) / typical[k]:.0e} of the sources. That was taken for rounding in the "
             f"data, and {in_data[k]:.3g} was taken off f. For a more accurate u, give the data with more digits."
         )
-        findings.append(Finding(text, is_lasting=True))
+        findings.append(Finding(text, is_certain=True))
     k = int(np.argmax(abs(excess - in_data) / typical))
     if abs(excess[k] - in_data[k]) > WORTH_A_WARNING * typical[k]:
         text = (
@@ -110,7 +112,7 @@ def balanced(floating: FloatingRegions, right_side: RightSide, excess: np.ndarra
     if len(by_region) > 1:
         from scipy.spatial import KDTree
 
-        nodes = KDTree(grid.physical_points())
+        nodes = KDTree(np.stack(grid.wall.physical(floating.scheme.points), axis=1))
 
     def source(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         region = 0 if nodes is None else floating.node_region[nodes.query(np.column_stack([x, y]))[1]]

@@ -11,13 +11,15 @@ import dataclasses
 
 import numpy as np
 
+from ..grid.wall import Wall
 from ..problem.problem import with_data
-from ..results.interpolant import Interpolant
-from ..results.patches import PatchFitter
+from ..results.nested import Fitted, Nested
 from ..scheme.data import FLOW, REACTION
 from ..scheme.scheme import RightSide, Scheme
 from ..shapes.panels import area, select
 from ..solvers import LinearSolver
+
+ROUGH_SHARE = 1e-2  # untying cancels so much of a solution
 
 
 class FloatingRegions:
@@ -35,17 +37,17 @@ class FloatingRegions:
 
     @classmethod
     def find(cls, scheme: Scheme) -> FloatingRegions | None:
-        conditions, wall = scheme.conditions, scheme.grid.wall
-        if not conditions.has_flux:
-            return None
-        panels = wall.panels
-        point_region = panels.loop_region[panels.side_loop[wall.side_of(conditions.points)]]
-        regions = np.setdiff1d(panels.loop_region, point_region[conditions.level != 0])
-        if not len(regions):
-            return None
-        node_region, data = _node_regions(scheme), scheme.right_side.data
-        if data.fields > REACTION and data.values is not None:
-            regions = np.setdiff1d(regions, scheme.grid.comm.join(np.unique(node_region[data.values[REACTION] != 0])))
+        regions = scheme.grid.wall.panels.loop_region
+        for level in scheme.levels:
+            conditions = level.conditions
+            if not conditions.has_flux:
+                return None
+            regions = np.setdiff1d(regions, _point_regions(conditions.wall, conditions.points[conditions.level != 0]))
+            if not len(regions):
+                return None
+        node_region = _node_regions(scheme)
+        if scheme.levels[0].sampled.data.fields > REACTION:
+            regions = np.setdiff1d(regions, scheme.grid.comm.join(np.unique(node_region[scheme.field(REACTION) != 0])))
         return cls(scheme, regions, node_region) if len(regions) else None
 
     def at_pins(self, values: np.ndarray) -> np.ndarray:
@@ -65,22 +67,39 @@ class FloatingRegions:
 
     def settle(self, solver: LinearSolver, right_side: RightSide, values: np.ndarray) -> np.ndarray:
         """Turn the tied system's solution into the one with zero mean, in place. Returns λ."""
-        grid, excess = self.scheme.grid, self.excess(solver, values)
-        panels = grid.wall.panels
-        by_region = np.zeros(len(panels.loop_region))
-        by_region[self.regions] = excess
-        values -= by_region[self.node_region] * self.unit_response(solver)
-        u = Interpolant(grid, values, PatchFitter(right_side, self.scheme.conditions, values))
-        by_region[self.regions] = self.integrals(u) * grid.wall.h**2 / self.areas
-        values -= by_region[self.node_region]
+        excess = self._untie(solver, values)
+        means = self.integrals(Fitted(self.scheme, right_side, values).nested) * self.scheme.grid.wall.h**2 / self.areas
+        values -= self._at_nodes(means)
         return excess
 
-    def integrals(self, u: Interpolant) -> np.ndarray:
-        """Over each region, in grid units."""
-        wall = u.grid.wall
-        point_region = wall.panels.loop_region[wall.panels.side_loop[wall.side_of(wall.points)]]
-        anchor_region = np.concatenate([self.node_region, point_region])
-        return np.array([u.integral(anchor_region == region) for region in self.regions])
+    def response(self, solver: LinearSolver, rhs: np.ndarray, accuracy: float) -> np.ndarray:
+        """A solution for any right side, with a mean that is zero only roughly."""
+        values, grid = solver.solve(rhs, ROUGH_SHARE * accuracy), self.scheme.grid
+        self._untie(solver, values)
+        areas, region = self.scheme.scales[grid.owned] ** -2.0, self.node_region[grid.owned]
+        count = len(grid.wall.panels.loop_region)
+        sums = grid.comm.sum(
+            np.array([np.bincount(region, part, count) for part in (areas * values[grid.owned], areas)])
+        )
+        return values - self._at_nodes(sums[0, self.regions] / sums[1, self.regions])
+
+    def _untie(self, solver: LinearSolver, values: np.ndarray) -> np.ndarray:
+        excess = self.excess(solver, values)
+        values -= self._at_nodes(excess) * self.unit_response(solver)
+        return excess
+
+    def _at_nodes(self, by_floating_region: np.ndarray) -> np.ndarray:
+        by_region = np.zeros(len(self.scheme.grid.wall.panels.loop_region))
+        by_region[self.regions] = by_floating_region
+        return by_region[self.node_region]
+
+    def integrals(self, u: Nested) -> np.ndarray:
+        """Over each region, in the units of the base lattice."""
+        grids = self.scheme.grids
+        anchors = [
+            np.concatenate([grid.pick(self.node_region), _point_regions(grid.wall, grid.wall.points)]) for grid in grids
+        ]
+        return np.array([u.integral([part == region for part in anchors]) for region in self.regions])
 
 
 def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:
@@ -88,29 +107,38 @@ def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:
 
     In a strong flow it is the one farthest upstream, since a tie downstream would hardly be felt.
     """
-    grid, data = scheme.grid, scheme.right_side.data
+    grid = scheme.grid
     nodes = np.flatnonzero(is_in_region[grid.owned]) + grid.owned.start
-    merit = grid.depth[nodes].astype(float)
-    if data.problem.b and data.values is not None:
-        flow = grid.comm.sum(data.values[FLOW, nodes].sum(axis=1)) / grid.comm.sum(len(nodes))
+    merit = scheme.by_row([level.depth / level.wall.scale for level in scheme.grids])[nodes]
+    if scheme.right_side.problem.b:
+        flow = np.array([(scheme.field(row) * scheme.scales)[nodes].sum() for row in range(FLOW.start, FLOW.stop)])
+        flow = grid.comm.sum(flow) / grid.comm.sum(len(nodes))
         if np.hypot(*flow) * grid.wall.size > 4:
-            merit = -(grid.nodes[nodes] @ flow.astype(np.float32))
+            merit = -(scheme.points[nodes] @ flow.astype(np.float32))
     nodes = nodes[merit == grid.comm.max(merit.max(initial=-np.inf))]
     counts = grid.comm.share(len(nodes))
     middle = sum(counts) // 2 - sum(counts[: grid.comm.rank])
     return int(nodes[middle]) if 0 <= middle < len(nodes) else -1
 
 
+def _point_regions(wall: Wall, points: np.ndarray) -> np.ndarray:
+    return wall.panels.loop_region[wall.panels.side_loop[wall.side_of(points)]]
+
+
 def _node_regions(scheme: Scheme) -> np.ndarray:
-    """Each run of nodes along x takes the region of the wall next to its first node."""
-    grid, panels = scheme.grid, scheme.grid.wall.panels
-    if not panels.loop_region.any():
-        return np.zeros(len(grid), np.int32)
+    """Each run of nodes along x takes the region of the wall nearest to its first node."""
+    if not scheme.grid.wall.panels.loop_region.any():
+        return np.zeros(len(scheme), np.int32)
     from scipy.spatial import KDTree
 
-    shallow = np.flatnonzero(grid.depth == 0)
-    wall_points = grid.wall.points
+    walls = [grid.wall for grid in scheme.grids]
     # Moved just inside, a wall point is nearer to its own region's nodes than the one across a thin gap is.
-    nearest = KDTree(wall_points["position"] - 0.2 * wall_points["normal"]).query(grid.points(shallow))[1]
-    regions = panels.loop_region[panels.side_loop[grid.wall.side_of(wall_points[nearest])]]
-    return np.repeat(regions, np.diff(shallow, append=len(grid)))
+    tree = KDTree(
+        np.concatenate([(wall.points["position"] - 0.2 * wall.points["normal"]) / wall.scale for wall in walls])
+    )
+    regions, parts = np.concatenate([_point_regions(wall, wall.points) for wall in walls]), []
+    for grid in scheme.grids:
+        shallow = np.flatnonzero(grid.depth == 0)
+        nearest = tree.query(grid.points(shallow) / grid.wall.scale)[1]
+        parts.append(np.repeat(regions[nearest], np.diff(shallow, append=len(grid))))
+    return scheme.by_row(parts)

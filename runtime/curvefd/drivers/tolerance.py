@@ -1,115 +1,180 @@
-"""Choosing h for a tolerance.
-
-A solution's error is measured against one on a grid 1.5 times finer, and the measured one is returned. The finer one
-is more accurate, but by a factor that can only be guessed, since terms of order 6 and 8 mix and corners lower both.
-"""
+"""Solving to a tolerance: solve, estimate the error, refine where it is made, and solve again."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Finding
+from .. import checks
+from ..checks import Estimate
 from ..errors import ResolutionError, warn
-from ..problem.options import Options, coarse_step
+from ..grid.nesting import DEMAND, Unresolved, graded, most_levels
+from ..grid.wall import Wall
+from ..problem.features import narrow_features
+from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
 from ..shapes.panels import area
+from ..support.memory import memory
 from ..support.progress import announce
-from .system import System
+from .refinement import MOST_SHRINKING, plan
+from .steady import Attempt, Steady
 
-RATIO, SINGULAR_RATIO = 1.5, 2.0
-ROUND_OFF = 3e-14  # two solutions can differ this much by round-off alone
-PATIENCE = 1e6  # unknowns; slow convergence on smaller grids may only mean that the data are not yet resolved
-DOUBT_PATIENCE = 5e4  # unknowns; a warning that outlasts this is passed on
+FIRST_UNKNOWNS = 400
+ACCEPTED = 0.8  # of tol, since the estimate may fall a little short
+SOLVER_SHARE = 1e-3  # of tol; the estimate does not see what the linear solver leaves
+AIM = 0.3  # of tol. After a near miss it is halved
+MOST_GAIN = 1e-4  # planned for in one pass, since an estimate foretells little of a far finer grid
+# Round-off alone leaves so much of |u| in the estimates of u, and of fluxes and the integral.
+ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
+NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
+PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
+MOST_PASSES = 40
+SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one does, so it is refined from the start
 
 
-@dataclass
-class Trial:
-    solution: Solution
-    findings: list[Finding]
-    ratio: float
-    at_nodes: float  # relative differences from the finer solution, at this one's nodes and between them
-    between: float
+class Pass(NamedTuple):
+    unknowns: int
+    error: float
 
 
 def solve_to_tolerance(
-    system: type[System], problem: Problem, tol: float, h: float | None, options: Options
+    kind: type[Steady], problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
 ) -> Solution:
-    panels = problem.domain.panels
-    finest, goal = SINGULAR_RATIO * system._finest_step(panels), max(tol, ROUND_OFF)
-    h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / 400)), finest)
-    trials: list[Trial] = []
+    """`features` has x, y and the size of each place that is known to need a fine step."""
+    panels, options = problem.domain.panels, dataclasses.replace(options, tol=tol)
+    is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
+    h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / FIRST_UNKNOWNS)), finest)
+    wanted = _known_demands(problem, h, options, features)
+    if is_uniform:
+        h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
+    passes: list[Pass] = []
+    aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
+        steady = _lattices(kind, problem, h, options, wanted, is_uniform)
+        h, wanted = steady.h, steady.wanted
+        announce(f"trying {len(steady.scheme):,} unknowns, down to h = {steady.scheme.grids[-1].wall.h:.3g}")
+        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
+        estimate = attempt.estimate
+        checks.require_continuous(steady.scheme, tol)
+        floor = _round_off(estimate, steady.scheme.grid.wall)
+        goal = max(ACCEPTED * tol, floor)
+        error = max(
+            estimate.values,
+            max(estimate.integral, estimate.flux) * min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF),
+        )
+        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6))
+        is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
+        if error <= goal or is_stuck:
+            return _accepted(attempt, tol, max(error, np.finfo(float).eps))
+        _require_hope(
+            passes, attempt, tol, 2 * area(panels) / finest**2 if is_uniform else memory() / BYTES_PER_REFINED_NODE
+        )
+
+        near_misses += aim <= AIM * goal
+        aim = max(AIM * goal / 2 ** max(near_misses - 1 - (len(passes) == 1), 0), MOST_GAIN * min(error, 1))
+        if is_uniform:
+            if h <= finest:
+                raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
+            h = max(h * max((aim / error) ** (1 / _observed_order(passes, options.order)), 1 / MOST_SHRINKING), finest)
+        else:
+            local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
+            h, renewed, more = plan(steady.scheme, estimate, steady.respond, aim, local_order)
+            # A step may grow again, unless that has failed before.
+            kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
+            h, by_rows, wanted = max(h, finest), renewed, np.concatenate([renewed, kept, more])
+        steady.release()
+        del steady, attempt, estimate  # room for the next
+
+
+def _known_demands(problem: Problem, h: float, options: Options, features: np.ndarray) -> np.ndarray:
+    panels, found = problem.domain.panels, narrow_features(problem, h)
+    features = np.concatenate([features, np.column_stack([found.x, found.y, found.size])])
+    if panels.loop_is_hole.any():
+        wall = Wall(panels, h, options.origin)
+        _, across, centres = wall.small_holes(SMALL_HOLE)
+        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
+    features = features[features[:, 2] < 3 * h]
+    return graded(features[:, :2], features[:, 2], features[:, 2] / 3, h) if len(features) else np.empty(0, DEMAND)
+
+
+def _lattices(
+    kind: type[Steady], problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool
+) -> Steady:
+    """The scheme, on lattices that are refined further until it can be formed."""
+    finest = kind.finest_step(problem.domain.panels)
+    for _ in range(MOST_PASSES):
         try:
-            trials.append(trial := _try(system, problem, h, options))
+            return kind(problem, h, options, wanted)
         except ResolutionError as error:
-            if error.h is None or not finest <= error.h < h:
-                raise
-            h = error.h
-            continue
-        # Two grids can agree because both miss what a warning is about, so that comes first, within reason.
-        is_small = trial.solution.report.unknowns < DOUBT_PATIENCE and h / 2 >= finest
-        if is_small and any(not finding.is_lasting for finding in trial.findings):
-            trials, h = [], h / 2
-            continue
-        reasons = [finding.text for finding in trial.findings]
-        if hopeless := [finding.text for finding in trial.findings if finding.may_diverge]:
-            raise ResolutionError(f"tol = {tol:g} cannot be reached, as the error cannot be measured: {hopeless[0]}")
-        order = _observed_order(trials, options.order, bool(reasons))
-        estimate = trial.at_nodes / (1 - trial.ratio**-order)
-        needed = max(estimate, trial.between / 1.5)
-        # Next to a singularity one pair of grids cannot show how slowly the error falls.
-        if needed <= goal and (len(trials) > 1 or not reasons or needed < goal / 10):
+            refusal = error
+        if isinstance(refusal, Unresolved) and not is_uniform:
+            wanted = np.concatenate([wanted, refusal.wanted])
+        elif refusal.h is not None and finest <= refusal.h < h:
+            h = refusal.h
+        else:
             break
-        wanted = h * min(0.5 * goal / needed, 0.5) ** (1 / order)
-        is_slow = len(trials) > (1 if reasons and not is_small else 2) and order < options.order / 2 + 0.5
-        if is_slow and not reasons and needed < 1e-11:
-            raise _unreachable(tol, estimate, h, "round-off stops the error from falling further")
-        has_tried = (is_slow and bool(reasons)) or (len(trials) > 2 and trial.solution.report.unknowns > PATIENCE)
-        if h <= finest or (wanted < finest and has_tried):
-            slow = " ".join([f"the error falls only like h^{order:.1f}.", *reasons[:1]]).rstrip(".")
-            raise _unreachable(tol, estimate, h, slow if is_slow else f"h = {wanted:.2g} would not fit in memory")
-        h = max(wanted, h / (2 if reasons or is_slow else 4), finest)
-    if needed > tol or tol < 1e-15:
-        raise _unreachable(tol, estimate, h, "double precision allows no better")
-    solution = trial.solution
-    solution.error_estimate, solution.report.warnings = max(estimate, float(np.finfo(float).eps)), reasons
-    for text in reasons:
+    raise refusal
+
+
+def _round_off(estimate: Estimate, wall: Wall) -> float:
+    """The least error that can be told, relative to the range of u. An offset in u or in x and y raises it."""
+    return ROUND_OFF * estimate.largest / estimate.spread + wall.round_off / wall.size
+
+
+def _accepted(attempt: Attempt, tol: float, error: float) -> Solution:
+    """The solution, if it is as good as was asked or as the offset in u allows."""
+    estimate, steady = attempt.estimate, attempt.steady
+    warnings = [finding.text for finding in steady.of_balance(attempt) if finding.is_certain]
+    if error > tol:
+        if error * estimate.spread > tol * estimate.largest:
+            raise _unreachable(tol, attempt, "double precision allows no better")
+        warnings.append(
+            f"u varies by only {estimate.spread:.2g} about {estimate.largest:.6g}, and round-off leaves an error of "
+            f"{error:.0e} of that range, not {tol:g}. Take the constant off the boundary data."
+        )
+    solution = steady.finish(attempt, warnings, max(estimate.values, float(np.finfo(float).eps)))
+    steady.release()
+    for text in warnings:
         warn(text)
     return solution
 
 
-def _try(system: type[System], problem: Problem, h: float, options: Options) -> Trial:
-    announce(f"trying h = {h:.3g}")
-    coarse, findings = system(problem, h, options)._solve()
-    # No polynomial follows u next to a singularity. There only nodes are compared, on grids that share them.
-    is_singular = any(len(finding.points) for finding in findings)
-    ratio = SINGULAR_RATIO if is_singular else RATIO
-    fine, fine_findings = system(problem, h / ratio, options)._solve()
-    comm = fine._grid.comm
-    size = comm.max(float(np.abs(fine.values).max(initial=0))) or 1.0
-
-    def difference(u: Solution, at: Solution) -> float:
-        return comm.max(float(np.nanmax(np.abs(u(*at.points.T) - at.values), initial=0))) / size
-
-    between = 0.0 if is_singular else difference(coarse, fine)
-    return Trial(coarse, findings or fine_findings, ratio, difference(fine, coarse), between)
+def _observed_order(passes: list[Pass], order: int) -> float:
+    """As a power of the mean step, over the last few passes, since single ones are erratic."""
+    first, last = passes[-3:][0], passes[-1]
+    if last.unknowns < 1.5 * first.unknowns:
+        return order
+    return float(np.clip(2 * math.log(first.error / last.error) / math.log(last.unknowns / first.unknowns), 0.2, order))
 
 
-def _observed_order(trials: list[Trial], order: int, is_singular: bool) -> float:
-    """Fitted to the last three trials, as the place of a corner in its cell makes single steps erratic."""
-    if len(trials) < 2:
-        return 1.0 if is_singular else order
-    steps = np.log([trial.solution.h for trial in trials[-3:]])
-    errors = np.log([max(trial.at_nodes, 1e-17) for trial in trials[-3:]])
-    return float(np.clip(np.polyfit(steps, errors, 1)[0], 0.4, order + 1 if order == 6 else order))
+def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
+    steady, (unknowns, error) = attempt.steady, passes[-1]
+    is_deepest = len(steady.scheme.grids) > most_levels(steady.scheme.grid.wall)
+    if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
+        raise _unreachable(tol, attempt, f"refining no longer lowers the error near {_worst_place(attempt)}")
+    if len(passes) < 2 or (unknowns < min(PATIENCE, most_unknowns / 16)):
+        return
+    order = _observed_order(passes, steady.options.order) if error < 1e-2 else steady.options.order
+    if math.log(unknowns) + 2 / order * math.log(error / tol) > math.log(most_unknowns):
+        reason = f"it would take over {most_unknowns:.1g} unknowns, which would not fit in memory"
+        if order < steady.options.order / 2:
+            reason += f", as the error near {_worst_place(attempt)} falls only like unknowns^-{order / 2:.2g}"
+        raise _unreachable(tol, attempt, reason)
 
 
-def _unreachable(tol: float, estimate: float, h: float, reason: str) -> ResolutionError:
+def _worst_place(attempt: Attempt) -> str:
+    scheme, estimate = attempt.steady.scheme, attempt.estimate
+    errors = np.concatenate([abs(estimate.truncation), estimate.probes["error"]])
+    place = np.concatenate([scheme.points, estimate.probes["position"]])[errors.argmax()]
+    return scheme.grid.wall.place(scheme.grid.comm.best(errors.max(), place)[1])
+
+
+def _unreachable(tol: float, attempt: Attempt, reason: str) -> ResolutionError:
     return ResolutionError(
-        f"tol = {tol:g} cannot be reached: {reason}. An error of about {estimate:.1e} was reached with h = {h:.3g}. "
-        "Ask for a larger tol, or give h."
+        f"tol = {tol:g} cannot be reached: {reason}. An error of about {attempt.estimate.worst:.1e} was reached with "
+        f"{attempt.report.unknowns:,} unknowns. Ask for a larger tol, or give h."
     )

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ..errors import DataError
-from ..grid.mesh import cover
+from ..grid.mesh import STRAY, cover_all
 from ..results.solution import Solution
 from .archive import Damaged, read_arrays, write_arrays
 from .atomic import atomic_write, path_text
@@ -51,11 +51,11 @@ def load(path: str | os.PathLike[str]) -> Solution:
 
 
 def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
-    mesh, interpolant = cover(u._grid), u._interpolant
-    values = np.concatenate([u.values, interpolant.evaluate(mesh.points[len(u.values) :])])
-    gradient = interpolant.evaluate(mesh.points, gradient=True) / u.h
+    mesh, nested = cover_all(u._answers.grids), u._answers.nested
+    values = np.concatenate([u.values, nested.evaluate(mesh.points[len(u.values) :], leniency=STRAY)])
+    gradient = nested.evaluate(mesh.points, gradient=True, leniency=STRAY) / u.h
     points = np.stack(u._grid.wall.physical(mesh.points), axis=1)
-    return points, [mesh.quads, mesh.triangles], {"u": mesh.mend(values), "gradient": mesh.mend(gradient)}
+    return points, [mesh.quads, mesh.triangles], {"u": values, "gradient": gradient}
 
 
 def _write_csv(file: BinaryIO, u: Solution) -> None:

@@ -11,7 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 MARK = "curvefd_format"  # the entry that holds the version
-VERSION = 1
+VERSION = 2
 BLOCK = 1 << 24
 MOST_GROWTH = 50  # over the file's size, if it was compressed afterwards; a solution shrinks far less
 
@@ -22,6 +22,11 @@ class Damaged(Exception):
     def __init__(self, reason: str, advice: str = "The file is damaged: copy or save it again.") -> None:
         super().__init__(reason)
         self.advice = advice
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Damaged(otherwise)
 
 
 def write_arrays(file: BinaryIO, arrays: dict[str, np.ndarray]) -> None:

@@ -6,27 +6,54 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from ..grid.grid import DEEP, Grid
-from ..grid.wall import WALL_POINT, Wall
+from ..grid.wall import Wall
+from ..results.interpolant import Interpolant
+from ..results.patches import Patches
+from ..scheme.data import TERMS
 from ..support import kernels
-from .schema import require
+from .archive import Damaged, require
 
+Arrays = dict[str, np.ndarray]
 MISFIT = "its nodes do not fit its boundary"
 DEGREE = kernels.constant("DEGREE")
 
 
-def use_wall_points(wall: Wall, points: np.ndarray, normals: np.ndarray) -> None:
-    """Replace the wall's wall points, which now serve only as anchors, with the saved ones."""
-    wall.points = np.zeros(len(points), WALL_POINT)
-    wall.points["position"], wall.points["normal"] = points, normals
-    fields = {"point_count": len(points), "points": wall.points, "point_bins": wall.bin(points)}
-    wall.struct = kernels.Struct("wall", **wall.struct.fields | fields)
+def use_wall_points(wall: Wall, positions: np.ndarray, normals: np.ndarray) -> None:
+    """Replace the wall's points, which now serve only as anchors, with the saved ones."""
+    require(abs(normals).max(initial=0) < 2, "its anchors' normals are too long")
+    feet, start = wall.feet(np.ascontiguousarray(positions))
+    require((np.diff(start) > 0).all(), "some of its anchors are neither nodes nor on the boundary")
+    points = feet[start[:-1]]
+    points["position"], points["normal"] = positions, normals
+    wall.use_points(points)
+
+
+def saved_interpolant(
+    grid: Grid,
+    values: np.ndarray,
+    singular: np.ndarray,
+    anchors: np.ndarray,
+    polynomials: np.ndarray,
+    terms: np.ndarray,
+) -> Interpolant:
+    patches = Patches(padded(polynomials, "patches", TERMS), terms, np.zeros(len(anchors)))
+    u = Interpolant(grid, values, singular, anchors, lambda centres: patches)
+    u.fit(anchors)
+    return u
+
+
+def padded(array: np.ndarray, name: str, terms: int) -> np.ndarray:
+    """Polynomials of a lower degree than today's, with zeros for the higher terms."""
+    if array.shape[-1] > terms:
+        raise Damaged(f"its {name} have a higher degree than this curvefd can evaluate", "Upgrade curvefd.")
+    return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, terms - array.shape[-1])])
 
 
 def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> None:
     """Replace the grid's nodes with the saved ones. The two may disagree, but only next to the wall."""
     cells = nodes[:, 1].astype(np.int64) * grid.wall.nx + nodes[:, 0]
     require((cells[1:] > cells[:-1]).all(), "its nodes are out of order")
-    index, depths = np.full_like(grid.index, -1), grid.struct.fields["depth"]
+    index, depths = np.full_like(grid.index, -1), grid.cell_depth.reshape(grid.index.shape)
     index.ravel()[cells] = np.arange(len(cells))
     has_square = index >= 0
     require(not depths[has_square != (grid.index >= 0)].any(), MISFIT)
@@ -45,9 +72,8 @@ def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> No
     require((depth <= room).all(), "its nodes lack their neighbours")
     depths.ravel()[cells] = depth = np.where(depth == deep, np.clip(found, depth, room), depth)
 
-    grid.index, grid.nodes, grid.depth = index, nodes, depth
-    grid.line_start = np.searchsorted(nodes[:, 1], np.arange(grid.wall.ny + 1))
-    grid.struct = kernels.Struct("grid", **grid.struct.fields | {"count": len(nodes), "index": index, "nodes": nodes})
+    grid.index, grid.nodes, grid.depth, grid.total = index, nodes, depth, len(nodes)
+    grid.survey()
 
 
 def tensor_patches(grid: Grid, values: np.ndarray, nodes: np.ndarray, deep: int) -> np.ndarray:

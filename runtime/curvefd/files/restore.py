@@ -2,34 +2,51 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..errors import DataError
-from ..grid.grid import DEEP, Grid
+from ..grid.grid import ANCHOR, DEEP, KNOWN, Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, perimeter
 from ..results.interpolant import Interpolant
+from ..results.nested import Nested
 from ..results.solution import Solution
 from ..scheme.data import TERMS
 from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds
 from ..support.memory import memory
-from .archive import Damaged
-from .lattice import MISFIT, tensor_patches, use_nodes, use_wall_points
-from .schema import conformed, read_report, require
+from .archive import Damaged, require
+from .lattice import MISFIT, Arrays, padded, saved_interpolant, tensor_patches, use_nodes, use_wall_points
+from .levels import restored_levels, saved_levels, saved_terms
+from .schema import conformed, read_report
 
-Arrays = dict[str, np.ndarray]
 MOST_WALL = 60  # steps of boundary for each patch or panel; a solution has about one
 
 
-class SavedSolution(Solution):
-    """A solution without its problem. What would be computed from the problem was saved."""
+@dataclass
+class Saved:
+    """The answers of a solution without its problem. What would be computed from the problem was saved."""
 
-    _stencil: tuple[np.ndarray, np.ndarray] | None = None
+    grids: list[Grid]
+    values: np.ndarray
+    nested: Nested
+    side_fluxes: np.ndarray
+    divergence: np.ndarray
+    row_kinds: list[dict[str, np.ndarray]]
+    estimate: float | None
+    stencil: tuple[np.ndarray, np.ndarray] | None
+    exact: None = None
 
-    def _stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
-        if self._stencil is None:
+    def error(self) -> float:
+        if self.estimate is None:
+            raise DataError("This solution was saved without an estimate of its error. Solve its problem again.")
+        return self.estimate
+
+    def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
+        if self.stencil is None:
             raise DataError("This solution was saved without a stencil gradient. Use gradient().")
-        return self._stencil[0].copy(), self._stencil[1].copy()
+        return self.stencil[0].copy(), self.stencil[1].copy()
 
 
 def from_arrays(arrays: Arrays) -> Solution:
@@ -38,58 +55,70 @@ def from_arrays(arrays: Arrays) -> Solution:
         with np.errstate(all="raise", under="ignore"):
             panels = _panels(saved)
             _check_scale(saved, panels)
-            wall = Wall(panels, float(saved["h"]), tuple(saved["origin"]))
+            wall = Wall(
+                panels, float(saved["h"]), tuple(saved["origin"]), saved["corner"] if "level_sizes" in saved else None
+            )
     except (FloatingPointError, OverflowError):
         raise Damaged("its boundary is out of all proportion to h") from None
-    interpolant = _interpolant(saved, wall)
-    grid = interpolant.grid
-    names, kind = saved["row_kind_names"].tolist(), saved["row_kind"]
-    require(kind.max() < len(names) == len(set(names)) <= 256, "its row kinds do not fit their names")
-    kinds = {name: np.flatnonzero(kind == k) for k, name in enumerate(names) if k}
-    report = read_report(saved["report"].item())
-    require(report.unknowns == len(grid) and report.h == wall.h, "its report is of another grid")
-    u = SavedSolution(grid, saved["values"], None, report, kinds)  # type: ignore[arg-type]
-    u._interpolant, u._side_fluxes = interpolant, saved["side_flux"]
-    if "error_estimate" in saved:
-        u.error_estimate = float(saved["error_estimate"])
-    if "limits" in saved:
-        u._limits = float(saved["limits"][0]), float(saved["limits"][1])
-    if "stencil_points" in saved:
-        u._stencil = saved["stencil_points"], saved["stencil_gradients"]
-    return u
+    finer = saved_levels(saved, wall)
+    base = _base_level(saved, wall, finer[0]["blocks"] if finer else None)
+    levels, kinds = zip((base, saved["row_kind"]), *restored_levels(saved, base.grid, finer), strict=True)
+    values = np.zeros(levels[-1].grid.total)
+    for level in levels:
+        members = np.flatnonzero(level.grid.is_member & (level.grid.role >= KNOWN))
+        values[level.grid.unknowns(members)] = level.values[members]
+    values.flags.writeable = False
+
+    names, report = saved["row_kind_names"].tolist(), read_report(saved["report"].item())
+    require(
+        max(kind.max(initial=0) for kind in kinds) < len(names) == len(set(names)) <= 256,
+        "its row kinds do not fit their names",
+    )
+    fits = report.h == wall.h and report.levels == len(levels) and (finer or report.unknowns == len(values))
+    require(fits, "its report is of another grid")
+    answers = Saved(
+        grids=[level.grid for level in levels],
+        values=values,
+        nested=Nested(levels, (saved["limits"][0], saved["limits"][1]) if "limits" in saved else None),
+        side_fluxes=saved["side_flux"],
+        divergence=saved.get("side_divergence", np.zeros(len(saved["side_flux"]))),
+        row_kinds=[{names[k]: np.flatnonzero(kind == k) for k in np.unique(kind) if k} for kind in kinds],
+        estimate=float(saved["estimated_error"]) if "estimated_error" in saved else None,
+        stencil=(saved["stencil_points"], saved["stencil_gradients"]) if "stencil_points" in saved else None,
+    )
+    return Solution(answers, report, float(saved["error_estimate"]) if "error_estimate" in saved else None)
 
 
-def _interpolant(saved: Arrays, wall: Wall) -> Interpolant:
+def _base_level(saved: Arrays, wall: Wall, split: np.ndarray | None) -> Interpolant:
     offset = saved["corner"] - wall.shift
-    nodes, anchors = saved["nodes"] + offset, saved["anchors"] + offset
-    for points in (nodes, anchors):
-        require(points.min() >= DEEP and (points.max(axis=0) < [wall.nx - DEEP, wall.ny - DEEP]).all(), MISFIT)
-    deep, values, normals = int(saved["deep"]), saved["values"], saved["anchor_normals"]
+    nodes, centres = saved["nodes"] + offset, saved["anchors"] + offset
+    for points in (nodes, centres):
+        require(((points >= DEEP) & (points < [wall.nx - DEEP, wall.ny - DEEP])).all(), MISFIT)
+    deep, values = int(saved["deep"]), saved["values"]
     require(deep > 0 and saved["depth"].max() <= deep, "its depths are out of range")
-    has_patch = saved["depth"] < deep
+    has_patch = saved.get("has_patch", saved["depth"] < deep)
     count = int(has_patch.sum())
-    require(np.array_equal(anchors[:count], nodes[has_patch]), "its patches do not fit its nodes")
-    require(abs(normals).max() < 2, "its anchors' normals are too long")
+    require(np.array_equal(centres[:count], nodes[has_patch]), "its patches do not fit its nodes")
 
-    use_wall_points(wall, anchors[count:], normals[count:])
-    grid = Grid(wall)
-    use_nodes(grid, nodes.astype(np.int32), saved["depth"], deep)
-    u = Interpolant(grid, values, None, is_isolated=np.ones(len(wall.points), np.uint8))  # type: ignore[arg-type]
-    patches, is_saved = _padded(saved, "patches", TERMS), np.append(has_patch, np.ones(len(wall.points), bool))
-    found = is_saved[u.anchors]
-    u.patches[found], u.is_fitted[:] = patches[np.cumsum(is_saved)[u.anchors[found]] - 1], True
-    if not found.all():
-        with np.errstate(all="ignore"):
-            u.patches[~found] = tensor_patches(grid, values, u.anchors[~found], deep)
-    return u
-
-
-def _padded(saved: Arrays, name: str, terms: int) -> np.ndarray:
-    """Polynomials of a lower degree than today's, with zeros for the higher terms."""
-    array = saved[name]
-    if array.shape[-1] > terms:
-        raise Damaged(f"its {name} have a higher degree than this curvefd can evaluate", "Upgrade curvefd.")
-    return np.pad(array, [(0, 0)] * (array.ndim - 1) + [(0, terms - array.shape[-1])])
+    use_wall_points(wall, centres[count:], saved["anchor_normals"][count:])
+    grid = Grid(wall, split=split)
+    use_nodes(grid, nodes.astype(np.int64), saved["depth"], deep)
+    anchors = np.concatenate([np.flatnonzero(has_patch), len(grid) + np.arange(len(wall.points))])
+    added = np.flatnonzero((grid.role >= ANCHOR) & (grid.room < DEEP) & ~has_patch)  # the writer needed none there
+    require(
+        (saved["depth"][added] == deep).all() and (deep <= DEEP or not len(added)), "some of its nodes lack patches"
+    )
+    singular, terms = saved_terms(saved, 0, len(anchors) + len(added), offset)
+    with np.errstate(all="ignore"):
+        tensors = tensor_patches(grid, values, added, deep) if len(added) else np.empty((0, TERMS))
+    polynomials, anchors = (
+        np.concatenate([padded(saved["patches"], "patches", TERMS), tensors]),
+        np.append(anchors, added),
+    )
+    order = np.argsort(anchors)
+    if deep > DEEP:  # today's tensor polynomials need less room
+        order = order[np.append(grid.room < DEEP, np.ones(len(wall.points), bool))[anchors[order]]]
+    return saved_interpolant(grid, values, singular, anchors[order], polynomials[order], terms[order])
 
 
 def _starts(saved: Arrays, name: str, total: int) -> np.ndarray:
@@ -99,7 +128,11 @@ def _starts(saved: Arrays, name: str, total: int) -> np.ndarray:
 
 
 def _panels(saved: Arrays) -> Panels:
-    coefficients, piece, region = _padded(saved, "panels", PANEL_TERMS), saved["side_piece"], saved["loop_region"]
+    coefficients, piece, region = (
+        padded(saved["panels"], "panels", PANEL_TERMS),
+        saved["side_piece"],
+        saved["loop_region"],
+    )
     side_start, loop_start = _starts(saved, "side_panels", len(coefficients)), _starts(saved, "loop_sides", len(piece))
     require(piece.min() >= 0 and piece.max() < 1 << 30, "side_piece is out of range")
     require(region.min() >= 0 and region.max() < len(region), "loop_region is out of range")
@@ -119,9 +152,20 @@ def _check_scale(saved: Arrays, panels: Panels) -> None:
     h, origin, box = saved["h"], saved["origin"], np.reshape(bounds(panels), (2, 2)).T
     require(h > 0 and max(abs(box).max(), abs(origin).max()) <= 2e10 * h, "its h is out of range")
     length, nodes = perimeter(panels) / h, len(saved["nodes"])
-    require(1e-7 < length <= MOST_WALL * (len(saved["patches"]) + len(panels.coefficients)), MISFIT)
+    require(
+        1e-7
+        < length
+        <= MOST_WALL * (len(saved["patches"]) + len(saved.get("level_nodes", ())) + len(panels.coefficients)),
+        MISFIT,
+    )
     require(abs(area(panels) / h / h - nodes) <= 2 * length + 4 * len(panels.loop_region), MISFIT)
     anchors = saved["anchors"] + saved["corner"]
+    if "level_sizes" in saved:  # a thin part may have its anchors on any level
+        level = 1 + np.searchsorted(
+            np.cumsum(saved["level_sizes"][:, 2]), np.arange(len(saved["level_anchors"])), "right"
+        )
+        anchors = np.concatenate([anchors, np.ldexp(saved["level_anchors"], -level[:, None]) + saved["corner"]])
+    require(len(anchors), MISFIT)
     spread = np.array([anchors.min(axis=0), anchors.max(axis=0)])
     require(abs(spread - (box - origin) / h).max() <= 2 * DEEP + 0.25 * np.ptp(spread, axis=0).max(), MISFIT)
     needed = BYTES_PER_BOX_POINT * np.prod((box[1] - box[0]) / h + 4 * DEEP)

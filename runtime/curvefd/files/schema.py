@@ -1,4 +1,4 @@
-"""Version 1 of the saved solution, which docs/results.md describes. Files of this version must load forever."""
+"""The saved solution, which docs/file-format.md describes. Files of every version must load forever."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from ..errors import CurveFDError
 from ..grid.grid import DEEP
 from ..results.report import Report
 from ..results.solution import Solution
-from .archive import MARK, VERSION, Damaged
+from .archive import MARK, VERSION, require
+from .levels import PARTS, kind_numbers, patch_entries, refined_entries, singular_entries
 
 # The type and shape of each entry. A word stands for the same length wherever it appears.
 ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
@@ -43,17 +44,37 @@ ENTRIES: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "stencil_points": ("f8", ("stencils", 2)),
     "stencil_gradients": ("f8", ("stencils", 2)),
 }
-OPTIONAL = {"error_estimate", "limits", "stencil_points", "stencil_gradients"}
+SINCE_VERSION_2: dict[str, tuple[str, tuple[int | str, ...]]] = {
+    "has_patch": ("?", ("nodes",)),
+    "side_divergence": ("f8", ("sides",)),
+    "estimated_error": ("f8", ()),
+    "joint_functions": ("f8", ("functions", 7)),
+    "term_numbers": ("i8", ("terms", 3)),
+    "term_factors": ("f8", ("terms", 2)),
+    "level_sizes": ("i8", ("levels", 3)),
+    "level_blocks": ("i8", ("blocks", 2)),
+    "level_nodes": ("i8", ("level nodes", 2)),
+    "level_values": ("f8", ("level nodes",)),
+    "level_has_patch": ("?", ("level nodes",)),
+    "level_row_kind": ("u1", ("level nodes",)),
+    "level_anchors": ("f8", ("level patches", 2)),
+    "level_anchor_normals": ("f8", ("level patches", 2)),
+    "level_patches": ("f8", ("level patches", "patch terms")),
+}
+ENTRIES |= SINCE_VERSION_2
+OPTIONAL = {"error_estimate", "limits", "stencil_points", "stencil_gradients", *SINCE_VERSION_2}
+TOGETHER = {
+    "the stencil gradient": {"stencil_points", "stencil_gradients"},
+    "the singular terms": {"joint_functions", "term_numbers", "term_factors"},
+    "the refined levels": {"level_sizes", *PARTS},
+}
+MAY_BE_EMPTY = OPTIONAL - {"level_sizes"} | {"anchors", "anchor_normals", "patches"}
+MAY_BE_INFINITE = {"panel_t", "side_flux", "stencil_gradients", "estimated_error"}
 
 
 def to_arrays(u: Solution) -> dict[str, np.ndarray]:
-    grid, wall, panels, interpolant = u._grid, u._grid.wall, u._grid.wall.panels, u._interpolant
-    interpolant.fit(interpolant.anchors)
-    nodes = interpolant.anchors[interpolant.anchors < len(grid)]
-    wall_points = wall.points[interpolant.anchors[len(nodes) :] - len(grid)]
-    row_kind = np.zeros(len(grid), np.uint8)
-    for number, rows in enumerate(u._row_kinds.values(), 1):
-        row_kind[rows] = number
+    answers, grid, wall, panels = u._answers, u._grid, u._grid.wall, u._grid.wall.panels
+    kind_names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
     entries: dict[str, Any] = {
         "h": u.h,
         "origin": wall.origin,
@@ -66,29 +87,32 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
         "panel_t": panels.t_range,
         "side_panels": np.diff(panels.side_start),
         "side_piece": panels.side_piece,
-        "side_flux": u._side_fluxes,
+        "side_flux": answers.side_fluxes,
+        "side_divergence": answers.divergence,
         "loop_sides": np.diff(panels.loop_start),
         "loop_region": panels.loop_region,
         "loop_is_hole": panels.loop_is_hole,
-        "anchors": np.concatenate([grid.points(nodes), wall_points["position"]]),
-        "anchor_normals": np.concatenate([np.zeros((len(nodes), 2)), wall_points["normal"]]),
-        "patches": interpolant.patches,
-        "row_kind": row_kind,
-        "row_kind_names": ["interior", *u._row_kinds],
+        "row_kind": kind_numbers(grid, answers.row_kinds[0], kind_names),
+        "row_kind_names": kind_names,
         "report": json.dumps(dataclasses.asdict(u.report), default=lambda number: number.item()),
     }
+    entries |= (
+        patch_entries(answers.nested.levels[0]) | refined_entries(answers, kind_names) | singular_entries(answers)
+    )
     if u.error_estimate is not None:
         entries["error_estimate"] = u.error_estimate
-    if u._limits is not None:
-        entries["limits"] = u._limits
+    if answers.nested.limits is not None:
+        entries["limits"] = answers.nested.limits
     with suppress(CurveFDError):  # no reason to lose the rest
-        entries["stencil_points"], entries["stencil_gradients"] = u._stencil_gradient()
+        entries["stencil_points"], entries["stencil_gradients"] = answers.stencil_gradient()
+    with suppress(CurveFDError):
+        entries["estimated_error"] = u.estimate_error()
     return {MARK: np.array(VERSION, "i4")} | {name: np.asarray(entries[name], ENTRIES[name][0]) for name in entries}
 
 
 def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The known entries, with their types and shapes checked, and laid out as C wants them."""
-    lengths: dict[int | str, int] = {2: 2}
+    lengths: dict[int | str, int] = {n: n for n in (2, 3, 7)}
     result = {}
     for name, (kind, shape) in ENTRIES.items():
         if name not in arrays:
@@ -98,14 +122,15 @@ def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         dtype = array.dtype.newbyteorder("=")
         require(dtype.kind == "U" if kind == "U" else dtype == kind, f"{name} has the wrong type, {dtype}")
         fits = all(lengths.setdefault(key, n) == n for key, n in zip(shape, array.shape, strict=False))
-        fits &= array.ndim == len(shape) and (array.size > 0 or name in OPTIONAL)
+        fits &= array.ndim == len(shape) and (array.size > 0 or name in MAY_BE_EMPTY)
         require(fits, f"{name} has the wrong shape, {array.shape}")
         result[name] = array = np.require(array, dtype, ["C", "A"])
         if kind == "U":
             require(np.atleast_1d(array).view(np.uint32).max(initial=0) < 0x110000, f"{name} is not text")
-        elif kind == "f8" and name not in {"panel_t", "side_flux", "stencil_gradients"}:
+        elif kind == "f8" and name not in MAY_BE_INFINITE:
             require(np.isfinite(array).all(), f"{name} is not finite")
-    require(("stencil_points" in result) == ("stencil_gradients" in result), "half of the stencil gradient is missing")
+    for what, names in TOGETHER.items():
+        require(names <= result.keys() or names.isdisjoint(result), f"half of {what} is missing")
     return result
 
 
@@ -129,9 +154,5 @@ def read_report(text: str) -> Report:
         require(all(is_a(item, kind) for item in items), f"its report has no valid {name}")
     for name, kind in {"threads": int, "instruction_set": str}.items():  # older files do not say
         require(report.setdefault(name, None) is None or is_a(report[name], kind), f"its report has no valid {name}")
+    require(is_a(report.setdefault("levels", 1), int), "its report has no valid levels")
     return Report(**{field.name: report[field.name] for field in dataclasses.fields(Report) if field.name in report})
-
-
-def require(holds: Any, otherwise: str) -> None:
-    if not holds:
-        raise Damaged(otherwise)

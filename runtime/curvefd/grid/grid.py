@@ -1,4 +1,4 @@
-"""The nodes strictly inside a wall, and how deep each one is."""
+"""The nodes of one lattice strictly inside a wall, and how deep each one is."""
 
 from __future__ import annotations
 
@@ -8,83 +8,181 @@ from ..support import kernels
 from ..support.communicator import Communicator
 from .wall import Wall
 
-DEEP = kernels.constant("DEEP")
+DEEP, BAND = kernels.constant("DEEP"), kernels.constant("BAND")
+HALO, SPLIT, LEAF = (kernels.constant(name) for name in ("HALO", "SPLIT", "LEAF"))
+SAMPLED, KNOWN, ANCHOR, OWN = (kernels.constant(name) for name in ("SAMPLED", "KNOWN", "ANCHOR", "OWN"))
+BOX = kernels.record("box", corner=("i", "j"), size=("nx", "ny"))
+BLOCK = 4  # a refined level is made of blocks so many of its cells wide
+
+
+def window_of(corners: np.ndarray, sizes: np.ndarray) -> kernels.Struct:
+    """Boxes of cells, laid end to end in one array (see window.h)."""
+    boxes, cells = np.empty(len(corners), BOX), np.prod(sizes, axis=1)
+    boxes["corner"], boxes["size"], boxes["cell"] = corners, sizes, np.cumsum(cells) - cells
+    return kernels.Struct(
+        "window", box_count=len(boxes), boxes=boxes, lines=int(sizes[:, 1].sum()), cells=int(cells.sum())
+    )
+
+
+def find_cells(window: kernels.Struct, points: np.ndarray) -> np.ndarray:
+    """The place in a window's arrays of the cell that holds each point, or −1."""
+    flat = np.ascontiguousarray(points if points.dtype.kind == "i" else np.floor(points), np.int64).reshape(-1, 2)
+    cells = np.empty(len(flat), np.int64)
+    kernels.call("find_cells", window=window, n=len(flat), points=flat, cells=cells)
+    return cells.reshape(points.shape[:-1])
+
+
+def classify(wall: Wall, window: kernels.Struct) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The points of the half-step lattice that are inside, each cell's depth, and the nodes before each line."""
+    cells, lines = window.fields["cells"], window.fields["lines"]
+    fine, depth, line_start = np.zeros(4 * cells, np.uint8), np.empty(cells, np.uint8), np.empty(lines + 1, np.int64)
+    kernels.call("classify", wall=wall.struct, window=window, fine=fine, depth=depth, line_start=line_start)
+    return fine, depth, line_start
 
 
 class Grid:
-    """Nodes are numbered along x first. A node's depth is the half-width of the widest square about it that lies in
-    the domain, up to DEEP; it is 0 for the paper's boundary grid points.
+    """The base lattice. Nodes are numbered along x first. A node's depth is the half-width of the widest square about
+    it that lies in the domain, up to DEEP; it is 0 for the paper's boundary grid points.
+
+    `split` lists the blocks of the next finer level. Cells that it leaves are leaves, and a node's `room` is its depth
+    if all other cells count as wall. grid.h describes zones and roles.
 
     `lines` limits the grid to a window of j. Nodes near a window's cut edge then lack neighbours and are shallow.
     A window answers only for what it owns, and `comm` combines that with the other windows' answers.
     """
 
+    index: np.ndarray  # (ny, nx): the node at each lattice point, or −1
+    fine: np.ndarray  # (ny, 2, nx, 2): 1 at the points of the half-step lattice that are inside
     comm = Communicator()
     owned = slice(0, None)  # of the nodes
 
-    def __init__(self, wall: Wall, lines: range | None = None) -> None:
-        self.wall, self.lines = wall, range(wall.ny) if lines is None else lines
-        nx, ny, first = wall.nx, len(self.lines), self.lines.start
-        self.fine = np.zeros((ny, 2, nx, 2), np.uint8)
-        depth = np.empty((ny, nx), np.uint8)
-        self.line_start = np.empty(ny + 1, np.int64)
-        kernels.call(
-            "classify",
-            wall=wall.struct,
-            nx=nx,
-            ny=ny,
-            first_line=first,
-            fine=self.fine,
-            depth=depth,
-            line_start=self.line_start,
-        )
-        count = int(self.line_start[-1])
-        self.index = np.empty((ny, nx), np.int32)
-        self.nodes = np.empty((count, 2), np.int32)
-        self.depth = np.empty(count, np.uint8)
+    def __init__(self, wall: Wall, lines: range | None = None, split: np.ndarray | None = None) -> None:
+        self.lines = range(wall.ny) if lines is None else lines
+        nx, ny = wall.nx, len(self.lines)
+        window = window_of(np.array([[0, self.lines.start]]), np.array([[nx, ny]]))
+        self._number(wall, window, None if split is None else np.full(nx * ny, LEAF, np.uint8), split)
+        self.index, self.fine = self.index.reshape(ny, nx), self.fine.reshape(ny, 2, nx, 2)
+        self.total = len(self)  # the unknowns of this level and the coarser ones
+
+    def _number(self, wall: Wall, window: kernels.Struct, zone: np.ndarray | None, split: np.ndarray | None) -> None:
+        self.wall, self.window, self.zone = wall, window, zone
+        self.fine, self.cell_depth, line_start = classify(wall, window)
+        count = int(line_start[-1])
+        self.index = np.empty(len(self.cell_depth), np.int32)
+        self.nodes, self.depth = np.empty((count, 2), np.int64), np.empty(count, np.uint8)
         kernels.call(
             "number_nodes",
-            nx=nx,
-            ny=ny,
-            first_line=first,
+            window=window,
             fine=self.fine,
-            depth=depth,
-            line_start=self.line_start,
+            depth=self.cell_depth,
+            line_start=line_start,
             index=self.index,
             count=count,
             nodes=self.nodes,
             node_depth=self.depth,
         )
+        if zone is not None and split is not None:
+            kernels.call(
+                "mark_zone", window=window, n=len(split), blocks=split, width=BLOCK // 2, value=SPLIT, zone=zone
+            )
+        self.survey()
+
+    def survey(self) -> None:
+        """Give the nodes their roles."""
+        self.room, self.role, self.is_member = self.depth, np.full(len(self), OWN, np.uint8), np.ones(len(self), bool)
+        index = self.index.ravel()
+        if self.zone is not None:
+            highest, room = np.empty((2, len(index)), np.uint8)
+            kernels.call(
+                "survey_zones", window=self.window, zone=self.zone, depth=self.cell_depth, highest=highest, room=room
+            )
+            cells = np.flatnonzero(index >= 0)
+            self.depth, self.room, self.is_member = self.cell_depth[cells], room[cells], highest[cells] != HALO
+            self.role = np.array([SAMPLED, KNOWN, OWN], np.uint8)[highest[cells]]
+        self.renew_struct()
+
+    def renew_struct(self) -> None:
         self.struct = kernels.Struct(
             "grid",
-            wall=wall.struct,
-            nx=nx,
-            ny=ny,
-            first_line=first,
-            count=count,
-            index=self.index,
-            depth=depth,
-            fine=self.fine,
+            wall=self.wall.struct,
+            window=self.window,
+            count=len(self),
+            index=self.index.ravel(),
+            depth=self.cell_depth,
+            fine=self.fine.ravel(),
             nodes=self.nodes,
+            zone=self.zone,
+            role=self.role,
         )
 
     def __len__(self) -> int:
         return len(self.nodes)
 
+    def unknowns(self, nodes: np.ndarray) -> np.ndarray:
+        """The numbers of some nodes among the unknowns of all levels. Those of the base lattice come first."""
+        return nodes
+
+    def pick(self, values: np.ndarray) -> np.ndarray:
+        """This level's part of a vector over all unknowns."""
+        return values[: len(self)]
+
+    def find_cells(self, points: np.ndarray) -> np.ndarray:
+        return find_cells(self.window, points)
+
+    def cell_points(self, cells: np.ndarray) -> np.ndarray:
+        """The lattice point at each place in the window's arrays."""
+        boxes = self.window.fields["boxes"]
+        box = np.searchsorted(boxes["cell"], cells, "right") - 1
+        return boxes["corner"][box] + np.stack(
+            np.divmod(cells - boxes["cell"][box], boxes["size"][box, 0])[::-1], axis=-1
+        )
+
+    def holds_centres(self) -> np.ndarray:
+        """Whether the centre of each cell is inside."""
+        boxes, fine = self.window.fields["boxes"], self.fine.ravel().view(bool)
+        spans = zip(boxes["cell"].tolist(), boxes["size"].tolist(), strict=True)
+        return np.concatenate(
+            [fine[4 * k : 4 * (k + nx * ny)].reshape(ny, 2, nx, 2)[:, 1, :, 1].ravel() for k, (nx, ny) in spans]
+        )
+
+    def find(self, points: np.ndarray) -> np.ndarray:
+        """The node at each lattice point, or −1 if u is not known there."""
+        cells = self.find_cells(points)
+        nodes = np.where(cells < 0, np.int32(-1), self.index.ravel()[cells])
+        return nodes if self.zone is None or not len(self) else np.where(self.role[nodes] < KNOWN, np.int32(-1), nodes)
+
+    def zone_at(self, points: np.ndarray) -> np.ndarray:
+        cells = self.find_cells(points)
+        return np.where(cells < 0, HALO, LEAF if self.zone is None else self.zone[cells])
+
+    def is_near(self, points: np.ndarray) -> np.ndarray:
+        """Whether each point is in a cell of the level, or within a step of one."""
+        if self.zone is None:
+            return self.find_cells(points) >= 0
+        return (self.zone_at(points[:, None] + [(-1, -1), (-1, 1), (1, -1), (1, 1)]) != HALO).any(axis=1)
+
     def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
         """Whether each point is this window's to answer for, or within `margin` lines of those."""
         return np.ones(len(points), bool)
+
+    def extremes(self, values: np.ndarray, others: np.ndarray | tuple[()] = ()) -> tuple[float, float]:
+        """The highest and the lowest of the owned values and some others, in all windows."""
+        parts = values[self.owned], np.asarray(others)
+        high, low = max(part.max(initial=-np.inf) for part in parts), min(part.min(initial=np.inf) for part in parts)
+        return float(self.comm.max(high)), -float(self.comm.max(-low))
 
     def points(self, nodes: np.ndarray | slice) -> np.ndarray:
         """Some nodes as points in grid units."""
         return self.nodes[nodes].astype(float)
 
-    def around(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each point of the wall, the 7 × 7 nodes around it and their distances; −1 and infinity for none."""
-        cells = np.rint(points).astype(int)[:, None] + np.mgrid[-3:4, -3:4].reshape(2, -1).T
-        lines = np.clip(cells[..., 1] - self.lines.start, 0, len(self.lines) - 1)  # the outermost lines are empty
-        nodes = self.index[lines, cells[..., 0]]
-        return nodes, np.where(nodes >= 0, np.linalg.norm(cells - points[:, None], axis=2), np.inf)
+    def around(self, points: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
+        """For each point, the nodes of the square around it and their distances; −1 and infinity for none."""
+        line = np.arange(-reach, reach + 1)
+        cells = np.rint(points).astype(np.int64)[:, None] + np.stack(
+            [line.repeat(len(line)), np.tile(line, len(line))], 1
+        )
+        nodes, offsets = self.find(cells), cells - points[:, None]
+        return nodes, np.where(nodes >= 0, np.sqrt(offsets[..., 0] ** 2 + offsets[..., 1] ** 2), np.inf)
 
-    def physical_points(self) -> np.ndarray:
-        return np.stack(self.wall.physical(self.nodes), axis=1)
+    def physical_points(self, nodes: np.ndarray | slice = slice(None)) -> np.ndarray:
+        return np.stack(self.wall.physical(self.nodes[nodes]), axis=1)

@@ -6,14 +6,17 @@ sides are chords of the wall. That needs no special case for slots, tiny holes, 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..support import kernels
-from .grid import Grid
+from .grid import LEAF, Grid
+from .nesting import ranges
 from .wall import Wall
 
+STRAY = 0.1  # steps by which a point of the mesh may lie beyond the wall, as a chord does
 CORNERS = np.array([0, 1, 1 + 1j, 1j])  # points are complex here, so that they sort and compare as one number
 
 
@@ -23,19 +26,21 @@ class Mesh(NamedTuple):
     points: np.ndarray  # (n, 2) in grid units; the grid's nodes come first
     quads: np.ndarray  # (n, 4)
     triangles: np.ndarray  # (n, 3)
-    fans: np.ndarray  # the triangles whose first point was added inside a trapezoid, and may lie just beyond the wall
 
     def all_triangles(self) -> np.ndarray:
         return np.concatenate([self.triangles, self.quads[:, :3], self.quads[:, [0, 2, 3]]])
 
-    def mend(self, values: np.ndarray) -> np.ndarray:
-        """Give an added point that has no value the mean of its neighbours'."""
-        centre, rim = self.fans[:, :2].T
-        lost = np.isnan(values[centre]).any(axis=tuple(range(1, values.ndim)))
-        centre, rim = centre[lost], rim[lost]
-        values[centre] = 0
-        np.add.at(values, centre, (values[rim].T / np.bincount(centre)[centre]).T)
-        return values
+
+def cover_all(grids: Sequence[Grid]) -> Mesh:
+    """The leaves of all levels, in the units of the base lattice, whose nodes come first. Rims have hanging nodes."""
+    meshes = [cover(grids[0])]
+    for grid in grids[1:]:
+        points, *cells = cover(grid)
+        is_used = np.zeros(len(points), bool)
+        is_used[cells[0]] = is_used[cells[1]] = True
+        number = np.cumsum(is_used) - 1 + sum(len(mesh.points) for mesh in meshes)
+        meshes.append(Mesh(points[is_used] / grid.wall.scale, number[cells[0]], number[cells[1]]))
+    return Mesh(*map(np.concatenate, zip(*meshes, strict=True)))
 
 
 def cover(grid: Grid) -> Mesh:
@@ -48,23 +53,21 @@ def cover(grid: Grid) -> Mesh:
     # An arc along a grid line belongs to the cell on its left, where the domain is.
     left = np.sign(arcs["end"] - arcs["start"])[:, ::-1] * [-1, 1]
     middle = (arcs["start"] + arcs["end"]) / 2
-    i, j = (np.floor(middle) - ((middle == np.floor(middle)) & (left < 0))).astype(np.int64).T
-    # On a window, the cells along a cut edge are left out.
-    first = grid.lines.start
-    is_held = (j > first + 1) & (j < grid.lines.stop - 3)
-    arcs, i, j = arcs[is_held], i[is_held], j[is_held]
+    cut = grid.find_cells(np.floor(middle) - ((middle == np.floor(middle)) & (left < 0)))
+    is_leaf = np.ones(grid.index.size, bool) if grid.zone is None else grid.zone == LEAF
+    if wall.scale == 1:  # on a rank's window, the cells along a cut edge are left out
+        is_leaf[: 2 * wall.nx] = is_leaf[-3 * wall.nx :] = False
+    is_held = (cut >= 0) & is_leaf[cut]
+    arcs, cut = arcs[is_held], cut[is_held]
 
-    is_cut, is_near = np.zeros((2, *grid.index.shape), bool)
-    is_cut[j - first, i] = is_cut[:2] = is_cut[-3:] = True
-    for down in (-1, 0, 1):
-        for across in (-1, 0, 1):
-            is_near[j - first + down, i + across] = True
-    is_whole = grid.fine[:, 1, :, 1].view(bool) & ~is_cut
-    near_j, near_i = np.nonzero(is_whole & is_near)
-    near_j += first
-    near = _joined(grid, np.concatenate([_trapezoids(wall, arcs, i, j), (near_i + 1j * near_j)[:, None] + CORNERS]))
-    far = np.flatnonzero(is_whole & ~is_near)[:, None] + np.array([0, 1, wall.nx + 1, wall.nx])
-    return near._replace(quads=np.concatenate([grid.index.ravel()[far], near.quads]))
+    is_whole, is_near = grid.holds_centres() & is_leaf, np.zeros(len(is_leaf), bool)
+    is_whole[cut] = False
+    is_near[grid.find_cells(grid.cell_points(cut)[:, None] + np.mgrid[-1:2, -1:2].reshape(2, -1).T)] = True
+    is_near |= grid.cell_depth == 0  # also by a cut cell of another level
+    beside, far = (grid.cell_points(np.flatnonzero(is_whole & mask)) for mask in (is_near, ~is_near))
+    near = _joined(grid, np.concatenate([_trapezoids(grid, arcs, cut), (beside @ [1, 1j])[:, None] + CORNERS]))
+    quads = np.stack([grid.find(far + (int(corner.real), int(corner.imag))) for corner in CORNERS], axis=1)
+    return near._replace(quads=np.concatenate([quads, near.quads]))
 
 
 def _snapped(wall: Wall, coordinates: np.ndarray) -> np.ndarray:
@@ -103,17 +106,18 @@ def _split(wall: Wall, arcs: np.ndarray, axis: int) -> np.ndarray:
     return np.concatenate([arcs[~crosses], before, after])
 
 
-def _trapezoids(wall: Wall, arcs: np.ndarray, i: np.ndarray, j: np.ndarray) -> np.ndarray:
-    """(n, 4) corners of the parts of the domain in the cells (i, j) that hold the arcs, from the lower left."""
+def _trapezoids(grid: Grid, arcs: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """(n, 4) corners of the parts of the domain in the cells that hold the arcs, from the lower left."""
+    wall, j = grid.wall, grid.cell_points(cells)[:, 1]
     heights = np.stack([arcs["start"][:, 1], arcs["end"][:, 1], j, j + 1])
-    levels, rank = np.unique((j * wall.nx + i + 1j * heights).ravel(), return_inverse=True)
+    levels, rank = np.unique((cells + 1j * heights).ravel(), return_inverse=True)
     first, last = rank.reshape(4, -1)[:2]
     cell, y = levels.real, levels.imag
     slices = np.flatnonzero(cell[:-1] == cell[1:])  # slice k lies between levels k and k + 1
 
     # Each slice has edges: the cell's two sides, and the arcs that pass through.
-    arc, crossed = _ranges(np.minimum(first, last), abs(last - first))
-    sides = cell[slices] % wall.nx
+    arc, crossed = ranges(np.minimum(first, last), abs(last - first))
+    sides = grid.cell_points(cell[slices].astype(np.int64))[:, 0]
     owner = np.concatenate([slices, crossed, slices])
     low, high = (
         np.concatenate([sides, _crossings(wall, arcs[arc], 1, y[crossed + up])[1], sides + 1]) for up in (0, 1)
@@ -143,13 +147,13 @@ def _joined(grid: Grid, corners: np.ndarray) -> Mesh:
     # The points on an upright or level edge are consecutive in one of the two orders.
     is_upright, is_level = by_x.real[start] == by_x.real[end], by_x.imag[start] == by_x.imag[end]
     steps = np.where(is_upright, end - start, np.where(is_level, y_rank[end] - y_rank[start], 1))
-    edge, along = _ranges(np.zeros_like(steps), abs(steps))
+    edge, along = ranges(np.zeros_like(steps), abs(steps))
     along *= np.sign(steps)[edge]
     rim = np.where(is_level[edge], by_y[y_rank[start[edge]] + along * is_level[edge]], start[edge] + along)
     owner = edge // 4
 
     i, j = by_x.real.astype(np.int64), by_x.imag.astype(np.int64)
-    number = np.where(by_x == i + 1j * j, grid.index[j - grid.lines.start, i], -1)
+    number = np.where(by_x == i + 1j * j, grid.find(np.stack([i, j], axis=1)), -1)
     extra = by_x[number < 0]
     number[number < 0] = len(grid) + np.arange(len(extra))
     rim = number[rim]
@@ -162,13 +166,7 @@ def _joined(grid: Grid, corners: np.ndarray) -> Mesh:
     fans = np.stack([centre[owner], rim, rim[following]], axis=1)[is_fan[owner]]
     quads, triangles = (rim[((sizes == n) & ~is_fan)[owner]].reshape(-1, n) for n in (4, 3))
     points = np.concatenate([grid.nodes, _pairs(extra), _pairs(corners[is_fan].mean(axis=1))])
-    return Mesh(points, quads, np.concatenate([triangles, fans]), fans)
-
-
-def _ranges(start: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ranges of integers end to end, after the number of the range that each is from."""
-    owner = np.repeat(np.arange(len(count)), count)
-    return owner, np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner]
+    return Mesh(points, quads, np.concatenate([triangles, fans]))
 
 
 def _pairs(points: np.ndarray) -> np.ndarray:

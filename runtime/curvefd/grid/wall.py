@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..support import kernels
 MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
 POINT_SPACING = 1 / 3
 LEAST_POINTS = 16  # on a loop, however small
+MOST_TOLERANCE = 1e-6  # steps; on finer levels only round-off puts a point on the wall
 
 ARC = kernels.record("arc", start=("x0", "y0"), end=("x1", "y1"), s=("s0", "s1"))
 WALL_POINT = kernels.record("wall_point", position=("x", "y"), normal=("nx", "ny"))
@@ -20,79 +22,107 @@ MOST_FEET = kernels.constant("MOST_FEET")
 
 
 class Wall:
-    """A boundary cut into short arcs, with evenly spread points on it (wall points) at which conditions are imposed."""
+    """A boundary cut into short arcs, with evenly spread points on it at which conditions are imposed.
 
-    def __init__(self, panels: Panels, h: float, origin: tuple[float, float]) -> None:
+    The points come in runs from `run_start`, which on the whole wall are its sides.
+    """
+
+    scale = 1.0  # steps in one step of the base lattice
+
+    def __init__(self, panels: Panels, h: float, origin: tuple[float, float], like: np.ndarray | None = None) -> None:
+        """If `like` is given, `shift` differs from it by even numbers, so that both have the same blocks."""
         self.panels, self.h, self.origin = panels, h, np.array(origin, dtype=float)
         box = np.reshape(bounds(panels), (2, 2))
         self.shift = np.floor((box[:, 0] - self.origin) / h) - MARGIN  # node (0, 0) is at origin + shift h
+        if like is not None:
+            self.shift -= (self.shift - like) % 2
         self.nx, self.ny = (int(n) for n in np.ceil((box[:, 1] - self.origin) / h) - self.shift + MARGIN + 1)
         self.size = float(np.ptp(box, axis=1).max()) / h
-        # What the panels and the coordinates are uncertain by
-        self.tolerance = 1e-13 * self.size + 4e-15 * float(np.abs([*box.flat, *origin]).max()) / h
-        self.panel_side = panels.panel_side
+        extent = float(np.abs([*box.flat, *origin]).max()) / h
+        self.tolerance = 1e-13 * self.size + 4e-15 * extent  # what the panels and the coordinates are uncertain by
+        self.round_off = 1e-15 * max(self.size, extent)  # and the coordinates alone
 
         powers = panels.coefficients.copy()
         powers[:, :, 0] -= self.origin + self.shift * h
         powers = (powers.reshape(-1, PANEL_TERMS) / h @ _chebyshev_to_powers()).reshape(powers.shape)
         terms = (PANEL_TERMS - np.argmax(powers.any(axis=1)[:, ::-1], axis=1)).astype(np.int32)
-        fields = {"panel_count": len(powers), "panels": powers, "terms": terms, "tolerance": self.tolerance}
-        self.arcs = self._cut(kernels.Struct("wall", **fields))
-        fields |= {"arc_count": len(self.arcs), "arcs": self.arcs}
-        fields["arc_bins"] = self.bin((self.arcs["start"] + self.arcs["end"]) / 2)
-        self.points, self.side_start = self._spread(kernels.Struct("wall", **fields))
-        fields |= {
-            "point_count": len(self.points),
-            "points": self.points,
-            "point_bins": self.bin(self.points["position"]),
-        }
-        self.struct = kernels.Struct("wall", **fields)
+        self.curves = {"panel_count": len(powers), "panels": powers, "terms": terms}
+        sides, loops = panels.side_start, panels.loop_start
+        self._cut(
+            "cut_arcs",
+            8 * (self.nx + self.ny) + 80 * len(loops) + 8 * len(powers),
+            sides=len(sides) - 1,
+            side_start=sides,
+            loops=len(loops) - 1,
+            loop_start=loops,
+        )
+        first = np.searchsorted(self.arcs["side"], np.arange(len(sides)))
+        self.side_length = self._lengths(first)
+        self._spread(first, self.side_length)
 
-    def _cut(self, struct: kernels.Struct) -> np.ndarray:
-        sides, loops = self.panels.side_start, self.panels.loop_start
-        capacity = 8 * (self.nx + self.ny) + 80 * len(loops) + 8 * len(self.panel_side)
+    @property
+    def whole(self) -> Wall:
+        """The wall of the base lattice."""
+        return self
+
+    def _cut(self, function: str, capacity: int, **source: Any) -> None:
+        """Make the arcs by a C function that tells how much room it needs."""
+        wall = kernels.Struct("wall", **self.curves, scale=self.scale)
         while True:
             arcs = np.empty(capacity, ARC)
-            count = kernels.call(
-                "cut_arcs",
-                wall=struct,
-                sides=len(sides) - 1,
-                side_start=sides,
-                loops=len(loops) - 1,
-                loop_start=loops,
-                capacity=capacity,
-                arcs=arcs,
-            )
+            count = kernels.call(function, wall=wall, **source, capacity=capacity, arcs=arcs)
             if count <= capacity:
-                return arcs[:count]
+                break
             capacity = count
+        self.arcs = arcs[:count].copy()
+        self.arc_bins = bins((self.arcs["start"] + self.arcs["end"]) / 2)
 
-    def _spread(self, struct: kernels.Struct) -> tuple[np.ndarray, np.ndarray]:
-        """The wall points, and where each side's begin. Both ends of every side are among them."""
+    def _lengths(self, first: np.ndarray) -> np.ndarray:
+        """Of the runs of arcs that start at `first`."""
         chords = self.arcs["end"] - self.arcs["start"]
-        length = np.bincount(self.arcs["side"], np.sqrt(chords[:, 0] ** 2 + chords[:, 1] ** 2))
-        loop_length = np.add.reduceat(length, self.panels.loop_start[:-1])
-        spacing = np.minimum(POINT_SPACING, loop_length / LEAST_POINTS)[self.panels.side_loop]
-        intervals = np.maximum(np.ceil(length / spacing), 1).astype(np.int64)
-        start = np.concatenate([[0], np.cumsum(intervals + 1)])
-        wall_points = np.empty(start[-1], WALL_POINT)
+        return np.add.reduceat(np.sqrt(chords[:, 0] ** 2 + chords[:, 1] ** 2), first[:-1])
+
+    def _spread(self, first: np.ndarray, length: np.ndarray) -> None:
+        """Spread points over each run of arcs, with one at each end and one or more between."""
+        loop_length = self.scale * np.add.reduceat(self.whole.side_length, self.panels.loop_start[:-1])
+        spacing = np.minimum(POINT_SPACING, loop_length / LEAST_POINTS)[self.arcs["loop"][first[:-1]]]
+        intervals = np.maximum(np.ceil(length / spacing), 2).astype(np.int64)
+        self.run_start = np.concatenate([[0], np.cumsum(intervals + 1)])
+        points = np.empty(self.run_start[-1], WALL_POINT)
+        wall = kernels.Struct("wall", **self.curves, scale=self.scale, arc_count=len(self.arcs), arcs=self.arcs)
         kernels.call(
             "spread_points",
-            wall=struct,
-            sides=len(length),
+            wall=wall,
+            runs=len(length),
+            first=first,
             length=length,
             intervals=intervals,
-            capacity=len(wall_points),
-            wall_points=wall_points,
+            wall_points=points,
         )
-        return wall_points, start
+        self.use_points(points)
 
-    def bin(self, points: np.ndarray) -> kernels.Struct:
-        """An index by which C finds the points in a box."""
-        keys = np.floor(points[:, 1]) * self.nx + points[:, 0]
-        order = np.argsort(keys, kind="stable")
-        start = np.searchsorted(keys[order], np.arange(self.ny + 1.0) * self.nx)
-        return kernels.Struct("bins", strips=self.ny, count=len(order), start=start, x=points[order, 0], item=order)
+    def use_points(self, points: np.ndarray) -> None:
+        self.points = points
+        self.struct = kernels.Struct(
+            "wall",
+            **self.curves,
+            scale=self.scale,
+            arc_count=len(self.arcs),
+            arcs=self.arcs,
+            arc_bins=self.arc_bins,
+            point_count=len(points),
+            points=points,
+            point_bins=bins(points["position"]),
+            whole_arcs=self.whole.arcs,
+            whole_bins=self.whole.arc_bins,
+            tolerance=self.tolerance,
+        )
+
+    def points_at(self, panels: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The wall points at s on some panels, and the steps that they move for a unit of s."""
+        points, speeds = np.empty(len(s), WALL_POINT), np.empty(len(s))
+        kernels.call("place_points", wall=self.struct, n=len(s), panels=panels, s=s, wall_points=points, speeds=speeds)
+        return points, speeds
 
     def feet(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Wall points at and around the places nearest to each point, and where each point's begin."""
@@ -100,15 +130,16 @@ class Wall:
         kernels.call("find_feet", wall=self.struct, n=len(points), points=points, start=start, feet=feet)
         return feet.ravel()[: start[-1]], start
 
-    def joints(self) -> tuple[np.ndarray, np.ndarray]:
-        """The last wall point of each side, and the first of the side that follows it round its loop."""
-        loop_start = self.panels.loop_start
-        following = np.arange(1, len(self.side_start))
-        following[loop_start[1:] - 1] = loop_start[:-1]
-        return self.side_start[1:] - 1, self.side_start[following]
+    def small_holes(self, across: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The boundary numbers, widths and centres of the holes that are fewer steps across than this."""
+        first = self.run_start[self.panels.loop_start[:-1]]
+        low, high = (limit.reduceat(self.points["position"], first) for limit in (np.minimum, np.maximum))
+        widths = (high - low).max(axis=1)
+        small = np.flatnonzero(self.panels.loop_is_hole & (widths < across))
+        return small, widths[small], (low + high)[small] / 2
 
     def side_of(self, wall_points: np.ndarray) -> np.ndarray:
-        return self.panel_side[wall_points["panel"]]
+        return self.panels.panel_side[wall_points["panel"]]
 
     def parameter(self, wall_points: np.ndarray) -> np.ndarray:
         """The user's t at wall points."""
@@ -118,7 +149,7 @@ class Wall:
 
     def physical(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x and y of points in grid units."""
-        if points.dtype == np.int32 and points.ndim == 2 and points.flags.c_contiguous:
+        if points.dtype == np.int64 and points.ndim == 2 and points.flags.c_contiguous:
             x, y = np.empty((2, len(points)))
             kernels.call(
                 "node_positions", n=len(points), nodes=points, shift=self.shift, h=self.h, origin=self.origin, x=x, y=y
@@ -139,6 +170,54 @@ class Wall:
             for axis, values in enumerate((x, y)):
                 points[:, axis] = (values.ravel() - self.origin[axis]) / self.h - self.shift[axis]
         return points
+
+
+class RefinedWall(Wall):
+    """Some arcs of a wall, on the lattice with half its step. Every point's coordinates are exactly doubled."""
+
+    def __init__(self, coarser: Wall, arcs: np.ndarray) -> None:
+        self.panels, self.origin, self.curves, self._whole = (
+            coarser.panels,
+            coarser.origin,
+            coarser.curves,
+            coarser.whole,
+        )
+        self.h, self.shift, self.scale = coarser.h / 2, 2 * coarser.shift, 2 * coarser.scale
+        self.nx, self.ny, self.size, self.round_off = (
+            2 * coarser.nx,
+            2 * coarser.ny,
+            2 * coarser.size,
+            2 * coarser.round_off,
+        )
+        self.tolerance = max(min(2 * coarser.tolerance, MOST_TOLERANCE), self.round_off)
+        self._cut("halve_arcs", 4 * len(arcs), coarser=coarser.struct, n=len(arcs), chosen=arcs)
+        is_first = np.diff(self.arcs["side"], prepend=-1) != 0
+        is_first[1:] |= (self.arcs["start"][1:] != self.arcs["end"][:-1]).any(axis=1)
+        first = np.append(np.flatnonzero(is_first), len(self.arcs))
+        self._spread(first, self._lengths(first))
+
+    @property
+    def whole(self) -> Wall:
+        return self._whole
+
+
+def bins(points: np.ndarray) -> kernels.Struct:
+    """An index by which C finds the points in a box."""
+    strip = np.floor(points[:, 1])
+    order = np.argsort(strip + 1j * points[:, 0], kind="stable")
+    strip = strip[order]
+    is_first = np.ones(len(order) + 1, bool)
+    is_first[1:-1] = strip[1:] != strip[:-1]
+    start = np.flatnonzero(is_first)
+    return kernels.Struct(
+        "bins",
+        strips=len(start) - 1,
+        count=len(order),
+        bottom=strip[start[:-1]],
+        start=start,
+        x=points[order, 0],
+        item=order,
+    )
 
 
 @cache

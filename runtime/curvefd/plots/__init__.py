@@ -49,8 +49,7 @@ def _axes(ax: Axes | None) -> Iterator[Axes]:
 
 
 def _reference(u: Solution, exact: Any) -> Any:
-    if exact is None and u._fitter is not None:
-        exact = u._fitter.problem.exact
+    exact = u._answers.exact if exact is None else exact
     if exact is None:
         raise DataError(
             'The error needs something to compare with: u.plot("error", exact=…) takes an expression, a function or '

@@ -1,4 +1,4 @@
-"""The domain as a picture needs it, on a lattice as fine as a screen, whatever the solution's h."""
+"""The domain as a picture needs it, on a lattice as fine as a screen, or as the solution's finer levels."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
-from ..grid.grid import Grid
-from ..grid.mesh import cover
+from ..grid.grid import BLOCK
+from ..grid.mesh import STRAY, cover_all
+from ..grid.nesting import DEMAND, demands, nest
+from ..grid.refined import RefinedGrid, nested_grids
 from ..grid.wall import Wall
 from ..problem.options import perimeter
 from ..results.solution import Solution
@@ -24,6 +26,7 @@ from ..shapes.panels import Panels, area, bounds, polylines
 LEAST_POINTS, MOST_POINTS = 2e4, 1.5e5
 MOST_ACROSS = 2000
 MOST_WALL_STEPS = 3e4
+MOST_ZOOM = 1e8  # the size of the domain over the finest step that is drawn
 INK = "0.15"
 
 
@@ -34,9 +37,17 @@ class Canvas:
         wanted = min(max(4 * len(u.values), LEAST_POINTS), MOST_POINTS)
         step = max(math.sqrt(area(panels) / wanted), max(right - left, top - bottom) / MOST_ACROSS)
         step = max(step, min(perimeter(panels) / MOST_WALL_STEPS, u.h))
-        grid = Grid(Wall(panels, step, (left, bottom)))
-        self.mesh, self.inner = cover(grid), slice(len(grid) or None)
-        self.x, self.y = grid.wall.physical(self.mesh.points)
+        wall = Wall(panels, step, (left, bottom))
+        grids = nested_grids(wall, nest(wall, _details(u, step)))
+        self.mesh, self.inner = cover_all(grids), slice(len(grids[0]) or None)
+        self.x, self.y = wall.physical(self.mesh.points)
+        self._u, self._stray = u, STRAY * step / u.h
+
+    def values(self, gradient: bool = False) -> np.ndarray:
+        """u or ∇u at the points."""
+        u = self._u
+        found = u._answers.nested.evaluate(u._grid.wall.scaled(self.x, self.y), gradient, self._stray)
+        return found / u.h if gradient else found
 
     def fill(self, ax: Axes, values: np.ndarray, colorbar: bool, label: str, style: dict[str, Any]) -> None:
         """Filled contours of values at the points, leaving out those that are NaN."""
@@ -45,6 +56,17 @@ class Canvas:
         contours = ax.tricontourf(triangulation, np.where(is_known, values, values[is_known][0]), **style)
         if colorbar:
             _add_colorbar(ax, contours, label, is_wide=np.ptp(self.x) > 2.2 * np.ptp(self.y))
+
+
+def _details(u: Solution, step: float) -> np.ndarray:
+    """Demands for the solution's levels that are finer than a step, so that zooming in shows them."""
+    finest, found = u.h * u._grid.wall.size / MOST_ZOOM, [np.empty(0, DEMAND)]
+    grids = [grid for grid in u._answers.grids if isinstance(grid, RefinedGrid) and finest < grid.wall.h < step]
+    coarsening = max(math.sqrt(BLOCK**2 * sum(len(grid.blocks) for grid in grids) / MOST_POINTS), 1)
+    for grid in grids:
+        centres = np.stack(grid.wall.physical(BLOCK * (grid.blocks + 0.5)), axis=1)
+        found.append(demands(centres, BLOCK / 2 * grid.wall.h, 2 * coarsening * grid.wall.h))
+    return np.concatenate(found)
 
 
 def _add_colorbar(ax: Axes, contours: Any, label: str, is_wide: bool) -> None:

@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import DataError
+from ..grid.grid import OWN
 from ..results.solution import Solution
 from ..shapes.panels import area, bounds
 from .canvas import INK, Canvas, silhouette
@@ -26,7 +27,7 @@ MOST_DOTS = 40_000
 
 def solution(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
     canvas = Canvas(u)
-    values = canvas.mesh.mend(u(canvas.x, canvas.y))
+    values = canvas.values()
     low, high = np.nanmin(values), np.nanmax(values)
     if high - low <= NOISE * abs(high):
         values[:] = low = high = float(f"{high:.12g}")
@@ -35,7 +36,7 @@ def solution(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
 
 def gradient(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
     canvas = Canvas(u)
-    size = canvas.mesh.mend(np.hypot(*u.gradient(canvas.x, canvas.y).T))
+    size = np.hypot(*canvas.values(gradient=True).T)
     size[size <= _flat(u)] = 0
     # The peak at a singular corner would leave one colour for everything else.
     top, usual = np.nanmax(size), np.nanquantile(size[canvas.inner], 0.99)
@@ -53,7 +54,7 @@ def gradient(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
 
 def flux(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
     canvas, spacing = Canvas(u), _spacing(u, 24)
-    values = canvas.mesh.mend(u(canvas.x, canvas.y))
+    values = canvas.values()
     lines = flux_lines(u, spacing, _flat(u))
     if not lines:
         solution(ax, u, colorbar, {})
@@ -69,10 +70,10 @@ def flux(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
 
 def error(ax: Axes, u: Solution, exact: Any, colorbar: bool, style: Style) -> None:
     canvas = Canvas(u)
-    values = u(canvas.x, canvas.y)
-    inside = np.isfinite(values)
+    values = canvas.values()
+    inside = np.isfinite(u(canvas.x, canvas.y))  # `exact` need have no value beyond the wall
+    values[~inside] = np.nan
     values[inside] -= exact(canvas.x[inside], canvas.y[inside])
-    values = canvas.mesh.mend(values)
     if not np.isfinite(values)[canvas.mesh.all_triangles()].all(axis=1).any():
         raise DataError("The solution given as exact= has no area in common with this one. Solve on the same domain.")
     top = np.nanmax(abs(values))
@@ -81,24 +82,36 @@ def error(ax: Axes, u: Solution, exact: Any, colorbar: bool, style: Style) -> No
 
 
 def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
-    wall, nodes = u._grid.wall, u._grid.nodes
+    wall, answers = u._grid.wall, u._answers
     silhouette(ax, wall.panels)
-    is_interior = np.ones(len(nodes), bool)
-    for rows in u._row_kinds.values():
-        is_interior[rows] = False
     box = ax.get_window_extent()
     assert ax.figure is not None
     pitch = min(box.width / wall.nx, box.height / wall.ny) * 72 / ax.figure.dpi  # in typographic points
-    dots: Style = {"marker": "o", "linestyle": "none", "markeredgewidth": 0, "rasterized": len(nodes) > MOST_DOTS}
-    handles, kinds = [], {"interior": np.flatnonzero(is_interior), **u._row_kinds}
-    for k, (kind, rows) in enumerate(kinds.items()):
-        if not len(rows):
-            continue
-        size = min(max(0.65 * pitch, 1.2), 6) if k else min(max(0.45 * pitch, 0.5), 4)
-        own: Style = {"color": f"C{(k - 1) % 10}" if k else "0.6", "markersize": size, "label": f"{kind} ({len(rows)})"}
-        handles += ax.plot(*wall.physical(nodes[rows]), **dots | own | cbook.normalize_kwargs(style, Line2D))
+    dots: Style = {
+        "marker": "o",
+        "linestyle": "none",
+        "markeredgewidth": 0,
+        "rasterized": len(answers.values) > MOST_DOTS,
+    }
+    names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
+    keys: dict[str, Line2D] = {}
+    for level, kinds in zip(answers.grids, answers.row_kinds, strict=True):
+        is_interior, apart = level.role == OWN, pitch / level.wall.scale
+        for rows in kinds.values():
+            is_interior[rows] = False
+        for kind, rows in {"interior": np.flatnonzero(is_interior), **kinds}.items():
+            if not len(rows):
+                continue
+            k = names.index(kind)
+            size = min(max(0.65 * apart, 1.2), 6) if k else min(max(0.45 * apart, 0.5), 4)
+            own: Style = {"color": f"C{(k - 1) % 10}" if k else "0.6", "markersize": size}
+            own["label"] = "_" if kind in keys else f"{kind} ({u.report.rows.get(kind, len(rows))})"
+            (line,) = ax.plot(*level.physical_points(rows).T, **dots | own | cbook.normalize_kwargs(style, Line2D))
+            keys.setdefault(kind, line)
     if colorbar:
-        key = ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+        key = ax.legend(
+            handles=[*keys.values()], loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small"
+        )
         for handle in key.legend_handles:
             handle.set_markersize(6)  # type: ignore[union-attr]
 

@@ -17,6 +17,8 @@ from ..support.memory import memory
 BYTES_PER_NODE = 350
 BYTES_PER_BOX_POINT = 14
 BYTES_PER_WALL_STEP = 4000
+BYTES_PER_REFINED_NODE = 2000
+BYTES_PER_BLOCK = 8000  # of 16 cells, inside the domain or not
 MOST_NODES = 2**31 - 1  # node numbers are 32-bit
 
 
@@ -26,7 +28,7 @@ class Options:
     closure: str = "collocation"
     origin: tuple[float, float] = (0.0, 0.0)
     solver: str = "auto"
-    singular_corners: bool = False  # set by the second pass of a solve; see corners.py
+    tol: float | None = None
 
     def __post_init__(self) -> None:
         _choose("order", self.order, (2, 4, 6))
@@ -92,6 +94,15 @@ def check_step(panels: Panels, h: float, origin: tuple[float, float], machines: 
         raise ResolutionError(
             f"h = {h:.3g} is lost in the round-off of coordinates as large as {farthest:.3g}. "
             "Move the domain and the grid's origin nearer to (0, 0)."
+        )
+
+
+def check_blocks(count: int) -> None:
+    """Refuse refined levels that cannot fit, before they are allocated."""
+    if count * BYTES_PER_BLOCK > memory():
+        raise ResolutionError(
+            f"The refined levels would have {16 * count:.2g} cells, too many for {memory() / 2**30:.3g} GiB of memory. "
+            "Ask for a larger tol, or widen the narrowest parts of the domain."
         )
 
 

@@ -123,6 +123,13 @@ def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
     return changed
 
 
+def is_fixed(problem: Problem) -> bool:
+    """Whether a and the boundary data are numbers and text, which unlike a user's function cannot change."""
+    conditions = {condition for row in problem.conditions for condition in row}
+    fields = [problem.a, *(field for condition in conditions for field in (condition.g, condition.alpha) if field)]
+    return all(field.expression is not None for field in fields)
+
+
 def known_limits(problem: Problem) -> tuple[float, float] | None:
     """Bounds of u by the maximum principle, if there is no source and each wall is insulated or at a constant."""
     if problem.f.constant != 0 or problem.c.constant != 0:

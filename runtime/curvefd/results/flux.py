@@ -2,67 +2,110 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
-from ..grid.wall import WALL_POINT, Wall
+from ..grid.grid import SPLIT, Grid
 from ..problem.problem import Problem
 from ..scheme.boundary import by_condition
 from ..scheme.data import positive_a
-from ..shapes.panels import evaluate
-from .interpolant import Interpolant
+from ..scheme.joints import SHORT_SIDE
+from .nested import Located, Nested
 
-GAUSS = 4  # points on each arc, which is no longer than h
-
-
-def quadrature(wall: Wall, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Gauss points on some arcs, as wall points, and their weights in physical length."""
-    abscissas, weights = np.polynomial.legendre.leggauss(GAUSS)
-    first, last = arcs["s"].T[:, :, None]
-    s = ((first + last) / 2 + (last - first) / 2 * abscissas).ravel()
-    panel = np.repeat(arcs["panel"], GAUSS)
-    tangent = evaluate(wall.panels, panel, s, 1)
-    speed = np.hypot(*tangent.T)
-    wall_points = np.empty(len(s), WALL_POINT)
-    wall_points["position"] = wall.scaled(*evaluate(wall.panels, panel, s).T)
-    wall_points["normal"] = tangent[:, ::-1] * [1, -1] / speed[:, None]
-    wall_points["s"], wall_points["panel"] = s, panel
-    return wall_points, speed * ((last - first) / 2 * weights).ravel()
+GAUSS = 4  # points on each arc, which is no longer than a step
+ABSCISSAS, WEIGHTS = np.polynomial.legendre.leggauss(GAUSS)
+GRADING = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])  # of an arc that ends in a joint, where u itself is not smooth
+PART = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # of a panel, and its level's scale
 
 
-def flux_density(problem: Problem, u: Interpolant, wall_points: np.ndarray) -> np.ndarray:
-    """a ∂u/∂n at wall points. Where a condition gives it, that is exact or at least more accurate than a gradient."""
-    wall = u.grid.wall
-    density = np.empty(len(wall_points))
-    for condition, group, at in by_condition(problem, wall, wall_points):
-        points = wall_points["position"][group].copy()
-        if condition.is_flux and condition.alpha is None:
-            density[group] = condition.g(*at)
-            continue
-        a = positive_a(problem.a, *at[:2])
-        density[group] = a / wall.h * (u.evaluate(points, gradient=True) * wall_points["normal"][group]).sum(axis=1)
-        if condition.alpha is not None:
-            # A large alpha would multiply the error of u.
-            alpha = condition.alpha(*at)
-            from_value = condition.g(*at) - alpha * u.evaluate(points)
-            density[group] = np.where(abs(alpha) * wall.h < a, from_value, density[group])
-    return density
+class WallQuadrature:
+    """Gauss points on the arcs of the finest level at each part of the wall, with the problem's data there.
+
+    Arrays are (arcs, GAUSS), and lengths are steps of the base lattice.
+    """
+
+    def __init__(self, problem: Problem, grids: Sequence[Grid]) -> None:
+        self.wall, self.comm = wall, _ = grids[0].wall, grids[0].comm
+        self.parts = parts = _parts(grids)
+        self.sides = wall.panels.panel_side[parts["panel"]]
+        first, last = parts["s"].T[:, :, None]
+        s = (first + last) / 2 + (last - first) / 2 * ABSCISSAS
+        points, speeds = wall.points_at(np.repeat(parts["panel"], GAUSS), s.ravel())
+        self.positions, self.normals = points["position"].copy(), points["normal"].reshape(-1, GAUSS, 2)
+        self.weights = speeds.reshape(s.shape) * (last - first) / 2 * WEIGHTS
+        a, g, alpha = np.zeros((3, len(points)))
+        for condition, group, at in by_condition(problem, wall, points):
+            g[group], a[group] = condition.g(*at), positive_a(problem.a, *at[:2])
+            alpha[group] = np.inf if not condition.is_flux else 0 if condition.alpha is None else condition.alpha(*at)
+        self.a, self.g, self.alpha = (values.reshape(s.shape) for values in (a, g, alpha))
+        # Where a condition gives the flux, that is exact, or more accurate than a gradient unless alpha is large.
+        self._is_given = abs(self.alpha).max(axis=1) * wall.h < self.a.min(axis=1) * parts["scale"]
+
+    def fluxes(self, u: Nested | None = None, located: list[Located] | None = None) -> np.ndarray:
+        """Through each arc. Without u, only what Neumann data give."""
+        density = np.where(self._is_given[:, None], self.g, 0)
+        if u is None:
+            return (density * self.weights).sum(axis=1) * self.wall.h
+        located = located or u.locate(self.positions)
+        if (is_robin := self._is_given & self.alpha.any(axis=1)).any():
+            density[is_robin] -= self.alpha[is_robin] * u.values_at(located).reshape(-1, GAUSS)[is_robin]
+        rest = np.flatnonzero(~self._is_given)
+        slopes = u.values_at(located, gradient=True).reshape(-1, GAUSS, 2)[rest] * self.normals[rest]
+        density[rest] = self.a[rest] * (slopes[..., 0] + slopes[..., 1]) / self.wall.h
+        return (density * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
+
+    def slope_errors(self, errors: np.ndarray) -> np.ndarray:
+        """What each arc's flux is off by, if the slope per step of its level is off by so much at each point."""
+        return (self.a * self.weights * errors.reshape(-1, GAUSS)).sum(axis=1) * self.parts["scale"] * ~self._is_given
+
+    def by_side(self, fluxes: np.ndarray) -> np.ndarray:
+        return self.comm.sum(np.bincount(self.sides, fluxes, len(self.wall.panels.side_piece)))
+
+    def _singular_correction(self, u: Nested, located: list[Located]) -> np.ndarray:
+        """No Gauss sum follows the slope of a singular term, but its flux is the change of its conjugate."""
+        correction = np.zeros(len(self.parts))
+        for number, which, _, anchors in located:
+            level, scale = u.levels[number], 2.0**number
+            if not len(level.singular):
+                continue
+            arcs = which // GAUSS
+            chosen = np.flatnonzero((which % GAUSS == GAUSS // 2) & (anchors >= 0) & ~self._is_given[arcs])
+            chosen = chosen[level.fit(anchors[chosen]).terms["function"][level.slot[anchors[chosen]], 0] >= 0]
+            arcs, anchors = arcs[chosen], anchors[chosen]
+            points = np.concatenate([self._ends[arcs], self.positions.reshape(-1, GAUSS, 2)[arcs]], axis=1)
+            conjugates, gradients = level.singular_parts(scale * points.reshape(-1, 2), anchors.repeat(2 + GAUSS))
+            slopes = (gradients.reshape(-1, 2 + GAUSS, 2)[:, 2:] * self.normals[arcs]).sum(axis=2)
+            exact = conjugates[1 :: 2 + GAUSS] - conjugates[:: 2 + GAUSS]
+            correction[arcs] = self.a[arcs].mean(axis=1) * (exact - scale * (slopes * self.weights[arcs]).sum(axis=1))
+        return correction
+
+    @cached_property
+    def _ends(self) -> np.ndarray:
+        return self.wall.points_at(self.parts["panel"].repeat(2), self.parts["s"].ravel())[0]["position"].reshape(
+            -1, 2, 2
+        )
 
 
-def all_side_fluxes(u: Interpolant) -> np.ndarray:
-    problem, grid, wall, places = u.fitter.problem, u.grid, u.grid.wall, u.fitter.poor_places
-    fluxes = side_fluxes(problem, u, wall.arcs[grid.owns(wall.arcs["start"])])
-    if len(places):
-        from .detours import corrections, discs_around
-
-        centres, radii = discs_around(wall, places)
-        fluxes = fluxes + corrections(problem, u, centres[grid.owns(centres)], radii[grid.owns(centres)])
-    return grid.comm.sum(fluxes)
-
-
-def side_fluxes(problem: Problem, u: Interpolant, arcs: np.ndarray) -> np.ndarray:
-    """The flux through these arcs, summed by side."""
-    wall = u.grid.wall
-    wall_points, weights = quadrature(wall, arcs)
-    return np.bincount(
-        wall.side_of(wall_points), weights * flux_density(problem, u, wall_points), len(wall.panels.side_piece)
-    )
+def _parts(grids: Sequence[Grid]) -> np.ndarray:
+    """The whole wall once, as arcs of the levels. An arc goes on to the next level if its middle does."""
+    wall, found, is_passed = grids[0].wall, [], None
+    for grid in grids:
+        arcs = grid.wall.arcs
+        is_here = grid.owns(arcs["start"]) if is_passed is None else is_passed[arcs["parent"]]
+        is_passed = is_here & (grid.zone_at((arcs["start"] + arcs["end"]) / 2) == SPLIT)
+        arcs = arcs[is_here & ~is_passed]
+        found.append(parts := np.empty(len(arcs), PART))
+        parts["panel"], parts["s"], parts["scale"] = arcs["panel"], arcs["s"], grid.wall.scale
+    parts, panels = np.concatenate(found), wall.panels
+    for end, way in enumerate((-1, 1)):
+        side = panels.panel_side[parts["panel"]]
+        is_tip = (parts["s"][:, end] == way) & (parts["panel"] == panels.side_start[side + end] - end)
+        is_tip &= wall.side_length[side] * parts["scale"] > SHORT_SIDE
+        tips = parts[is_tip]
+        cuts = way + (tips["s"][:, 1 - end, None] - way) * GRADING
+        pieces = np.repeat(tips, len(GRADING) - 1)
+        pieces["s"][:, end], pieces["s"][:, 1 - end] = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+        parts = np.concatenate([parts[~is_tip], pieces])
+    return parts

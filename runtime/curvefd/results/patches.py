@@ -1,46 +1,89 @@
-"""Polynomial patches of a solution near the wall, fitted when first needed."""
+"""Local fits of a solution on one level (see patch.h)."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..scheme.boundary import WallConditions
-from ..scheme.data import TERMS, Data
-from ..scheme.scheme import RightSide
+from ..scheme.data import TERMS
+from ..scheme.joints import FOR_PATCHES
+from ..scheme.level import Sampled
+from ..scheme.rows import Stencils
 from ..support import kernels
 
-CHUNK = 1 << 15  # patches per call, so that Ctrl-C is heard
+SINGULAR_TERM, MOST_SINGULAR = kernels.record("singular_term"), kernels.constant("MOST_SINGULAR")
+NO_TERM = np.zeros((), SINGULAR_TERM)
+NO_TERM["function"] = -1
+CHUNK = 1 << 15  # fits per call, so that Ctrl-C is heard
+
+
+class Patches(NamedTuple):
+    polynomials: np.ndarray  # (n, TERMS), about the centres
+    terms: np.ndarray  # (n, MOST_SINGULAR) records
+    misfit: np.ndarray  # (n,) root mean square
 
 
 class PatchFitter:
     """Fits local solutions of the equation to the nodal values and the boundary data."""
 
-    def __init__(self, right_side: RightSide, conditions: WallConditions, values: np.ndarray) -> None:
-        self.problem, self.data, self.given = right_side.problem, right_side.data, right_side.given
-        self.conditions, self.values = conditions, values
-        self.poor_places = np.empty((0, 2))  # near the wall, where the checks found that no patch fits well
+    def __init__(
+        self, sampled: Sampled, conditions: WallConditions, values: np.ndarray, purpose: int = FOR_PATCHES
+    ) -> None:
+        self.data, self.given, self.conditions, self.values, self.purpose = (
+            sampled.data,
+            sampled.given,
+            conditions,
+            values,
+            purpose,
+        )
+        self._known = kernels.Struct(
+            "known",
+            data=self.data.struct,
+            conditions=conditions.struct,
+            given=self.given,
+            amplitudes=sampled.amplitudes,
+            values=values,
+        )
 
-    def at_nodes(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The patches, and for each its misfit and that of the best patch of degree 4."""
-        return self._fit(self.data, self.data.grid.points(nodes))
-
-    def at_wall_points(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._fit(Data(self.problem, self.data.grid, points), points)
-
-    def _fit(self, data: Data, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        patches, misfit = np.empty((len(centres), TERMS)), np.empty((len(centres), 2))
-        for start in range(0, len(centres), CHUNK):
-            part = slice(start, start + CHUNK)
+    def __call__(self, centres: np.ndarray) -> Patches:
+        """About nodes of the level or points of its wall."""
+        count = len(centres)
+        found = Patches(np.empty((count, TERMS)), np.empty((count, MOST_SINGULAR), SINGULAR_TERM), np.empty(count))
+        for start in range(0, count, CHUNK):
+            at, patches, terms, misfit = (array[start : start + CHUNK] for array in (centres, *found))
             if not kernels.call(
                 "fit_patches",
-                data=data.struct,
-                conditions=self.conditions.struct,
-                given=self.given,
-                values=self.values,
-                n=len(centres[part]),
-                centres=centres[part],
-                patches=patches[part],
-                misfit=misfit[part],
+                known=self._known,
+                purpose=self.purpose,
+                n=len(at),
+                centres=at,
+                patches=patches,
+                terms=terms,
+                misfit=misfit,
             ):
                 raise MemoryError
-        return patches, misfit
+        return found
+
+    def truncation(self, rows: Stencils) -> np.ndarray:
+        """(2, rows): the rows' truncation errors, and the misfits of the fits that gave them."""
+        found = np.empty((2, len(rows.nodes)))
+        for start in range(0, len(rows.nodes), CHUNK):
+            nodes, targets, weights, diagonal, truncation, misfit = (
+                array[start : start + CHUNK] for array in (*rows, *found)
+            )
+            if not kernels.call(
+                "fit_truncation",
+                known=self._known,
+                n=len(nodes),
+                width=targets.shape[1],
+                centres=self.data.grid.points(nodes),
+                targets=targets,
+                weights=weights,
+                diagonal=diagonal,
+                truncation=truncation,
+                misfit=misfit,
+            ):
+                raise MemoryError
+        return found

@@ -30,8 +30,8 @@ class Report:
     """What a solve did. It prints as a few lines.
 
     Attributes:
-        unknowns: The number of nodes.
-        h: The grid step.
+        unknowns: The number of nodes, on all levels.
+        h: The step of the base lattice.
         order: The order of the scheme.
         closure: The scheme at the boundary.
         rows: How many rows of each kind the matrix has.
@@ -42,6 +42,7 @@ class Report:
         residual: Its last residual: relative, in the max norm.
         times: Seconds in each stage.
         warnings: The text of each `AccuracyWarning`.
+        levels: How many lattices there are. Each has half the step of the last.
         threads: How many threads the kernels had, on each rank. None if a saved file does not say.
         instruction_set: The vector instructions that they used, such as "AVX2". None if a saved file does not say.
     """
@@ -58,6 +59,7 @@ class Report:
     residual: float
     times: dict[str, float]
     warnings: list[str] = field(default_factory=list)
+    levels: int = field(default=1, kw_only=True)
     threads: int | None = field(default_factory=_threads, kw_only=True)
     instruction_set: str | None = field(default_factory=_instruction_set, kw_only=True)
 
@@ -70,6 +72,8 @@ class Report:
             "solver": f"{self.solver}, {self.iterations} iterations, residual {self.residual:.1e}",
             "seconds": ", ".join(f"{name} {seconds:.3g}" for name, seconds in self.times.items()),
         }
+        if self.levels > 1:
+            lines["levels"] = f"{self.levels}, down to h = {self.h / 2 ** (self.levels - 1):.3g}"
         if self.threads and self.instruction_set:
             lines["machine"] = f"{self.threads} thread{'s' * (self.threads > 1)}, {self.instruction_set} instructions"
         pairs = [*lines.items(), *(("warning", text) for text in self.warnings)]

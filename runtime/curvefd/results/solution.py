@@ -7,64 +7,85 @@ import math
 import numbers
 import os
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import DataError, place, warn
-from ..grid.grid import Grid
 from ..grid.wall import MARGIN
-from .flux import all_side_fluxes
-from .interpolant import Interpolant
-from .patches import PatchFitter
+from ..scheme.joints import CANCELLED
 from .report import Report
+from .rounded import onto_wall
+from .solved import Answers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Solution:
-    """u at the nodes and, when called, anywhere in the closed domain. `solve` makes it."""
+class Level(NamedTuple):
+    """One lattice of a solution."""
 
-    def __init__(
-        self, grid: Grid, values: np.ndarray, fitter: PatchFitter, report: Report, row_kinds: dict[str, np.ndarray]
-    ) -> None:
-        self._grid, self._fitter, self._row_kinds = grid, fitter, row_kinds
-        self.h = grid.wall.h
-        self.values = values
-        self.values.flags.writeable = False  # everything else is derived from them, some of it later
-        self.report = report
-        self.error_estimate: float | None = None
-        self._limits: tuple[float, float] | None = None  # known bounds of u, which patches overshoot at singularities
+    h: float
+    points: np.ndarray  # (n, 2)
+    values: np.ndarray  # (n,)
+
+
+class Solution:
+    """u at the nodes and, when called, anywhere in the closed domain. `solve` makes it.
+
+    Attributes:
+        h: The step of the base lattice.
+        values: u at `points`.
+        report: What the solve did.
+        error_estimate: The estimated largest error, relative to the range of u, if the solve had a `tol`.
+    """
+
+    def __init__(self, answers: Answers, report: Report, error_estimate: float | None = None) -> None:
+        self._answers, self._grid = answers, answers.grids[0]
+        self.h = self._grid.wall.h
+        self.values = self._grid.pick(answers.values)[self._grid.owned]
+        self.report, self.error_estimate = report, error_estimate
 
     def __repr__(self) -> str:
-        return f"<Solution: {len(self.values)} nodes at h = {self.h:.6g}>"
+        finer, count = len(self._answers.values) - len(self.values), len(self._answers.grids) - 1
+        refined = f", and {finer} on {count} finer level{'s' * (count > 1)}" if count else ""
+        return f"<Solution: {len(self.values)} nodes at h = {self.h:.6g}{refined}>"
 
     @cached_property
     def points(self) -> np.ndarray:
-        """(N, 2): the nodes strictly inside the domain."""
-        return self._grid.physical_points()
+        """(N, 2): the nodes of the base lattice, which lie strictly inside the domain."""
+        return self._grid.physical_points(self._grid.owned)
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        """Every lattice, from the base one down, each with its `h`, `points` and `values`."""
+        levels = [Level(self.h, self.points, self.values)]
+        for grid in self._answers.grids[1:]:
+            members = np.flatnonzero(grid.is_member)
+            levels.append(Level(grid.wall.h, grid.physical_points(members), grid.pick(self._answers.values)[members]))
+        return tuple(levels)
+
+    def estimate_error(self) -> float:
+        """The largest error anywhere in the domain, relative to the range of u, as estimated from u itself."""
+        return self._answers.error() if self.error_estimate is None else self.error_estimate
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
         """u at points of the closed domain, and NaN outside it. x and y broadcast."""
         x, y = _coordinates(x, y)
-        values = self._evaluate(x, y, gradient=False)
-        if self._limits is not None:
-            np.clip(values, *self._limits, out=values)
-        return values.reshape(x.shape)[()]
+        return self._read(x, y, gradient=False).reshape(x.shape)[()]
 
     def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
         """∇u at the given points, or else at every node, on a last axis of length 2."""
         if x is None and y is None:
-            return self._interpolant.evaluate(self._grid.points(slice(None)), gradient=True) / self.h
+            return self._answers.nested.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
         x, y = _coordinates(x, y)
-        return (self._evaluate(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
+        return (self._read(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
 
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         """(n, 2) points and ∇u there by the stencils of Han and Sim: at interior nodes, then at base points on
         Dirichlet walls. Points where no stencil fits are left out; `gradient` has none missing and is more accurate."""
-        points, gradients = self._stencil_gradient()
+        points, gradients = self._answers.stencil_gradient()
         better = self.gradient(*points.T)
         miss, noise = abs(gradients - better).max(axis=1), 1e-10 * abs(self.values).max() / self.h
         if len(points) and miss.max() > 0.1 * abs(better).max() + noise:
@@ -72,25 +93,25 @@ class Solution:
             warn(f"The stencil gradient is off by about {miss.max():.2g} at {where}. Use gradient(), or a finer h.")
         return points, gradients
 
-    def _stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
-        from ..scheme.taylor import stencil_gradient
-
-        return stencil_gradient(self._fitter.problem, self._fitter.data, self.values, self.report.order)
-
     def integral(self) -> float:
         """∫u over the domain."""
-        return self._interpolant.integral() * self.h**2
+        return self._answers.nested.integral() * self.h**2
 
     def flux(self, k: int = 0, piece: int | None = None) -> float:
         """∮ a ∂u/∂n over boundary k, or over one piece of it. n points out of the domain."""
         panels = self._grid.wall.panels
         counts = panels.piece_counts
         k = _index(k, len(counts), "The domain", "boundary")
-        sides = slice(panels.loop_start[k], panels.loop_start[k + 1])
-        fluxes = self._side_fluxes[sides]
+        sides = np.arange(panels.loop_start[k], panels.loop_start[k + 1])
         if piece is not None:
-            fluxes = fluxes[panels.side_piece[sides] == _index(piece, counts[k], f"Boundary {k}", "piece")]
-        return math.fsum(fluxes)
+            sides = sides[panels.side_piece[sides] == _index(piece, counts[k], f"Boundary {k}", "piece")]
+        return self._flux_through(sides)
+
+    def _flux_through(self, sides: np.ndarray) -> float:
+        divergence = self._answers.divergence
+        if abs(total := divergence[sides].sum()) > CANCELLED * abs(divergence).max():
+            return math.copysign(math.inf, total)
+        return math.fsum(self._answers.side_fluxes[sides])
 
     def to_grid(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """x (nx,), y (ny,) and values[j, i] at (x[i], y[j]), with NaN outside the closed domain."""
@@ -134,18 +155,20 @@ class Solution:
         duplicate = copy.copy(self)  # all but these two is read-only
         duplicate.report = copy.deepcopy(self.report, memo)
         duplicate.__dict__.pop("points", None)
+        duplicate.__dict__.pop("levels", None)
         return duplicate
 
-    def _evaluate(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
-        return self._interpolant.evaluate(self._grid.wall.scaled(x, y), gradient)
+    def _read(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
+        wall = self._grid.wall
+        result = self._evaluate(wall.scaled(x, y), gradient)
+        outside = np.flatnonzero(np.isnan(result[:, 0] if gradient else result))
+        if self._grid.comm.max(len(outside)):
+            moved, feet = onto_wall(wall, x.ravel()[outside], y.ravel()[outside])
+            result[outside[moved]] = self._evaluate(feet, gradient)
+        return result
 
-    @cached_property
-    def _interpolant(self) -> Interpolant:
-        return Interpolant(self._grid, self.values, self._fitter)
-
-    @cached_property
-    def _side_fluxes(self) -> np.ndarray:
-        return all_side_fluxes(self._interpolant)
+    def _evaluate(self, points: np.ndarray, gradient: bool) -> np.ndarray:
+        return self._answers.nested.evaluate(points, gradient)
 
 
 def _coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:

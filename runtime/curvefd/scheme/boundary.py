@@ -6,28 +6,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..grid.wall import Wall
+from ..grid.wall import Wall, bins
 from ..problem.conditions import Condition
 from ..problem.problem import Problem
+from ..shapes.panels import Panels
 from ..support import kernels
 from .data import positive_a
 
 Group = tuple[Condition, np.ndarray | slice, tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]
+OTHER_VALUE = 1e-10  # of the largest g: a limit is known no better
+
+
+def side_conditions(problem: Problem, panels: Panels) -> tuple[list[Condition], np.ndarray]:
+    """The distinct conditions, and which of them holds on each side."""
+    of_piece = [condition for row in problem.conditions for condition in row]
+    numbers = {condition: k for k, condition in enumerate(dict.fromkeys(of_piece))}
+    if len(numbers) == 1:
+        return of_piece[:1], np.zeros(len(panels.side_piece), int)
+    first = np.cumsum([0, *map(len, problem.conditions)])
+    return list(numbers), np.array(list(map(numbers.get, of_piece)))[first[panels.side_loop] + panels.side_piece]
 
 
 def by_condition(problem: Problem, wall: Wall, wall_points: np.ndarray) -> Iterator[Group]:
     """Each distinct condition, with the wall points where it holds and their x, y, t and normal."""
-    panels = wall.panels
-    pieces = zip(panels.side_loop.tolist(), panels.side_piece.tolist(), strict=True)
-    of_side = [problem.conditions[loop][piece] for loop, piece in pieces]
-    numbers = {condition: k for k, condition in enumerate(dict.fromkeys(of_side))}
+    conditions, of_side = side_conditions(problem, wall.panels)
     groups: list[np.ndarray | slice] = [slice(None)]
-    if len(numbers) > 1:
-        labels = np.array([numbers[condition] for condition in of_side])[wall.side_of(wall_points)]
-        ends = np.cumsum(np.bincount(labels, minlength=len(numbers)))
+    if len(conditions) > 1:
+        labels = of_side[wall.side_of(wall_points)]
+        ends = np.cumsum(np.bincount(labels, minlength=len(conditions)))
         groups = [*np.split(np.argsort(labels, kind="stable"), ends[:-1])]
     x, y = wall.physical(wall_points["position"])
-    for condition, group in zip(numbers, groups, strict=True):
+    for condition, group in zip(conditions, groups, strict=True):
         uses_t = condition.g.uses_t or (condition.alpha is not None and condition.alpha.uses_t)
         t = wall.parameter(wall_points[group]) if uses_t else None
         yield condition, group, (x[group], y[group], t, wall_points["normal"][group])
@@ -36,10 +45,8 @@ def by_condition(problem: Problem, wall: Wall, wall_points: np.ndarray) -> Itera
 class WallConditions:
     """slope ∂u/∂n + level u = given at each wall point, in grid units and scaled so that slope + |level| = 1."""
 
-    def __init__(
-        self, problem: Problem, wall: Wall, wall_points: np.ndarray, singular: np.ndarray | None = None
-    ) -> None:
-        self.wall, self.points = wall, wall_points
+    def __init__(self, problem: Problem, wall: Wall, wall_points: np.ndarray, singular: np.ndarray) -> None:
+        self.wall, self.points, self.singular = wall, wall_points, singular
         self.slope, self.level, self._scale = (
             np.zeros(len(wall_points)),
             np.ones(len(wall_points)),
@@ -53,12 +60,20 @@ class WallConditions:
                 scale = self._scale[group] = 1 / (slope + abs(level))
                 self.slope[group], self.level[group] = slope * scale, level * scale
         fields = {"count": len(wall_points), "points": wall_points, "slope": self.slope, "level": self.level}
-        if singular is not None:
-            fields |= {"singular": singular, "singular_bins": wall.bin(singular)}
+        if len(singular):
+            fields |= {"singular": singular, "singular_bins": bins(singular["position"])}
+            fields["largest_radius"] = singular["radius"].max()
         self.struct = kernels.Struct("conditions", **fields)
 
-    def given(self, problem: Problem) -> np.ndarray:
+    def given(self, problem: Problem, limits: np.ndarray) -> np.ndarray:
+        """`limits` are those of g at the ends of each side, where g itself may give the value of the next."""
         values = np.empty(len(self.points))
         for condition, group, at in by_condition(problem, self.wall, self.points):
             values[group] = condition.g(*at)
+        at_end = np.flatnonzero(abs(self.points["s"]) == 1)
+        panels, end = self.points["panel"][at_end], (self.points["s"][at_end] > 0).astype(int)
+        side = self.wall.panels.panel_side[panels]
+        is_off = abs(values[at_end] - limits[side, end]) > OTHER_VALUE * abs(limits).max()
+        is_off &= panels == self.wall.panels.side_start[side + end] - end
+        values[at_end[is_off]] = limits[side, end][is_off]
         return values * self._scale

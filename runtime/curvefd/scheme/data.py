@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import DataError, place
 from ..grid.grid import Grid
+from ..grid.wall import bins
 from ..problem.fields import Field
 from ..problem.problem import Problem
 from ..support import kernels
@@ -36,23 +37,22 @@ def positive_a(a: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 class Data:
-    """Gives jets at every node; or, if `points` are given, at just those points of the closed domain."""
+    """Gives jets at the level's nodes and on its wall."""
 
-    def __init__(self, problem: Problem, grid: Grid, points: np.ndarray | None = None) -> None:
+    def __init__(self, problem: Problem, grid: Grid) -> None:
         self.problem, self.grid = problem, grid
         self.fields = 5 if problem.b else 3 if problem.c.constant != 0 else 1 if problem.a.constant else 2
         self.family = FAMILIES[self.fields]
-        self._plan_tiles(grid.points(np.flatnonzero(grid.depth < CENTRAL_REACH)) if points is None else points)
+        self._plan_tiles(grid.points(np.flatnonzero(grid.is_member & (grid.depth < CENTRAL_REACH))))
         self._fit_points: np.ndarray | None = None
-        self.values = self._sample(grid.nodes) if points is None else None
+        self.samples = self._sample(grid.nodes)
         self._fit()
 
     def with_source(self, problem: Problem) -> Data:
         """The data of a problem that differs only in f."""
-        assert self.values is not None
         changed = copy.copy(self)
         changed.problem = problem
-        changed.values = changed._sample(self.grid.nodes, self.values.copy())
+        changed.samples = changed._sample(self.grid.nodes, self.samples.copy())
         changed._fit()
         return changed
 
@@ -93,49 +93,40 @@ class Data:
         return samples
 
     def _plan_tiles(self, points: np.ndarray) -> None:
-        """One disc for each tile that holds some of the points, about their mean."""
-        lines, across = self.grid.lines, self.grid.wall.nx // TILE + 1
-        first = lines.start // TILE
-        self._tile = np.full((lines.stop // TILE - first + 1, across), -1, np.int32)
-        i, j = ((points[:, axis] + 0.5).astype(int) // TILE for axis in (0, 1))
-        keys = (j - first) * across + i
-        table = self._tile.ravel()
-        table[keys] = 0
-        used = np.flatnonzero(table == 0)
-        table[used] = np.arange(len(used))
-        member = table[keys]
-        self.discs = np.zeros((len(used), 3))
-        counts = np.bincount(member)
+        """One disc for each tile that holds some of the points, about their mean, or that the wall alone passes."""
+        on_wall = self.grid.wall.points["position"]
+        both = np.concatenate([points, on_wall[self.grid.is_near(on_wall)]])
+        tiles, member = np.unique(np.floor((both + 0.5) / TILE) @ [1j, 1], return_inverse=True)
+        self._tiles = tiles.view(float).reshape(-1, 2)
+        weights = np.ones(len(both))
+        weights[len(points) :] = np.bincount(member[: len(points)], minlength=len(tiles))[member[len(points) :]] == 0
+        corner = TILE * self._tiles[:, ::-1]  # means of small numbers keep their digits on the finest levels
+        offsets, counts = (both - corner[member]) * weights[:, None], np.bincount(member, weights)
+        self.discs = np.zeros((len(tiles), 3))
         for axis in (0, 1):
-            self.discs[:, axis] = np.bincount(member, points[:, axis]) / counts
+            self.discs[:, axis] = corner[:, axis] + np.bincount(member, offsets[:, axis]) / counts
 
     def _plan_samples(self) -> np.ndarray:
         grid, wall = self.grid, self.grid.wall
-        wanted = np.zeros(grid.fine.shape, np.uint8)
+        wanted = np.zeros(grid.fine.size, np.uint8)
         kernels.call("plan_fits", grid=grid.struct, tiles=len(self.discs), discs=self.discs, wanted=wanted)
         self._keys = np.flatnonzero(wanted.view(bool))
         # Samples on the wall turn extrapolation into interpolation. Those at corners have no one way in.
         chosen = np.zeros(len(wall.points), bool)
         chosen[::2] = True
-        chosen[wall.side_start[:-1]] = chosen[wall.side_start[1:] - 1] = False
-        wall_points = wall.points[chosen]
-        wall_points = wall_points[
-            (wall_points["position"][:, 1] > grid.lines.start) & (wall_points["position"][:, 1] < grid.lines.stop)
-        ]
-        self._rim = wall_points["position"] - 2 * wall.tolerance * wall_points["normal"]
-        self._rim_bins = wall.bin(self._rim)
-        points = np.empty((len(self._keys) + len(self._rim), 2))
-        line = self._keys // (2 * wall.nx)
-        column = self._keys - line * (2 * wall.nx)
-        points[: len(line), 0], points[: len(line), 1] = column / 2, line / 2 + grid.lines.start
-        points[len(line) :] = self._rim
-        return points
+        chosen[wall.run_start[:-1]] = chosen[wall.run_start[1:] - 1] = False
+        chosen &= grid.find_cells(wall.points["position"]) >= 0
+        self._rim = wall.points["position"][chosen] - 2 * wall.tolerance * wall.points["normal"][chosen]
+        self._rim_bins = bins(self._rim)
+        points = np.empty((len(self._keys), 2))
+        kernels.call("fine_points", window=grid.window, n=len(points), keys=self._keys, points=points)
+        return np.concatenate([points, self._rim])
 
     def _fit(self) -> None:
         grid, tiles = self.grid, len(self.discs)
         polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
         if self.is_constant:
-            polynomials[:, :, 0] = self._sample(self.discs[:1]).T
+            polynomials[:, :, 0] = self._sample(np.zeros((1, 2))).T
         else:
             if self._fit_points is None:
                 self._fit_points = self._plan_samples()
@@ -162,10 +153,9 @@ class Data:
             "data",
             grid=grid.struct,
             fields=self.fields,
-            values=self.values,
+            values=self.samples,
             tile_count=tiles,
-            tiles_across=self._tile.shape[1],
-            tile=self._tile,
+            tiles=self._tiles,
             discs=self.discs,
             polynomials=polynomials,
         )

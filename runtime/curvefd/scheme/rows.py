@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..solvers.matrix import GridMatrix
+from ..solvers.matrix import NEIGHBOURS, GridMatrix
 from ..support import kernels
 from .data import LOG_A, Data
 
 # The knight's moves at which Im z⁴ is positive. Mirrored in the x axis, they are those where it is negative.
 KNIGHTS = np.array([(2, 1), (-1, 2), (-2, -1), (1, -2)])
+
+
+class Stencils(NamedTuple):
+    """Rows as diagonal u = Σ weights (u or a datum at targets) + …, where target −1 − k is wall point k."""
+
+    nodes: np.ndarray
+    targets: np.ndarray  # (nodes, width)
+    weights: np.ndarray  # (nodes, width), and 0 where unused
+    diagonal: np.ndarray
 
 
 class Rows:
@@ -24,6 +34,12 @@ class Rows:
     values: np.ndarray
     kinds: dict[str, np.ndarray]  # for the report: the nodes with each kind of row
     fallbacks: dict[str, int]
+
+    def stencils(self) -> Stencils:
+        is_used = np.arange(self.lengths.max(initial=1)) < self.lengths[:, None]
+        targets, weights = np.zeros(is_used.shape, np.int64), np.zeros(is_used.shape)
+        targets[is_used], weights[is_used] = self.columns, -self.values
+        return Stencils(self.nodes, targets, weights, self.row_sums + weights.sum(axis=1))
 
 
 class InteriorRows:
@@ -65,20 +81,45 @@ class InteriorRows:
         )
         return rhs
 
+    def truncation(self, data: Data, values: np.ndarray) -> np.ndarray:
+        """Each row's truncation error, or NaN where its stencil does not fit at twice the step."""
+        truncation = np.empty(len(values))
+        kernels.call(
+            "interior_truncation",
+            data=data.struct,
+            order=self.order,
+            depth=self.depth,
+            n=len(values),
+            values=values,
+            truncation=truncation,
+        )
+        return truncation
+
+    def stencils(self, nodes: np.ndarray) -> Stencils:
+        """A target is −1 where there is no node."""
+        targets = self.grid.find(self.grid.nodes[nodes, None] + NEIGHBOURS)
+        weights = -self.near[:, nodes].T
+        if self.swirl is not None:
+            knights, wide = self._knights(nodes)
+            targets, weights = np.hstack([targets, knights]), np.hstack([weights, wide])
+        weights = np.ascontiguousarray(weights)
+        return Stencils(nodes, targets.astype(np.int64), weights, self.row_sums[nodes] + weights.sum(axis=1))
+
     def wide_part(self, replaced: np.ndarray) -> Rows:
-        """The entries a knight's move away: −|γ| ± γ, of which four are zero."""
         assert self.swirl is not None
         self.swirl[replaced] = 0
         part = Rows()
         part.nodes = np.flatnonzero(self.swirl)
-        swirl, (i, j) = self.swirl[part.nodes], self.grid.nodes[part.nodes].T
-        index = self.grid.index
-        cells = (j - self.grid.lines.start).astype(np.int64) * index.shape[1] + i
-        down = np.where(swirl < 0, index.shape[1], -index.shape[1])
-        part.columns = np.stack([index.ravel()[cells + di + dj * down] for di, dj in KNIGHTS], axis=1).ravel()
-        part.values = np.repeat(-2 * abs(swirl), 4)
-        part.lengths = np.full(len(swirl), 4)
+        knights, weights = self._knights(part.nodes)
+        part.columns, part.values, part.lengths = knights.ravel(), -weights.ravel(), np.full(len(knights), 4)
         return part
+
+    def _knights(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes a knight's move away, and their weights: |γ| ± γ, of which four are zero."""
+        assert self.swirl is not None
+        swirl = self.swirl[nodes, None]
+        points = self.grid.nodes[nodes, None] + np.where(swirl[:, None] < 0, KNIGHTS, KNIGHTS * (1, -1))
+        return self.grid.find(points), np.repeat(2 * abs(swirl), 4, axis=1)
 
 
 def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -> GridMatrix:
@@ -88,7 +129,6 @@ def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -
     for rows in closures:
         interior.row_sums[rows.nodes] = rows.row_sums
     parts = [*closures] if interior.swirl is None else [*closures, interior.wide_part(replaced)]
-    interior.swirl = None
     nodes, lengths, columns, values = (
         np.concatenate([getattr(part, name) for part in parts]) for name in ("nodes", "lengths", "columns", "values")
     )
@@ -99,7 +139,6 @@ def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -
         start = np.concatenate([[0], np.cumsum(lengths)])
         entries = np.repeat(old_start - start[:-1], lengths) + np.arange(start[-1])
         columns, values = columns[entries], values[entries]
-    assert data.values is not None
-    log_a = None if data.problem.a.constant else -data.values[LOG_A]
+    log_a = None if data.problem.a.constant else -data.samples[LOG_A]
     far = nodes.astype(np.int32), start, columns, values
     return GridMatrix(data.grid.index, interior.near, interior.row_sums, *far, replaced.astype(np.int32), log_a)

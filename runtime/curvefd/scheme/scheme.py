@@ -1,7 +1,9 @@
-"""A problem discretised on one grid: its matrix, and right-hand sides for any f and g."""
+"""A problem discretised on nested lattices: its matrix, and right-hand sides for any f and g."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,11 +13,12 @@ from ..errors import DataError
 from ..grid.grid import Grid
 from ..problem.options import Options
 from ..problem.problem import Problem
+from ..solvers.matrix import Matrix, SparseMatrix
 from ..support.progress import stage
-from . import corners
-from .collocation import CollocationRows
-from .data import REACTION, Data
-from .rows import InteriorRows, Rows, build_matrix
+from .data import LOG_A, REACTION
+from .joints import LEFT_BEYOND, Joints
+from .level import Level, Sampled
+from .rows import build_matrix
 
 
 @dataclass
@@ -23,77 +26,97 @@ class RightSide:
     """One f and g as the scheme sees them."""
 
     problem: Problem
-    data: Data
-    given: np.ndarray  # the datum at each wall point of the scheme's conditions
+    joints: Joints
+    levels: list[Sampled]
     rhs: np.ndarray
 
 
 class Scheme:
-    """On a window, only the nodes that it owns get the closure's rows."""
-
-    def __init__(self, problem: Problem, grid: Grid, options: Options, times: dict[str, float]) -> None:
-        self.grid, self.options = grid, options
+    def __init__(self, problem: Problem, grids: Sequence[Grid], options: Options, times: dict[str, float]) -> None:
+        self.grids, self.grid, self.options = grids, grids[0], options
         if options.closure == "taylor":
             _check_taylor(problem)
-        with stage(times, "data"):
-            data = Data(problem, grid)
-        with stage(times, "interior rows"):
-            self.interior = interior = InteriorRows(data, options.order)
         with stage(times, "boundary rows"):
-            wanted, first = grid.owned, grid.owned.start
-            shallow = np.flatnonzero(grid.depth[wanted] < interior.depth) + first
-            # A collocation row stands in for an interior one whose signs would break the maximum principle.
-            self.wrong_sign = np.flatnonzero(interior.wrong_sign[wanted].view(bool)) + first
-            rest = np.union1d(shallow, self.wrong_sign) if len(self.wrong_sign) else shallow
-            singular = corners.singular_functions(problem, grid.wall) if options.singular_corners else None
-            if singular is not None:
-                rest = np.union1d(rest, corners.nodes_near(grid, singular))
-            self.taylor = None
-            if options.closure == "taylor":
-                from .taylor import TaylorRows
+            self.joints = Joints(problem, self.grid.wall, options.tol or LEFT_BEYOND)
+        self.levels = [Level(problem, grid, self.joints, options, times) for grid in grids]
+        with stage(times, "boundary rows"):
+            base = self.levels[0]
+            is_uniform = len(grids) == 1
+            self.matrix: Matrix = (
+                build_matrix(base.sampled.data, base.interior, base.closures) if is_uniform else self._join()
+            )
+            self.right_side = self._right_side(problem, self.joints, [level.sampled for level in self.levels])
 
-                self.taylor = TaylorRows(data, shallow, self.wrong_sign, options.order)
-                rest = np.setdiff1d(rest, self.taylor.nodes)
-            self.collocation = CollocationRows(data, rest, options.order, singular)
-            self.conditions = self.collocation.conditions
-            self.closures: list[Rows] = [self.collocation] + ([self.taylor] if self.taylor else [])
-            self.matrix = build_matrix(data, interior, self.closures)
-            self.right_side = self._close(problem, data, interior.first_rhs)
+    def __len__(self) -> int:
+        return len(self.matrix)
 
     def right_side_of(self, problem: Problem) -> RightSide:
-        """The right_side of a problem that differs from the first only in f and g."""
-        if problem.f is self.right_side.problem.f:
-            return self._close(problem, self.right_side.data, self.right_side.rhs.copy())
-        data = self.right_side.data.with_source(problem)
-        return self._close(problem, data, self.interior.rhs(data))
+        """Of a problem that differs from the first only in f and g."""
+        joints = (
+            self.joints if problem.conditions is self.right_side.problem.conditions else Joints(problem, self.grid.wall)
+        )
+        return self._right_side(problem, joints, [level.resample(problem, joints) for level in self.levels])
 
-    def _close(self, problem: Problem, data: Data, rhs: np.ndarray) -> RightSide:
-        """Complete a right-hand side that holds the interior rows' part."""
-        given = self.conditions.given(problem)
-        rhs[self.collocation.nodes] = self.collocation.rhs(data, given)
-        if self.taylor:
-            rhs[self.taylor.nodes] = self.taylor.rhs(problem, data)
-        return RightSide(problem, data, given, rhs)
+    def _right_side(self, problem: Problem, joints: Joints, sampled: list[Sampled]) -> RightSide:
+        return RightSide(problem, joints, sampled, self.by_row([part.rhs for part in sampled]))
+
+    def by_row(self, parts: Sequence[np.ndarray]) -> np.ndarray:
+        """One array over the unknowns from arrays over each level's nodes, by the level that makes the row."""
+        if len(parts) == 1:
+            return parts[0]
+        whole = np.empty((self.grids[-1].total, *parts[0].shape[1:]), parts[0].dtype)
+        for level, part in zip(self.levels, parts, strict=True):
+            nodes = np.flatnonzero(level.has_row)
+            whole[level.grid.unknowns(nodes)] = part[nodes]
+        return whole
+
+    def _join(self) -> SparseMatrix:
+        rows, columns, values, closure_rows = [], [], [], []
+        for level in self.levels:
+            for nodes, targets, weights, _ in level.stencils(np.flatnonzero(level.has_interior_row())):
+                is_entry = (targets >= 0) & (weights != 0)
+                rows.append(np.repeat(level.grid.unknowns(nodes), is_entry.sum(axis=1)))
+                columns.append(level.grid.unknowns(targets[is_entry]))
+                values.append(-weights[is_entry])
+            level.interior.row_sums[level.collocation.nodes] = level.collocation.row_sums
+            closure_rows.append(level.grid.unknowns(level.collocation.nodes))
+        is_constant = self.levels[0].sampled.data.problem.a.constant
+        return SparseMatrix.from_entries(
+            *(np.concatenate(parts) for parts in (rows, columns, values)),
+            row_sum=self.by_row([level.interior.row_sums for level in self.levels]),
+            closure_rows=np.sort(np.concatenate(closure_rows)),
+            log_a=None if is_constant else -self.field(LOG_A),
+        )
+
+    def field(self, row: int) -> np.ndarray:
+        """One row of the data's samples at every unknown, in the units of its own level."""
+        return self.by_row([level.sampled.data.samples[row] for level in self.levels])
+
+    @cached_property
+    def scales(self) -> np.ndarray:
+        """For each unknown, how many of its level's steps make one of the base lattice."""
+        return self.by_row([np.full(len(grid), grid.wall.scale) for grid in self.grids])
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Every unknown's place, in the units of the base lattice."""
+        return self.by_row([grid.nodes / grid.wall.scale for grid in self.grids])
 
     @cached_property
     def is_indefinite(self) -> bool:
         """Whether c or a Robin coefficient is negative somewhere."""
-        data = self.right_side.data
-        assert data.values is not None
-        is_negative = self.conditions.level.min() < 0 or (data.fields > REACTION and data.values[REACTION].min() < 0)
+        is_negative = any(level.conditions.level.min(initial=0) < 0 for level in self.levels)
+        is_negative |= self.levels[0].sampled.data.fields > REACTION and self.field(REACTION).min() < 0
         return any(self.grid.comm.share(bool(is_negative)))
 
-    def row_kinds(self) -> dict[str, np.ndarray]:
-        """The nodes of each kind of row but the interior one."""
-        return {kind: nodes for rows in self.closures for kind, nodes in rows.kinds.items() if len(nodes)}
+    def row_counts(self) -> dict[str, int]:
+        kinds = sum(
+            (Counter({k: len(v) for k, v in level.row_kinds().items()}) for level in self.levels), Counter[str]()
+        )
+        return {"interior": len(self) - len(self.matrix.closure_rows), **kinds}
 
     def fallbacks(self) -> dict[str, int]:
-        counts = {"wrong interior signs": len(self.wrong_sign)}
-        for rows in self.closures:
-            counts |= rows.fallbacks
-        if self.taylor:
-            counts["collocation for taylor"] = len(self.collocation.nodes)
-        return {reason: count for reason, count in counts.items() if count}
+        return dict(sum((Counter(level.fallbacks()) for level in self.levels), Counter[str]()))
 
 
 def _check_taylor(problem: Problem) -> None:

@@ -5,25 +5,31 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import SolverError
+from .algebraic import AlgebraicSolver
 from .base import LinearSolver
 from .direct import DirectSolver, memory_shortfall
-from .matrix import GridMatrix
+from .matrix import GridMatrix, Matrix
 from .multigrid import MultigridSolver, MultigridStalled
 
 
-def _has_short_waves(matrix: GridMatrix) -> bool:
+def multigrid_for(matrix: Matrix, indefinite: bool) -> LinearSolver:
+    return MultigridSolver(matrix, indefinite) if isinstance(matrix, GridMatrix) else AlgebraicSolver(matrix)
+
+
+def _has_short_waves(matrix: Matrix) -> bool:
     """Whether a negative reaction gives waves of under about 50 nodes, which coarse grids put out of phase."""
-    waves = matrix.row_sum < 0.005 * matrix.near.sum(axis=0)
+    weight = -matrix.near.sum(axis=0) if isinstance(matrix, GridMatrix) else matrix.diagonal
+    waves = matrix.row_sum < -0.005 * weight
     waves[matrix.closure_rows] = False
     return bool(np.count_nonzero(waves) > 0.1 * len(waves))
 
 
 class AutomaticSolver(LinearSolver):
-    def __init__(self, matrix: GridMatrix, indefinite: bool = False) -> None:
+    def __init__(self, matrix: Matrix, indefinite: bool = False) -> None:
         super().__init__(matrix)
         self._indefinite = indefinite
         direct = indefinite and _has_short_waves(matrix) and not memory_shortfall(len(matrix))
-        self._solver: LinearSolver = (DirectSolver if direct else MultigridSolver)(matrix, indefinite)
+        self._solver: LinearSolver = (DirectSolver if direct else multigrid_for)(matrix, indefinite)
         self.method = self._solver.method
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..errors import SolverError
-from .matrix import GridMatrix
+from .matrix import Matrix
 
 # An estimated relative error this small cannot be improved in double precision.
 ROUND_OFF = 3e-15
@@ -28,7 +28,7 @@ class LinearSolver(ABC):
     residual = 0.0  # max |rhs - A u| / max(max |rhs|, max |u|); the rows of A are of size 1 to 20
     fell_back = False
 
-    def __init__(self, matrix: GridMatrix) -> None:
+    def __init__(self, matrix: Matrix) -> None:
         self.matrix = matrix
 
     def __repr__(self) -> str:

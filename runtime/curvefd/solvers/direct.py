@@ -10,7 +10,7 @@ from ..errors import SolverError
 from ..support.memory import memory
 from ..support.progress import announce
 from .base import WORST_ROUND_OFF, LinearSolver, max_norm
-from .matrix import GridMatrix
+from .matrix import Matrix
 
 SINGULAR = (
     "The matrix is singular to working precision. Look for a negative c or Robin coefficient at resonance, a flow "
@@ -33,7 +33,7 @@ def memory_shortfall(nodes: int) -> str:
 class DirectSolver(LinearSolver):
     method = "direct"
 
-    def __init__(self, matrix: GridMatrix, indefinite: bool = False) -> None:
+    def __init__(self, matrix: Matrix, indefinite: bool = False) -> None:
         from scipy.sparse.linalg import splu
 
         super().__init__(matrix)

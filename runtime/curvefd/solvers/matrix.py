@@ -1,8 +1,10 @@
-"""The assembled matrix, stored by grid structure."""
+"""The assembled matrix: by grid structure for one lattice, and by compressed rows for several."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -69,3 +71,48 @@ class GridMatrix:
         rows = np.concatenate([np.broadcast_to(nodes, used.shape)[used], far_rows, nodes])
         columns = np.concatenate([columns[used], self.far_columns, nodes])
         return scipy.sparse.csr_matrix((values, (rows, columns)), shape=(size, size))
+
+
+@dataclass(eq=False)
+class SparseMatrix:
+    """The same difference form and the same sizes of rows as GridMatrix, for unknowns on several lattices."""
+
+    off_diagonal: scipy.sparse.csr_matrix
+    row_sum: np.ndarray
+    closure_rows: np.ndarray
+    log_a: np.ndarray | None = None
+
+    @classmethod
+    def from_entries(cls, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, **rest: Any) -> SparseMatrix:
+        return cls(scipy.sparse.csr_matrix((values, (rows, columns)), shape=(len(rest["row_sum"]),) * 2), **rest)
+
+    def __len__(self) -> int:
+        return len(self.row_sum)
+
+    @cached_property
+    def diagonal(self) -> np.ndarray:
+        return self.row_sum - self.off_diagonal @ np.ones(len(self))
+
+    def apply(self, u: np.ndarray) -> np.ndarray:
+        """A u."""
+        product = np.empty(len(self))
+        u = np.ascontiguousarray(u, dtype=float)
+        kernels.call("sparse_apply", matrix=compressed(self.off_diagonal), row_sum=self.row_sum, u=u, out=product)
+        return product
+
+    def has_m_signs(self) -> bool:
+        return bool(self.off_diagonal.data.max(initial=0) <= 0 and self.diagonal.min() > 0)
+
+    def to_csr(self) -> scipy.sparse.csr_matrix:
+        return (self.off_diagonal + scipy.sparse.diags(self.diagonal)).tocsr()
+
+
+Matrix = GridMatrix | SparseMatrix
+
+
+def compressed(matrix: scipy.sparse.csr_matrix) -> kernels.Struct:
+    """Compressed rows as C sees them. The arrays are shared, not copied."""
+    rows, columns = matrix.shape
+    return kernels.Struct(
+        "sparse", rows=rows, columns=columns, start=matrix.indptr, column=matrix.indices, value=matrix.data
+    )

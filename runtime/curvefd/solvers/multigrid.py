@@ -36,6 +36,7 @@ class MultigridStalled(SolverError):
 
 class MultigridSolver(LinearSolver):
     method = "multigrid"
+    matrix: GridMatrix
 
     def __init__(self, matrix: GridMatrix, indefinite: bool = False) -> None:
         super().__init__(matrix)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..api import _checked, solve
+from ..api import checked, solve
 from ..errors import DataError
 from ..problem.fields import Field, FieldLike, as_field
 from ..problem.options import Options, check_step, positive
@@ -120,7 +120,7 @@ def study(
         DataError: The steps or an option are not valid, or `exact` has no value at a node.
         ResolutionError: A step is too coarse for the problem, or too fine for the memory.
     """
-    problem, options, ladder = _checked(problem), Options(order, closure, origin, solver), checked_steps(steps)
+    problem, options, ladder = checked(problem), Options(order, closure, origin, solver), checked_steps(steps)
     if solver == "petsc":
         raise DataError('A study needs all the nodes in one process. Use another solver than "petsc".')
     values, slopes = _truth(problem, exact)

@@ -3,51 +3,58 @@
 
 typedef struct {
     const cfd_wall *wall;
-    int64_t nx, ny, first_line;
+    const cfd_window *window;
     uint8_t *fine, *depth;
-} window;
+} job;
 
-static uint8_t *fine_line(const window *w, int64_t half_j)
+/* The place in `fine` of a point of the half-step lattice, or NULL. */
+static uint8_t *fine_point(const job *w, int64_t half_i, int64_t half_j)
 {
-    int64_t line = half_j - 2 * w->first_line;
-    /* The outermost lines stay empty, so that every node has all its neighbours in the arrays. */
-    return line >= 2 && line < 2 * w->ny - 2 ? w->fine + line * 2 * w->nx : NULL;
+    const cfd_box *box = cfd_box_of(w->window, half_i >> 1, half_j >> 1);
+    if (!box)
+        return NULL;
+    /* The outermost lines of the base lattice stay empty, so that every node has all its neighbours in the arrays. */
+    const int64_t line = half_j - 2 * box->j;
+    if (w->wall->scale == 1 && (line < 2 || line >= 2 * box->ny - 2))
+        return NULL;
+    return w->fine + cfd_fine_in(box, half_i, half_j);
 }
 
 /* Flips the first half-lattice point to the right of each crossing. */
-static void mark_crossings(const window *w, const cfd_arc *arc)
+static void mark_crossings(const job *w, const cfd_arc *arc)
 {
     double low = cfd_min(arc->y0, arc->y1), high = cfd_max(arc->y0, arc->y1);
     for (int64_t j = cfd_ceil(2 * low); (double)j < 2 * high; j++) {
-        uint8_t *line = fine_line(w, j);
         int64_t i = cfd_ceil(2 * arc->x0);
-        if (line && i != cfd_ceil(2 * arc->x1))
+        if (i != cfd_ceil(2 * arc->x1))
             i = cfd_ceil(2 *
                          cfd_trace_panel(w->wall, arc->panel, cfd_arc_crossing(w->wall, arc, 1, 0.5 * (double)j)).x);
-        if (line && i >= 0 && i < 2 * w->nx)
-            line[i] ^= 1;
+        uint8_t *point = fine_point(w, i, j);
+        if (point)
+            *point ^= 1;
     }
 }
 
-/* Lowers the depth around the cell whose lower left corner is (i, j). */
-static void mark_cell(const window *w, int64_t i, int64_t j)
+void cfd_lower_depth(const cfd_window *window, uint8_t *depths, int64_t i, int64_t j)
 {
-    if (i < CFD_DEEP - 1 || i + CFD_DEEP >= w->nx)
-        return; /* the box has a margin, so no wall is here */
     for (int dj = 1 - CFD_DEEP; dj <= CFD_DEEP; dj++) {
-        int64_t line = j + dj - w->first_line;
-        if (line < 0 || line >= w->ny)
+        const cfd_box *box = cfd_box_of(window, i, j + dj);
+        if (!box)
             continue;
-        uint8_t *depth = w->depth + line * w->nx + i, down = (uint8_t)(dj > 0 ? dj - 1 : -dj);
-        for (int di = 1 - CFD_DEEP; di <= CFD_DEEP; di++) {
+        const int64_t first = i + 1 - CFD_DEEP < box->i ? box->i - i : 1 - CFD_DEEP;
+        const int64_t last = i + CFD_DEEP < box->i + box->nx ? CFD_DEEP : box->i + box->nx - 1 - i;
+        uint8_t *depth = depths + cfd_cell_in(box, i, j + dj), down = (uint8_t)(dj > 0 ? dj - 1 : -dj);
+        for (int64_t di = first; di <= last; di++) {
             uint8_t across = (uint8_t)(di > 0 ? di - 1 : -di), distance = across > down ? across : down;
             depth[di] = depth[di] < distance ? depth[di] : distance;
         }
     }
 }
 
+static void mark_cell(const job *w, int64_t i, int64_t j) { cfd_lower_depth(w->window, w->depth, i, j); }
+
 /* An arc is monotone and no longer than 1, so it meets the cells of its ends and at most one more. */
-static void mark_cells(const window *w, const cfd_arc *arc)
+static void mark_cells(const job *w, const cfd_arc *arc)
 {
     int64_t i0 = cfd_floor(arc->x0), j0 = cfd_floor(arc->y0), i1 = cfd_floor(arc->x1), j1 = cfd_floor(arc->y1);
     if (i0 != i1 || j0 != j1 || arc->s0 == -1)
@@ -60,7 +67,7 @@ static void mark_cells(const window *w, const cfd_arc *arc)
 }
 
 /* Points on the wall are left out: u is no unknown there, and round-off could put them outside the domain. */
-static void drop_points_on(const window *w, const cfd_arc *arc)
+static void drop_points_on(const job *w, const cfd_arc *arc)
 {
     double pad = w->wall->tolerance;
     int64_t left = cfd_ceil(2 * (cfd_min(arc->x0, arc->x1) - pad)),
@@ -69,10 +76,10 @@ static void drop_points_on(const window *w, const cfd_arc *arc)
             high = cfd_floor(2 * (cfd_max(arc->y0, arc->y1) + pad));
     for (int64_t j = low; j <= high; j++)
         for (int64_t i = left; i <= right; i++) {
-            if (i < 0 || i >= 2 * w->nx || !cfd_arc_is_within(w->wall, arc, 0.5 * (double)i, 0.5 * (double)j, pad))
+            if (!cfd_arc_is_within(w->wall, arc, 0.5 * (double)i, 0.5 * (double)j, pad))
                 continue;
-            if (fine_line(w, j))
-                fine_line(w, j)[i] = 0;
+            if (fine_point(w, i, j))
+                *fine_point(w, i, j) = 0;
             for (int corner = 0; corner < 4 && i % 2 == 0 && j % 2 == 0; corner++)
                 mark_cell(w, i / 2 - corner % 2, j / 2 - corner / 2);
         }
@@ -80,56 +87,94 @@ static void drop_points_on(const window *w, const cfd_arc *arc)
 
 static void fill_between_marks(uint8_t *line, int64_t length)
 {
-    uint8_t *end = line + length, *enter, *leave;
-    while ((enter = memchr(line, 1, (size_t)(end - line))) &&
-           (leave = memchr(enter + 1, 1, (size_t)(end - enter - 1)))) {
-        memset(enter, 1, (size_t)(leave - enter));
-        *leave = 0;
-        line = leave + 1;
+    for (uint8_t *end = line + length, *enter; (enter = memchr(line, 1, (size_t)(end - line)));) {
+        uint8_t *leave = memchr(enter + 1, 1, (size_t)(end - enter - 1));
+        memset(enter, 1, (size_t)((leave ? leave : end) - enter));
+        if (!leave)
+            return;
+        *leave = 0, line = leave + 1;
     }
 }
 
-void cfd_classify(const cfd_wall *wall, int64_t nx, int64_t ny, int64_t first_line, uint8_t *fine, uint8_t *depth,
-                  int64_t *line_start)
+/* A line of a refined level may start inside. The whole wall tells, at the point where it is least in doubt. */
+static void orient_line(const job *w, const cfd_box *band, int64_t half_j)
 {
-    const window w = {wall, nx, ny, first_line, fine, depth};
+    uint8_t *line = w->fine + cfd_fine_in(band, 2 * band->i, half_j);
+    const uint8_t *depth = w->depth + cfd_cell_in(band, band->i, half_j >> 1);
+    int64_t best = 1;
+    for (int64_t k = 2; k < band->nx - 1; k++)
+        best = depth[k] > depth[best] ? k : best;
+    const double y = 0.5 * (double)half_j;
+    for (int64_t k = 0; k < band->nx; k++, best = (best + 1) % band->nx) {
+        const double x = (double)(band->i + best);
+        if (cfd_wall_is_within(w->wall, x, y, w->wall->tolerance))
+            continue;
+        const uint8_t flip = line[2 * best] != cfd_wall_holds(w->wall, x, y, 0);
+        for (int64_t half_i = 0; half_i < 2 * band->nx; half_i++)
+            line[half_i] ^= flip;
+        return;
+    }
+}
+
+void cfd_classify(const cfd_wall *wall, const cfd_window *window, uint8_t *fine, uint8_t *depth, int64_t *line_start)
+{
+    const job w = {wall, window, fine, depth};
+    const int64_t bands = cfd_band_count(window);
     for (int64_t k = 0; k < wall->arc_count; k++)
         mark_crossings(&w, cfd_arc_at(wall, k));
-    CFD_OMP(parallel for schedule(static) if (nx * ny > 200000))
-    for (int64_t j = 0; j < ny; j++) {
-        fill_between_marks(fine + 4 * j * nx, 2 * nx);
-        fill_between_marks(fine + (4 * j + 2) * nx, 2 * nx);
-        int64_t to_edge = (j < ny - 1 - j ? j : ny - 1 - j) - 1;
-        memset(depth + j * nx, to_edge < 0 ? 0 : to_edge < CFD_DEEP ? (int)to_edge : CFD_DEEP, (size_t)nx);
+    CFD_OMP(parallel for schedule(static) if (window->cells > CFD_THREADED_CELLS))
+    for (int64_t k = 0; k < bands; k++) {
+        const cfd_box band = cfd_band(window, k);
+        for (int64_t j = band.j; j < band.j + band.ny; j++) {
+            fill_between_marks(fine + cfd_fine_in(&band, 2 * band.i, 2 * j), 2 * band.nx);
+            fill_between_marks(fine + cfd_fine_in(&band, 2 * band.i, 2 * j + 1), 2 * band.nx);
+            const int64_t below = j - window->boxes->j, above = window->lines - 1 - below;
+            const int64_t to_edge = wall->scale > 1 ? CFD_DEEP : (below < above ? below : above) - 1;
+            memset(depth + cfd_cell_in(&band, band.i, j),
+                   to_edge < 0          ? 0
+                   : to_edge < CFD_DEEP ? (int)to_edge
+                                        : CFD_DEEP,
+                   (size_t)band.nx);
+        }
     }
-    for (int64_t k = 0; k < wall->arc_count; k++) {
+    for (int64_t k = 0; k < wall->arc_count; k++)
         mark_cells(&w, cfd_arc_at(wall, k));
-        drop_points_on(&w, cfd_arc_at(wall, k));
+    for (int64_t k = 0; k < bands && wall->scale > 1; k++) {
+        const cfd_box band = cfd_band(window, k);
+        for (int64_t half_j = 2 * band.j; half_j < 2 * (band.j + band.ny); half_j++)
+            orient_line(&w, &band, half_j);
     }
-    CFD_OMP(parallel for schedule(static) if (nx * ny > 200000))
-    for (int64_t j = 0; j < ny; j++) {
+    for (int64_t k = 0; k < wall->arc_count; k++)
+        drop_points_on(&w, cfd_arc_at(wall, k));
+    CFD_OMP(parallel for schedule(static) if (window->cells > CFD_THREADED_CELLS))
+    for (int64_t line = 0; line < window->lines; line++) {
+        const cfd_box band = cfd_band(window, line / CFD_BAND);
+        const uint8_t *points = fine + cfd_fine_in(&band, 2 * band.i, 2 * (band.j + line % CFD_BAND));
         int64_t count = 0;
-        for (int64_t i = 0; i < nx; i++)
-            count += fine[4 * j * nx + 2 * i];
-        line_start[j + 1] = count;
+        for (int64_t i = 0; i < band.nx; i++)
+            count += points[2 * i];
+        line_start[line + 1] = count;
     }
     line_start[0] = 0;
-    for (int64_t j = 0; j < ny; j++)
-        line_start[j + 1] += line_start[j];
+    for (int64_t line = 0; line < window->lines; line++)
+        line_start[line + 1] += line_start[line];
 }
 
-void cfd_number_nodes(int64_t nx, int64_t ny, int64_t first_line, const uint8_t *fine, const uint8_t *depth,
-                      const int64_t *line_start, int32_t *index, int64_t count, int32_t *nodes, uint8_t *node_depth)
+void cfd_number_nodes(const cfd_window *window, const uint8_t *fine, const uint8_t *depth, const int64_t *line_start,
+                      int32_t *index, int64_t count, int64_t *nodes, uint8_t *node_depth)
 {
-    CFD_OMP(parallel for schedule(static) if (nx * ny > 200000))
-    for (int64_t j = 0; j < ny; j++) {
-        int64_t node = line_start[j];
-        for (int64_t i = 0; i < nx; i++) {
-            index[j * nx + i] = -1;
-            if (fine[4 * j * nx + 2 * i] && node < count) {
-                nodes[2 * node] = (int32_t)i, nodes[2 * node + 1] = (int32_t)(j + first_line);
-                node_depth[node] = depth[j * nx + i];
-                index[j * nx + i] = (int32_t)node++;
+    CFD_OMP(parallel for schedule(static) if (window->cells > CFD_THREADED_CELLS))
+    for (int64_t line = 0; line < window->lines; line++) {
+        const cfd_box band = cfd_band(window, line / CFD_BAND);
+        const int64_t j = band.j + line % CFD_BAND, cell = cfd_cell_in(&band, band.i, j);
+        const uint8_t *points = fine + cfd_fine_in(&band, 2 * band.i, 2 * j);
+        int64_t node = line_start[line];
+        for (int64_t i = 0; i < band.nx; i++) {
+            index[cell + i] = -1;
+            if (points[2 * i] && node < count) {
+                nodes[2 * node] = band.i + i, nodes[2 * node + 1] = j;
+                node_depth[node] = depth[cell + i];
+                index[cell + i] = (int32_t)node++;
             }
         }
     }

@@ -1,17 +1,25 @@
 /* A line of sight may graze a curved wall: the solution continues smoothly a little way beyond it, and a node very
  * near a hole would otherwise see almost none of it. So a line is blocked only if it comes back into the domain
- * through a wall that faces another way than the one it left by, as it does across a slot or round a corner. */
+ * through another stretch of wall than the one it left by, as it does across a slot, past its mouth or round a corner.
+ */
 #include "grid/visibility.h"
 
 #define SAME_WALL 0.6 /* the least cosine between the normals of a grazed wall */
 #define END 1e-9 /* crossings this near either end of a line are the end itself */
+/* A grazed wall is no longer than its chord times the first, which covers the turn above, plus the second. */
+#define MOST_WINDING 1.15
+#define SLACK 0.1
 
-static void set_chord(cfd_view *view, int k, const cfd_arc *first, const cfd_arc *last)
+static cfd_chord chord_of(const cfd_view *view, const cfd_arc *first, const cfd_arc *last)
 {
-    view->x0[k] = first->x0 - view->x, view->y0[k] = first->y0 - view->y;
-    view->x1[k] = last->x1 - view->x, view->y1[k] = last->y1 - view->y;
-    double dx = last->x1 - first->x0, dy = last->y1 - first->y0, scale = 1 / sqrt(dx * dx + dy * dy + 1e-300);
-    view->nx[k] = dy * scale, view->ny[k] = -dx * scale;
+    const double dx = last->x1 - first->x0, dy = last->y1 - first->y0, scale = 1 / sqrt(dx * dx + dy * dy + 1e-300);
+    return (cfd_chord){first->x0 - view->x,
+                       first->y0 - view->y,
+                       last->x1 - view->x,
+                       last->y1 - view->y,
+                       dy * scale,
+                       -dx * scale,
+                       first};
 }
 
 /* An outline of very many points can have more arcs in view than there is room for. Then a chord stands for
@@ -29,16 +37,16 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
             continue;
         if (view->count == CFD_MOST_CHORDS)
             return 0;
-        set_chord(view, view->count, arc, arc);
+        view->chords[view->count] = chord_of(view, arc, arc);
         if (distance2 < *nearest)
-            *nearest = distance2, view->nearest_nx = view->nx[view->count], view->nearest_ny = view->ny[view->count];
+            *nearest = distance2, view->nearest = view->chords[view->count];
         if (continues)
             continue;
         while (stride > 1 && last + 1 < end && (s.item + (last + 1 - arc)) % stride && last[1].x0 == last->x1 &&
                last[1].y0 == last->y1)
             last++;
         if (last != arc)
-            set_chord(view, view->count, arc, last);
+            view->chords[view->count] = chord_of(view, arc, last);
         view->count++;
     }
     return 1;
@@ -47,67 +55,91 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach)
 {
     double nearest = INFINITY;
-    view->x = x, view->y = y, view->nearest_nx = view->nearest_ny = 0;
+    view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0};
     for (int64_t stride = 1; !gather_chords(view, wall, reach, stride, &nearest) && stride < wall->arc_count;)
         stride *= 2;
     view->is_open = 1;
     for (int k = 0; k < view->count; k++)
-        view->is_open &= view->nx[k] * view->nearest_nx + view->ny[k] * view->nearest_ny >= SAME_WALL;
+        view->is_open &= view->chords[k].nx * view->nearest.nx + view->chords[k].ny * view->nearest.ny >= SAME_WALL;
 }
 
-int cfd_sees(const cfd_view *view, double x, double y, double nx, double ny)
+/* Whether the wall runs from one arc to the other with no detour. */
+static int are_adjoining(const cfd_arc *a, const cfd_arc *b)
+{
+    const double dx = a->x0 - b->x0, dy = a->y0 - b->y0, apart = fabs(a->along - b->along);
+    return a->loop == b->loop && cfd_min(apart, a->perimeter - apart) <= MOST_WINDING * sqrt(dx * dx + dy * dy) + SLACK;
+}
+
+static int is_grazed(const cfd_chord *exit, const cfd_chord *entry)
+{
+    return exit->nx * entry->nx + exit->ny * entry->ny >= SAME_WALL && are_adjoining(exit->arc, entry->arc);
+}
+
+int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end)
 {
     if (view->is_open)
         return 1;
-    double left_at = 2, left_nx = 0, left_ny = 0;
+    const double near = cfd_max(END, view->wall->tolerance);
+    const cfd_chord *exit = NULL;
+    double left_at = 2;
     struct {
-        double at, nx, ny;
+        double at;
+        const cfd_chord *chord;
     } entries[CFD_MOST_CHORDS + 1];
-    int count = 0;
-    for (int k = 0; k < view->count; k++) {
-        double start = x * view->y0[k] - y * view->x0[k], end = x * view->y1[k] - y * view->x1[k];
-        if ((start > 0) == (end > 0))
+    int count = 0, exits = 0;
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++) {
+        const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
+        if ((first > 0) == (last > 0))
             continue;
-        double at = (view->x0[k] * view->y1[k] - view->y0[k] * view->x1[k]) / (end - start);
-        if (at < END || at > 1 - END)
+        const double at = (chord->x0 * chord->y1 - chord->y0 * chord->x1) / (last - first);
+        if (at < near || at > 1 - near)
             continue;
-        if (start > 0)
-            entries[count].at = at, entries[count].nx = view->nx[k], entries[count++].ny = view->ny[k];
-        else if (at < left_at)
-            left_at = at, left_nx = view->nx[k], left_ny = view->ny[k];
+        if (first > 0)
+            entries[count].at = at, entries[count++].chord = chord;
+        else if (exits++, at < left_at)
+            left_at = at, exit = chord;
     }
-    if (x * nx + y * ny < -END) /* a wall point seen from behind */
-        entries[count].at = 1, entries[count].nx = nx, entries[count++].ny = ny;
+    cfd_chord target = {0};
+    if (end) {
+        target = (cfd_chord){.nx = end->nx, .ny = end->ny, .arc = cfd_arc_at(view->wall, end->arc)};
+        const double facing = x * end->nx + y * end->ny;
+        const int is_in_line = facing < near && end->nx * view->nearest.nx + end->ny * view->nearest.ny > 1 - END;
+        if (facing < -near || exits > count || is_in_line) /* it is reached from outside, or along the wall */
+            entries[count].at = 1, entries[count++].chord = &target;
+    }
     for (int k = 0; k < count; k++) {
         /* With no exit before it, the line began on the wall, or between the wall and its chord. */
-        int has_left = left_at <= entries[k].at + END;
-        double from_nx = has_left ? left_nx : view->nearest_nx, from_ny = has_left ? left_ny : view->nearest_ny;
-        if (from_nx * entries[k].nx + from_ny * entries[k].ny < SAME_WALL && fabs(left_at - entries[k].at) > END)
+        const cfd_chord *from = left_at <= entries[k].at + near ? exit : &view->nearest;
+        if (!is_grazed(from, entries[k].chord) && fabs(left_at - entries[k].at) > near)
             return 0;
     }
     return 1;
 }
 
-static void see(cfd_seen *seen, const cfd_view *view, double x, double y, double nx, double ny, int64_t target)
+static void see(cfd_seen *seen, const cfd_view *view, double x, double y, const cfd_wall_point *end, int64_t target)
 {
-    int k = seen->count;
-    if (k < CFD_MOST_SEEN && cfd_sees(view, x, y, nx, ny))
-        seen->x[k] = x, seen->y[k] = y, seen->nx[k] = nx, seen->ny[k] = ny, seen->target[seen->count++] = target;
+    if (seen->count < CFD_MOST_SEEN && cfd_sees(view, x, y, end))
+        cfd_add_seen(seen, x, y, end, target);
 }
 
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach)
 {
-    for (int64_t j = cfd_ceil(view->y - reach); (double)j <= view->y + reach; j++)
-        for (int64_t i = cfd_ceil(view->x - reach); (double)i <= view->x + reach; i++) {
-            double x = (double)i - view->x, y = (double)j - view->y;
-            if (x * x + y * y <= reach * reach && (x != 0 || y != 0) && cfd_node(grid, i, j) >= 0)
-                see(seen, view, x, y, 0, 0, cfd_node(grid, i, j));
+    for (int64_t j = cfd_ceil(view->y - reach); (double)j <= view->y + reach; j++) {
+        const cfd_box *box = cfd_box_of(grid->window, cfd_round(view->x), j);
+        for (int64_t i = cfd_ceil(view->x - reach); box && (double)i <= view->x + reach; i++) {
+            const double x = (double)i - view->x, y = (double)j - view->y;
+            if (x * x + y * y > reach * reach || (x == 0 && y == 0) || i < box->i || i >= box->i + box->nx)
+                continue;
+            const int32_t node = grid->index[cfd_cell_in(box, i, j)];
+            if (cfd_role(grid, node) >= CFD_KNOWN)
+                see(seen, view, x, y, NULL, node);
         }
+    }
 }
 
-void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *wall_point, int64_t number)
+void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *point, int64_t number)
 {
-    see(seen, view, wall_point->x - view->x, wall_point->y - view->y, wall_point->nx, wall_point->ny, -1 - number);
+    see(seen, view, point->x - view->x, point->y - view->y, point, -1 - number);
 }
 
 void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach)
@@ -127,15 +159,4 @@ void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *w
         if (found <= CFD_MOST_WALL_POINTS)
             return;
     }
-}
-
-void cfd_recentre(cfd_seen *seen, double x, double y)
-{
-    int count = 0;
-    for (int p = 0; p < seen->count; p++) {
-        seen->x[p] -= x, seen->y[p] -= y;
-        cfd_move_seen(seen, p, count);
-        count += seen->target[p] < 0 || fabs(seen->x[count]) + fabs(seen->y[count]) > 0.5;
-    }
-    seen->count = count;
 }

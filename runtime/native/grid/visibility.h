@@ -8,13 +8,19 @@
 #define CFD_MOST_SEEN 256
 #define CFD_MOST_WALL_POINTS 88
 
-/* The chords of the wall around a point, relative to it. */
+/* From the start of `arc`, relative to the viewpoint, with its outward normal. */
+typedef struct {
+    double x0, y0, x1, y1, nx, ny;
+    const cfd_arc *arc;
+} cfd_chord;
+
+/* The chords of the wall around a point. */
 typedef struct {
     double x, y;
     int count, is_open; /* open: the wall is one gentle stretch, which hides nothing */
-    double nearest_nx, nearest_ny;
-    double x0[CFD_MOST_CHORDS], y0[CFD_MOST_CHORDS], x1[CFD_MOST_CHORDS], y1[CFD_MOST_CHORDS];
-    double nx[CFD_MOST_CHORDS], ny[CFD_MOST_CHORDS];
+    const cfd_wall *wall;
+    cfd_chord nearest;
+    cfd_chord chords[CFD_MOST_CHORDS];
 } cfd_view;
 
 /* Points relative to a centre. A target is a node's number, or -1 - (a wall point's number). The normal of a node is 0.
@@ -26,13 +32,21 @@ typedef struct {
 } cfd_seen;
 
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach);
-/* Whether the view's point sees the point at offset (x, y), where the wall has normal (nx, ny) or, off it, 0. */
-int cfd_sees(const cfd_view *view, double x, double y, double nx, double ny);
+/* Whether the view's point sees the point at offset (x, y). `end` is the wall point there, or NULL. */
+int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end);
 
 /* These append to `seen`. A node at the view's own point is left out. */
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach);
 void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach);
 void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *wall_point, int64_t number);
+
+/* `point` is the wall point there, or NULL for a node. There must be room. */
+CFD_INLINE void cfd_add_seen(cfd_seen *seen, double x, double y, const cfd_wall_point *point, int64_t target)
+{
+    const int k = seen->count++;
+    seen->x[k] = x, seen->y[k] = y, seen->target[k] = target;
+    seen->nx[k] = point ? point->nx : 0, seen->ny[k] = point ? point->ny : 0;
+}
 
 CFD_INLINE void cfd_move_seen(cfd_seen *seen, int from, int to)
 {
@@ -40,8 +54,5 @@ CFD_INLINE void cfd_move_seen(cfd_seen *seen, int from, int to)
     seen->ny[to] = seen->ny[from];
     seen->target[to] = seen->target[from];
 }
-
-/* Makes the points relative to the node at offset (x, y), and drops that node. */
-void cfd_recentre(cfd_seen *seen, double x, double y);
 
 #endif

@@ -2,12 +2,13 @@
 #include "grid/wall.h"
 
 #define MOST_TURN 0.1 /* radians along one arc, which then strays less than 0.03 of its length from its chord */
+#define DEEPEST_CUT 24 /* halvings; only a cusp needs them all */
 
 typedef struct {
     const cfd_wall *wall;
     cfd_arc *arcs;
     int64_t count, capacity;
-    int64_t panel, side;
+    int64_t panel, side, loop, parent;
 } cutter;
 
 static double slope(cfd_trace at, int axis) { return axis ? at.dy : at.dx; }
@@ -39,12 +40,12 @@ static void cut(cutter *c, double s0, cfd_trace a, double s1, cfd_trace b, int d
     for (int axis = 0; axis < 2 && is_fine; axis++)
         if (turns_back(a, b, axis))
             split = turning_point(c, s0, s1, axis), is_fine = 0;
-    if (!is_fine && depth < 24) {
+    if (!is_fine && depth < DEEPEST_CUT) {
         cfd_trace middle = cfd_trace_panel(c->wall, c->panel, split);
         cut(c, s0, a, split, middle, depth + 1);
         cut(c, split, middle, s1, b, depth + 1);
     } else if (c->count++ < c->capacity)
-        c->arcs[c->count - 1] = (cfd_arc){a.x, a.y, b.x, b.y, s0, s1, c->panel, c->side};
+        c->arcs[c->count - 1] = (cfd_arc){a.x, a.y, b.x, b.y, s0, s1, 0, 0, c->panel, c->side, c->loop, c->parent};
 }
 
 static void cut_panel(cutter *c)
@@ -59,15 +60,33 @@ static void cut_panel(cutter *c)
     }
 }
 
+static double chord_length(const cfd_arc *arc)
+{
+    return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
+}
+
+/* Fills in each arc's place along its loop, and returns how many arcs there are. */
+static int64_t measured(const cutter *c)
+{
+    for (int64_t first = 0, end; first < c->count && c->count <= c->capacity; first = end) {
+        double along = 0;
+        for (end = first; end < c->count && c->arcs[end].loop == c->arcs[first].loop; end++)
+            c->arcs[end].along = along, along += chord_length(c->arcs + end);
+        for (int64_t k = first; k < end; k++)
+            c->arcs[k].perimeter = along;
+    }
+    return c->count;
+}
+
 int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_start, int64_t loops,
                      const int32_t *loop_start, int64_t capacity, cfd_arc *arcs)
 {
-    cutter c = {wall, arcs, 0, capacity, 0, 0};
+    cutter c = {wall, arcs, 0, capacity, 0, 0, 0, -1};
     for (int64_t loop = 0; loop < loops; loop++) {
         int64_t first = c.count;
         for (int64_t side = loop_start[loop]; side < loop_start[loop + 1] && side < sides; side++)
             for (int64_t panel = side_start[side]; panel < side_start[side + 1]; panel++) {
-                c.panel = panel, c.side = side;
+                c.panel = panel, c.side = side, c.loop = loop;
                 cut_panel(&c);
             }
         for (int64_t k = first; k < c.count && c.count <= capacity; k++) {
@@ -75,19 +94,28 @@ int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_st
             c.arcs[k].x1 = next->x0, c.arcs[k].y1 = next->y0;
         }
     }
-    return c.count;
+    return measured(&c);
 }
 
-static cfd_wall_point make_point(const cfd_wall *wall, int64_t panel, double s)
+int64_t cfd_halve_arcs(const cfd_wall *wall, const cfd_wall *coarser, int64_t n, const int64_t *chosen,
+                       int64_t capacity, cfd_arc *arcs)
 {
-    cfd_trace at = cfd_trace_panel(wall, panel, s);
+    cutter c = {wall, arcs, 0, capacity, 0, 0, 0, 0};
+    for (int64_t k = 0; k < n; k++) {
+        const cfd_arc *arc = cfd_arc_at(coarser, chosen[k]);
+        c.panel = arc->panel, c.side = arc->side, c.loop = arc->loop, c.parent = chosen[k];
+        cfd_trace a = cfd_trace_panel(wall, arc->panel, arc->s0), b = cfd_trace_panel(wall, arc->panel, arc->s1);
+        a.x = 2 * arc->x0, a.y = 2 * arc->y0, b.x = 2 * arc->x1, b.y = 2 * arc->y1; /* so that they still meet */
+        cut(&c, arc->s0, a, arc->s1, b, DEEPEST_CUT - 2);
+    }
+    return measured(&c);
+}
+
+static cfd_wall_point make_point(const cfd_wall *wall, const cfd_arc *arc, double s)
+{
+    cfd_trace at = cfd_trace_panel(wall, arc->panel, s);
     double scale = 1 / sqrt(at.dx * at.dx + at.dy * at.dy + 1e-300);
-    return (cfd_wall_point){at.x, at.y, at.dy * scale, -at.dx * scale, s, panel};
-}
-
-static double chord_length(const cfd_arc *arc)
-{
-    return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
+    return (cfd_wall_point){at.x, at.y, at.dy * scale, -at.dx * scale, s, arc->panel, arc - wall->arcs};
 }
 
 /* The wall point a fraction of the way along an arc. One Newton step makes the spacing smooth enough for differences.
@@ -100,29 +128,34 @@ static cfd_wall_point point_along(const cfd_wall *wall, const cfd_arc *arc, doub
         double miss = (at.x - arc->x0 - along * dx) * dx + (at.y - arc->y0 - along * dy) * dy;
         s = cfd_max(arc->s0, cfd_min(arc->s1, s - miss / (at.dx * dx + at.dy * dy + 1e-300)));
     }
-    return make_point(wall, arc->panel, s);
+    return make_point(wall, arc, s);
 }
 
-int64_t cfd_spread_points(const cfd_wall *wall, int64_t sides, const double *length, const int64_t *intervals,
-                          int64_t capacity, cfd_wall_point *wall_points)
+void cfd_spread_points(const cfd_wall *wall, int64_t runs, const int64_t *first, const double *length,
+                       const int64_t *intervals, cfd_wall_point *wall_points)
 {
-    const cfd_arc *arc = cfd_arc_at(wall, 0), *end = arc + wall->arc_count;
-    int64_t count = 0;
-    for (int64_t side = 0; side < sides; side++) {
-        while (arc->side < side)
-            arc++;
+    for (int64_t run = 0; run < runs; run++) {
+        const cfd_arc *arc = cfd_arc_at(wall, first[run]), *last = cfd_arc_at(wall, first[run + 1] - 1);
         double passed = 0;
-        for (int64_t k = 0; k <= intervals[side]; k++) {
-            int is_last = k == intervals[side];
-            double goal = length[side] * (double)k / (double)intervals[side];
-            while (arc + 1 < end && arc[1].side == arc->side && (is_last || passed + chord_length(arc) < goal))
+        for (int64_t k = 0; k <= intervals[run]; k++) {
+            int is_last = k == intervals[run];
+            double goal = length[run] * (double)k / (double)intervals[run];
+            while (arc < last && (is_last || passed + chord_length(arc) < goal))
                 passed += chord_length(arc++);
             double along = is_last ? 1 : cfd_min(1, (goal - passed) / (chord_length(arc) + 1e-300));
-            if (count++ < capacity)
-                wall_points[count - 1] = point_along(wall, arc, along);
+            *wall_points++ = point_along(wall, arc, along);
         }
     }
-    return count;
+}
+
+void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels, const double *s,
+                      cfd_wall_point *wall_points, double *speeds)
+{
+    for (int64_t k = 0; k < n; k++) {
+        const cfd_trace at = cfd_trace_panel(wall, panels[k], s[k]);
+        speeds[k] = sqrt(at.dx * at.dx + at.dy * at.dy + 1e-300);
+        wall_points[k] = (cfd_wall_point){at.x, at.y, at.dy / speeds[k], -at.dx / speeds[k], s[k], panels[k], -1};
+    }
 }
 
 double cfd_arc_crossing(const cfd_wall *wall, const cfd_arc *arc, int axis, double level)
@@ -152,7 +185,7 @@ static cfd_wall_point foot(const cfd_wall *wall, const cfd_arc *arc, double x, d
         s += ((x - at.x) * at.dx + (y - at.y) * at.dy) / (at.dx * at.dx + at.dy * at.dy + 1e-300);
         s = cfd_max(arc->s0, cfd_min(arc->s1, s));
     }
-    return make_point(wall, arc->panel, s);
+    return make_point(wall, arc, s);
 }
 
 int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double y, double distance)
@@ -164,19 +197,28 @@ int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double
     return (nearest.x - x) * (nearest.x - x) + (nearest.y - y) * (nearest.y - y) <= distance * distance;
 }
 
+int cfd_wall_is_within(const cfd_wall *wall, double x, double y, double distance)
+{
+    const double reach = 0.55 + distance;
+    for (cfd_search s = cfd_search_box(wall->arc_bins, x, y, reach, reach); cfd_next(&s);)
+        if (cfd_arc_is_within(wall, cfd_arc_at(wall, s.item), x, y, distance))
+            return 1;
+    return 0;
+}
+
 int cfd_wall_holds(const cfd_wall *wall, double x, double y, double tolerance)
 {
-    double reach = 0.55 + tolerance;
-    for (cfd_search s = cfd_search_box(wall->arc_bins, x, y, reach, reach); tolerance > 0 && cfd_next(&s);)
-        if (cfd_arc_is_within(wall, cfd_arc_at(wall, s.item), x, y, tolerance))
-            return 1;
+    if (tolerance > 0 && cfd_wall_is_within(wall, x, y, tolerance))
+        return 1;
+    cfd_wall whole = *wall;
+    whole.scale = 1, x /= wall->scale, y /= wall->scale;
     int inside = 0; /* the parity of the crossings to the left */
-    for (cfd_search s = cfd_search_box(wall->arc_bins, 0, y, x + 0.55, 0.55); cfd_next(&s);) {
-        const cfd_arc *arc = cfd_arc_at(wall, s.item);
+    for (cfd_search s = cfd_search_box(wall->whole_bins, 0, y, x + 0.55, 0.55); cfd_next(&s);) {
+        const cfd_arc *arc = wall->whole_arcs + s.item;
         if ((arc->y0 <= y) == (arc->y1 <= y) || cfd_min(arc->x0, arc->x1) > x)
             continue;
-        inside ^=
-            cfd_max(arc->x0, arc->x1) < x || cfd_trace_panel(wall, arc->panel, cfd_arc_crossing(wall, arc, 1, y)).x < x;
+        inside ^= cfd_max(arc->x0, arc->x1) < x ||
+                  cfd_trace_panel(&whole, arc->panel, cfd_arc_crossing(&whole, arc, 1, y)).x < x;
     }
     return inside;
 }
@@ -213,7 +255,7 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
                 for (int way = -1; way <= 1; way += 2) {
                     double s = nearest.s + way * offset * s_per_length;
                     if (fabs(s) < 1)
-                        feet[start[k + 1]++] = make_point(wall, arc->panel, s);
+                        feet[start[k + 1]++] = make_point(wall, arc, s);
                 }
         }
     }
@@ -232,7 +274,9 @@ void cfd_measure_widths(const cfd_wall *wall, double *widths, int64_t *sides)
                 continue;
             const cfd_wall_point other = foot(wall, arc, wall_point->x, wall_point->y, along, 3);
             double dx = wall_point->x - other.x, dy = wall_point->y - other.y, distance = sqrt(dx * dx + dy * dy);
-            if (distance < widths[k] && dx * wall_point->nx + dy * wall_point->ny > 0.4 * distance)
+            if (distance < widths[k] &&
+                distance > 100 * wall->tolerance && /* or else it is the corner that both end in */
+                dx * wall_point->nx + dy * wall_point->ny > 0.4 * distance)
                 widths[k] = distance, sides[k] = arc->side;
         }
     }

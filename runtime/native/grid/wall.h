@@ -12,27 +12,32 @@
  * Consecutive arcs share their ends exactly, so that crossings of a line always pair up. */
 typedef struct {
     double x0, y0, x1, y1, s0, s1;
-    int64_t panel, side;
+    double along, perimeter; // the length of its loop's arcs before it, and of them all
+    int64_t panel, side, loop;
+    int64_t parent; // the arc of the next coarser wall that it is part of
 } cfd_arc;
 
 /* A point of the wall and its outward normal. */
 typedef struct {
     double x, y, nx, ny, s;
-    int64_t panel;
+    int64_t panel, arc;
 } cfd_wall_point;
 
-/* Points sorted into horizontal strips of height 1, and by x within a strip. */
+/* Points sorted into horizontal strips of height 1, and by x within a strip. Empty strips are left out. */
 typedef struct {
     int64_t strips;
     int64_t count;
+    const double *bottom /* strips */;
     const int64_t *start /* strips + 1 */;
     const double *x /* count */;
     const int64_t *item /* count */;
 } cfd_bins;
 
+/* The wall of a refined level has only the arcs near that level, and refers to the whole wall for the rest. */
 typedef struct {
     int64_t panel_count;
-    const double *panels /* panel_count, 2, CFD_PANEL_TERMS */; // coefficients of powers of s
+    const double *panels /* panel_count, 2, CFD_PANEL_TERMS */; // coefficients of powers of s, on the base lattice
+    double scale; // steps in one step of the base lattice
     const int32_t *terms /* panel_count */;
     int64_t arc_count;
     const cfd_arc *arcs /* arc_count */;
@@ -40,15 +45,26 @@ typedef struct {
     int64_t point_count;
     const cfd_wall_point *points /* point_count */;
     const cfd_bins *point_bins;
+    const cfd_arc *whole_arcs /* any */;
+    const cfd_bins *whole_bins;
     double tolerance; // a point this near the wall is on it
 } cfd_wall;
 
-/* These two return how many there are, and write only the first `capacity`. */
+/* These two return how many arcs there are, and write only the first `capacity`. The second cuts up the `chosen` arcs
+ * of the wall with twice the step. */
 int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_start /* sides + 1 */, int64_t loops,
                      const int32_t *loop_start /* loops + 1 */, int64_t capacity, cfd_arc *arcs /* capacity */);
-int64_t cfd_spread_points(const cfd_wall *wall, int64_t sides, const double *length /* sides */,
-                          const int64_t *intervals /* sides */, int64_t capacity,
-                          cfd_wall_point *wall_points /* capacity */);
+int64_t cfd_halve_arcs(const cfd_wall *wall, const cfd_wall *coarser, int64_t n, const int64_t *chosen /* n */,
+                       int64_t capacity, cfd_arc *arcs /* capacity */);
+
+/* Spreads intervals[k] + 1 points evenly over each run of arcs, which starts at the arc first[k]. */
+void cfd_spread_points(const cfd_wall *wall, int64_t runs, const int64_t *first /* runs + 1 */,
+                       const double *length /* runs */, const int64_t *intervals /* runs */,
+                       cfd_wall_point *wall_points /* any */);
+
+/* The wall points at given s, and how fast s moves them. They know no arc. */
+void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels /* n */, const double *s /* n */,
+                      cfd_wall_point *wall_points /* n */, double *speeds /* n */);
 
 /* For each point, the nearest wall point of each of the two nearest sides, and more around them if it is deep in a
  * corner. Those of point k are start[k] to start[k + 1]. */
@@ -81,28 +97,31 @@ CFD_INLINE cfd_trace cfd_trace_panel(const cfd_wall *wall, int64_t panel, double
     cfd_trace at = {0, 0, 0, 0};
     for (int k = wall->terms[panel] - 1; k >= 0; k--)
         at = (cfd_trace){at.x * s + x[k], at.y * s + y[k], at.dx * s + at.x, at.dy * s + at.y};
-    return at;
+    return (cfd_trace){at.x * wall->scale, at.y * wall->scale, at.dx * wall->scale, at.dy * wall->scale};
 }
 
 /* Visits the items in a box: for (cfd_search s = cfd_search_box(...); cfd_next(&s);) use s.item. */
 typedef struct {
     const cfd_bins *bins;
-    double left, right;
-    int64_t strip, last_strip, next, end, item;
+    double left, right, top;
+    int64_t strip, next, end, item;
 } cfd_search;
 
 /* Every item within `reach` of (x, y) in each direction, and some that are a little above or below. */
 CFD_INLINE cfd_search cfd_search_box(const cfd_bins *bins, double x, double y, double reach_x, double reach_y)
 {
-    int64_t first = cfd_floor(cfd_max(y - reach_y, 0)),
-            last = cfd_floor(cfd_min(y + reach_y, (double)bins->strips - 1));
-    return (cfd_search){bins, x - reach_x, x + reach_x, first - 1, last, 0, 0, -1};
+    int64_t first = 0;
+    for (int64_t size = bins->strips; size > 0;) {
+        const int64_t half = size / 2;
+        first += (bins->bottom[first + half] + 1 <= y - reach_y) * (size - half), size = half;
+    }
+    return (cfd_search){bins, x - reach_x, x + reach_x, y + reach_y, first - 1, 0, 0, -1};
 }
 
 CFD_INLINE int cfd_next(cfd_search *s)
 {
     while (s->next == s->end || s->bins->x[s->next] > s->right) {
-        if (++s->strip > s->last_strip)
+        if (++s->strip >= s->bins->strips || s->bins->bottom[s->strip] > s->top)
             return 0;
         s->next = s->bins->start[s->strip], s->end = s->bins->start[s->strip + 1];
         for (int64_t high = s->end; s->next < high;) {
@@ -129,6 +148,7 @@ CFD_INLINE double cfd_chord_distance2(const cfd_arc *arc, double x, double y, do
 /* The s at which an arc has the given x (axis 0) or y (axis 1); an end if it never does. */
 double cfd_arc_crossing(const cfd_wall *wall, const cfd_arc *arc, int axis, double level);
 int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double y, double distance);
+int cfd_wall_is_within(const cfd_wall *wall, double x, double y, double distance);
 /* Whether a point is in the domain or within `tolerance` of it. */
 int cfd_wall_holds(const cfd_wall *wall, double x, double y, double tolerance);
 

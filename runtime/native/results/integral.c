@@ -1,4 +1,5 @@
-/* The integral of the interpolant, over the unit cell around each lattice point.
+/* The integral of the interpolant, over the unit cell around each lattice point, or over the quarters of it that lie in
+ * leaves.
  *
  * A cell that the wall cuts is sliced horizontally into curved trapezoids. Each is connected, so one patch serves it
  * even where a slot splits the cell. By Green's theorem its integral is that of Q dy up its right side less up its
@@ -57,7 +58,8 @@ static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, doubl
     for (int k = 0; k < GAUSS; k++) {
         double s = low + ABSCISSAS[k] * (high - low);
         cfd_trace at = side.arc ? cfd_trace_panel(wall, side.arc->panel, s) : (cfd_trace){side.x, s, 0, 1};
-        sum += WEIGHTS[k] * at.dy * antiderivative(patch, at.x - x0, at.y - y0);
+        const double singular = cfd_singular_sum(u, anchor, at.x, at.y, 0).integral.re;
+        sum += WEIGHTS[k] * at.dy * (antiderivative(patch, at.x - x0, at.y - y0) + singular);
     }
     return sum * (high - low);
 }
@@ -67,23 +69,23 @@ static int ascending(const void *a, const void *b) /* also for edges, which begi
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double slice(const cfd_interpolant *u, const scratch *s, memory *below, int64_t arcs, double x, double low,
-                    double high)
+static double slice(const cfd_interpolant *u, const scratch *s, memory *below, int64_t arcs, double x, double half,
+                    double low, double high)
 {
     const cfd_wall *wall = u->grid->wall;
     const double y = (low + high) / 2;
     int64_t count = 1;
-    s->edges[0] = (edge){x - 0.5, NULL};
+    s->edges[0] = (edge){x - half, NULL};
     for (int64_t k = 0; k < arcs; k++) {
         const cfd_arc *arc = s->arcs[k];
         if ((arc->y0 <= y) == (arc->y1 <= y))
             continue;
         double crossing = cfd_trace_panel(wall, arc->panel, cfd_arc_crossing(wall, arc, 1, y)).x;
-        if (fabs(crossing - x) < 0.5)
+        if (fabs(crossing - x) < half)
             s->edges[count++] = (edge){crossing, arc};
     }
     qsort(s->edges + 1, (size_t)count - 1, sizeof(edge), ascending);
-    s->edges[count] = (edge){x + 0.5, NULL};
+    s->edges[count] = (edge){x + half, NULL};
     if (arcs < MANY_ARCS || below->edges != count)
         *below = (memory){.edges = count};
     double sum = 0;
@@ -104,19 +106,20 @@ static double slice(const cfd_interpolant *u, const scratch *s, memory *below, i
     return sum;
 }
 
-static double cut_cell(const cfd_interpolant *u, const scratch *s, double x, double y)
+/* Over the square about (x, y) with a half-width of 1/2 or less. */
+static double cut_square(const cfd_interpolant *u, const scratch *s, double x, double y, double half)
 {
     const cfd_wall *wall = u->grid->wall;
     int64_t arcs = 0, levels = 0;
-    s->levels[levels++] = y - 0.5, s->levels[levels++] = y + 0.5;
+    s->levels[levels++] = y - half, s->levels[levels++] = y + half;
     for (cfd_search found = cfd_search_box(wall->arc_bins, x, y, 1.05, 1.05); cfd_next(&found);) {
         const cfd_arc *arc = cfd_arc_at(wall, found.item);
-        if (cfd_max(arc->x0, arc->x1) < x - 0.5 || cfd_min(arc->x0, arc->x1) > x + 0.5 ||
-            cfd_max(arc->y0, arc->y1) < y - 0.5 || cfd_min(arc->y0, arc->y1) > y + 0.5)
+        if (cfd_max(arc->x0, arc->x1) < x - half || cfd_min(arc->x0, arc->x1) > x + half ||
+            cfd_max(arc->y0, arc->y1) < y - half || cfd_min(arc->y0, arc->y1) > y + half)
             continue;
         s->arcs[arcs++] = arc;
         s->levels[levels++] = arc->y0, s->levels[levels++] = arc->y1;
-        for (double side = x - 0.5; side < x + 1; side += 1)
+        for (double side = x - half; side < x + 2 * half; side += 2 * half)
             if ((arc->x0 - side) * (arc->x1 - side) < 0)
                 s->levels[levels++] = cfd_trace_panel(wall, arc->panel, cfd_arc_crossing(wall, arc, 0, side)).y;
     }
@@ -124,31 +127,49 @@ static double cut_cell(const cfd_interpolant *u, const scratch *s, double x, dou
     double sum = 0;
     memory below = {0};
     for (int64_t k = 0; k + 1 < levels; k++)
-        if (s->levels[k] >= y - 0.5 && s->levels[k + 1] <= y + 0.5 && s->levels[k] < s->levels[k + 1])
-            sum += slice(u, s, &below, arcs, x, s->levels[k], s->levels[k + 1]);
+        if (s->levels[k] >= y - half && s->levels[k + 1] <= y + half && s->levels[k] < s->levels[k + 1])
+            sum += slice(u, s, &below, arcs, x, half, s->levels[k], s->levels[k + 1]);
     return sum;
 }
 
-CFD_CLONED static double line_of_cells(const cfd_interpolant *u, const scratch *s, const double *weights, int64_t j)
+static double square(const cfd_interpolant *u, const scratch *s, int32_t node, int depth, double x, double y,
+                     double half)
 {
-    double sum = 0, line[CFD_TENSOR_WIDTH], y = (double)j;
-    for (int64_t i = 0; i < u->grid->nx; i++) {
-        int32_t node = cfd_node(u->grid, i, j);
-        int depth = u->grid->depth[cfd_cell(u->grid, i, j)];
-        if (depth == 0)
-            sum += cut_cell(u, s, (double)i, y);
-        else if (node >= 0 && depth < CFD_DEEP)
-            sum += up_edge(u, node, (edge){(double)i + 0.5, NULL}, y - 0.5, y + 0.5) -
-                   up_edge(u, node, (edge){(double)i - 0.5, NULL}, y - 0.5, y + 0.5);
-        else if (node >= 0) {
+    if (depth == 0)
+        return cut_square(u, s, x, y, half);
+    return up_edge(u, node, (edge){x + half, NULL}, y - half, y + half) -
+           up_edge(u, node, (edge){x - half, NULL}, y - half, y + half);
+}
+
+CFD_CLONED static double line_of_cells(const cfd_interpolant *u, const scratch *s, const double *weights,
+                                       const cfd_box *band, int64_t j)
+{
+    const cfd_grid *grid = u->grid;
+    double sum = 0, line[CFD_TENSOR_WIDTH];
+    for (int64_t i = band->i, cell = cfd_cell_in(band, i, j); i < band->i + band->nx; i++, cell++) {
+        const int32_t node = grid->index[cell];
+        const int depth = grid->depth[cell];
+        if (depth && cfd_role(grid, node) < CFD_ANCHOR)
+            continue;
+        if (depth && u->slot[node] < 0) {
             cfd_collapse(u, i, j, weights, line);
             sum += u->values[node] + cfd_line_sum(weights, line);
+            continue;
         }
+        int leaves = 0;
+        for (int k = 0; k < 4; k++)
+            leaves |= (cfd_zone(grid, i - 1 + k % 2, j - 1 + k / 2) == CFD_LEAF) << k;
+        if (leaves == 15)
+            sum += square(u, s, node, depth, (double)i, (double)j, 0.5);
+        for (int k = 0; k < 4 && leaves != 15; k++)
+            if (leaves >> k & 1)
+                sum +=
+                    square(u, s, node, depth, (double)i + 0.5 * (k % 2) - 0.25, (double)j + 0.5 * (k / 2) - 0.25, 0.25);
     }
     return sum;
 }
 
-int cfd_integrate(const cfd_interpolant *u, int64_t ny, double *by_line)
+int cfd_integrate(const cfd_interpolant *u, int64_t lines, double *by_line)
 {
     double weights[CFD_TENSOR_WIDTH] = {0}, value[CFD_TENSOR_WIDTH], slope[CFD_TENSOR_WIDTH];
     for (int g = 0; g < GAUSS; g++) {
@@ -164,9 +185,10 @@ int cfd_integrate(const cfd_interpolant *u, int64_t ny, double *by_line)
                      malloc(most * sizeof *s.edges)};
         failures += !(s.arcs && s.levels && s.edges);
         CFD_OMP(for schedule(dynamic, 4))
-        for (int64_t line = 0; line < ny; line++) {
-            int is_inner = line > 1 && line < u->grid->ny - 2 && !failures;
-            by_line[line] = is_inner ? line_of_cells(u, &s, weights, u->grid->first_line + line) : 0;
+        for (int64_t line = 0; line < lines; line++) {
+            const cfd_box band = cfd_band(u->grid->window, line / CFD_BAND);
+            const int is_inner = u->grid->wall->scale > 1 || (line > 1 && line < lines - 2);
+            by_line[line] = is_inner && !failures ? line_of_cells(u, &s, weights, &band, band.j + line % CFD_BAND) : 0;
         }
         free(s.arcs), free(s.levels), free(s.edges);
     }

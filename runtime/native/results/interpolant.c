@@ -1,6 +1,6 @@
 #include "results/interpolant.h"
 
-void cfd_find_isolated(const cfd_grid *grid, double reach, int64_t n, const cfd_wall_point *wall_points,
+void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n, const cfd_wall_point *wall_points,
                        uint8_t *is_isolated)
 {
     CFD_OMP(parallel for schedule(static, 64) if (n > 1024))
@@ -10,9 +10,12 @@ void cfd_find_isolated(const cfd_grid *grid, double reach, int64_t n, const cfd_
         cfd_seen seen;
         seen.count = 0;
         cfd_look(&view, grid->wall, wall_point->x, wall_point->y, reach);
-        view.nearest_nx = wall_point->nx, view.nearest_ny = wall_point->ny;
+        view.nearest =
+            (cfd_chord){.nx = wall_point->nx, .ny = wall_point->ny, .arc = grid->wall->arcs + wall_point->arc};
         cfd_see_nodes(&seen, &view, grid, reach);
-        is_isolated[k] = !seen.count;
+        is_isolated[k] = 1;
+        for (int p = 0; p < seen.count; p++)
+            is_isolated[k] &= cfd_role(grid, (int32_t)seen.target[p]) < role;
     }
 }
 
@@ -26,45 +29,83 @@ static int32_t nearest_anchor(const cfd_interpolant *u, double x, double y, doub
     view.is_open |= through_walls;
     cfd_see_nodes(&seen, &view, u->grid, reach);
     for (cfd_search s = cfd_search_box(u->grid->wall->point_bins, x, y, reach, reach); cfd_next(&s);)
-        if (u->is_isolated[s.item])
+        if (u->slot[u->grid->count + s.item] >= 0)
             cfd_see_wall_point(&seen, &view, cfd_wall_point_at(u->grid->wall, s.item), s.item);
     int64_t best = -1;
     double least = reach * reach;
-    for (int p = 0; p < seen.count; p++)
-        if (seen.x[p] * seen.x[p] + seen.y[p] * seen.y[p] <= least) {
-            least = seen.x[p] * seen.x[p] + seen.y[p] * seen.y[p];
-            best = seen.target[p] >= 0 ? seen.target[p] : u->grid->count - 1 - seen.target[p];
-        }
+    for (int p = 0; p < seen.count; p++) {
+        const int64_t anchor = seen.target[p] >= 0 ? seen.target[p] : u->grid->count - 1 - seen.target[p];
+        if (seen.x[p] * seen.x[p] + seen.y[p] * seen.y[p] <= least && u->slot[anchor] >= 0)
+            least = seen.x[p] * seen.x[p] + seen.y[p] * seen.y[p], best = anchor;
+    }
     return (int32_t)best;
 }
 
 int32_t cfd_anchor_of(const cfd_interpolant *u, double x, double y)
 {
-    int64_t i = cfd_round(x), j = cfd_round(y);
+    const int64_t i = cfd_round(x), j = cfd_round(y);
     int32_t anchor = cfd_node(u->grid, i, j);
-    int depth = anchor >= 0 ? u->grid->depth[cfd_cell(u->grid, i, j)] : 0;
-    if (depth || (anchor >= 0 && (double)i == x && (double)j == y))
-        return depth >= CFD_DEEP ? CFD_TENSOR : anchor;
+    if (cfd_role(u->grid, anchor) >= CFD_ANCHOR &&
+        (u->grid->depth[cfd_cell(u->grid, i, j)] || ((double)i == x && (double)j == y)))
+        return u->slot[anchor] < 0 ? CFD_TENSOR : anchor;
     for (int attempt = 0; attempt < 3; attempt++)
         if ((anchor = nearest_anchor(u, x, y, attempt ? 3 : 1.2, attempt == 2)) >= 0)
             return anchor;
     return CFD_OUTSIDE;
 }
 
-void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points, int32_t *anchors)
+static int32_t locate(const cfd_interpolant *u, double tolerance, double x, double y)
 {
     const cfd_grid *grid = u->grid;
+    if (!(fabs(x) + fabs(y) < 1e18)) /* written so that NaN is outside */
+        return CFD_OUTSIDE;
+    const int zone = cfd_zone(grid, cfd_floor(x), cfd_floor(y));
+    const int64_t cell = cfd_cell(grid, cfd_round(x), cfd_round(y));
+    if (zone != CFD_LEAF || cell < 0)
+        return zone == CFD_SPLIT ? CFD_ELSEWHERE : CFD_OUTSIDE;
+    const int is_inside = grid->depth[cell] ? grid->index[cell] >= 0 : cfd_wall_holds(grid->wall, x, y, tolerance);
+    return is_inside ? cfd_anchor_of(u, x, y) : CFD_OUTSIDE;
+}
+
+void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points, int32_t *anchors)
+{
     CFD_OMP(parallel for schedule(static, 256) if (n > 1024))
+    for (int64_t k = 0; k < n; k++)
+        anchors[k] = locate(u, tolerance, points[2 * k], points[2 * k + 1]);
+}
+
+cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x, double y, int drifts)
+{
+    cfd_analytic sum = {{0, 0}, {0, 0}, {0, 0}};
+    const cfd_singular_term *term = u->terms + (int64_t)u->slot[anchor] * CFD_MOST_SINGULAR;
+    for (const cfd_singular_term *end = term + CFD_MOST_SINGULAR; term < end && term->function >= 0; term++) {
+        const cfd_singular *function = u->singular + term->function;
+        const cfd_branch branch = cfd_branch_at(function, term->angle);
+        const cfd_analytic f = cfd_singular_at(&branch, x - function->x, y - function->y);
+        const double factor = 1 + drifts * (term->drift_x * (x - function->x) + term->drift_y * (y - function->y));
+        sum.value = cfd_plus(sum.value, f.value, term->amplitude * factor);
+        sum.slope = cfd_plus(sum.slope, f.slope, term->amplitude * factor);
+        sum.slope =
+            cfd_plus(sum.slope, (cfd_complex){term->drift_x, -term->drift_y}, drifts * term->amplitude * f.value.re);
+        sum.integral = cfd_plus(sum.integral, f.integral, term->amplitude);
+    }
+    return sum;
+}
+
+void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points, const int32_t *anchors,
+                        double *conjugates, double *gradients)
+{
     for (int64_t k = 0; k < n; k++) {
-        double x = points[2 * k], y = points[2 * k + 1];
-        /* Written so that NaN is outside. */
-        int is_inside = x > 0 && x < (double)grid->nx - 1 && y > (double)grid->first_line &&
-                        y < (double)(grid->first_line + grid->ny) - 1;
-        if (is_inside) {
-            int64_t cell = cfd_cell(grid, cfd_round(x), cfd_round(y));
-            is_inside = grid->depth[cell] ? grid->index[cell] >= 0 : cfd_wall_holds(grid->wall, x, y, tolerance);
+        const double x = points[2 * k], y = points[2 * k + 1];
+        const cfd_analytic f = cfd_singular_sum(u, anchors[k], x, y, 0);
+        conjugates[k] = f.value.im, gradients[2 * k] = f.slope.re, gradients[2 * k + 1] = -f.slope.im;
+        const cfd_singular_term *term = u->terms + (int64_t)u->slot[anchors[k]] * CFD_MOST_SINGULAR;
+        for (const cfd_singular_term *end = term + CFD_MOST_SINGULAR; term < end && term->function >= 0; term++) {
+            const cfd_singular *function = u->singular + term->function;
+            if (function->power == 0 && function->soft > 0 &&
+                hypot(x - function->x, y - function->y) <= function->width)
+                conjugates[k] -= term->amplitude * log(function->soft); /* unless a Robin side cuts it off */
         }
-        anchors[k] = is_inside ? cfd_anchor_of(u, x, y) : CFD_OUTSIDE;
     }
 }
 
@@ -80,6 +121,8 @@ CFD_CLONED static void interpolate_some(const cfd_interpolant *u, int64_t first,
             double x0, y0;
             cfd_anchor_point(u->grid, anchors[k], &x0, &y0);
             cfd_horner(u->patches + (int64_t)u->slot[anchors[k]] * CFD_TERMS, x - x0, y - y0, out);
+            const cfd_analytic f = cfd_singular_sum(u, anchors[k], x, y, 1);
+            out[0] += f.value.re, out[1] += f.slope.re, out[2] -= f.slope.im;
         } else if (anchors[k] == CFD_TENSOR) {
             int64_t i = cfd_round(x), j = cfd_round(y);
             if (y != last_y)

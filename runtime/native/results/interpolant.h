@@ -1,12 +1,14 @@
-/* The solution between the nodes. Deep inside it is the tensor polynomial through the nodes around the nearest one.
- * Nearer the wall it is the patch of the nearest anchor in sight: a node, or a wall point that no node is near. */
+/* The solution between the nodes, in the leaf cells of one level. Where there is room, it is the tensor polynomial
+ * through the nodes around the nearest one. Near walls, joints and rims it is the patch of the nearest anchor in sight:
+ * a node, or a wall point that no node is near. */
 #ifndef CFD_INTERPOLANT_H
 #define CFD_INTERPOLANT_H
 
+#include "scheme/singular.h"
 #include "support/polynomial.h"
-#include "grid/visibility.h"
 
 /* cffi: begin */
+#define CFD_ELSEWHERE -3 // another level answers for the point
 #define CFD_OUTSIDE -2
 #define CFD_TENSOR -1
 
@@ -14,16 +16,18 @@
 typedef struct {
     const cfd_grid *grid;
     const double *values /* grid->count */;
-    const uint8_t *is_isolated /* any */; // per wall point: whether it is an anchor
-    const int32_t *slot /* any */; // per anchor: its row in `patches`
-    const double *patches /* any, CFD_TERMS */;
+    const int32_t *slot /* any */; // per node and wall point: its row in `patches`, or -1 if it has none
+    int64_t count;
+    const double *patches /* count, CFD_TERMS */;
+    const cfd_singular_term *terms /* count, CFD_MOST_SINGULAR */;
+    const cfd_singular *singular /* any */;
 } cfd_interpolant;
 
-/* Marks the wall points that see no node within `reach`. */
-void cfd_find_isolated(const cfd_grid *grid, double reach, int64_t n, const cfd_wall_point *wall_points /* n */,
-                       uint8_t *is_isolated /* n */);
+/* Marks the wall points that see no node with at least some role within `reach`. */
+void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n,
+                       const cfd_wall_point *wall_points /* n */, uint8_t *is_isolated /* n */);
 
-/* Each point's anchor, CFD_TENSOR or CFD_OUTSIDE. A point within `tolerance` of the domain is in it. */
+/* Each point's anchor, or one of the three values above. A point within `tolerance` of the domain is in it. */
 void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points /* n, 2 */,
                 int32_t *anchors /* n */);
 
@@ -31,10 +35,18 @@ void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const dou
 void cfd_interpolate(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
                      const int32_t *anchors /* n */, double *values /* n */, double *gradients /* n, 2 */);
 
-/* The integral of u over the cells centred on each line of the window, in grid units. Needs every patch.
+/* For the singular terms alone: the harmonic conjugate, whose change along a path is the flux across it, and the
+ * gradient. At a jump of u, where the conjugate is infinite, it is cut off at one step. */
+void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
+                        const int32_t *anchors /* n */, double *conjugates /* n */, double *gradients /* n, 2 */);
+
+/* The integral of u over the leaves, within half a step of each line of the window, in grid units. Needs every patch.
  * Returns 0 if memory ran out. */
-int cfd_integrate(const cfd_interpolant *u, int64_t ny, double *by_line /* ny */);
+int cfd_integrate(const cfd_interpolant *u, int64_t lines, double *by_line /* lines */);
 /* cffi: end */
+
+/* The sum of a patch's singular terms at a point. With their drifts, only its real part and its slope hold. */
+cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x, double y, int drifts);
 
 #define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)
 
@@ -44,7 +56,7 @@ int32_t cfd_anchor_of(const cfd_interpolant *u, double x, double y);
 CFD_INLINE void cfd_anchor_point(const cfd_grid *grid, int32_t anchor, double *x, double *y)
 {
     if (anchor < grid->count)
-        *x = grid->nodes[2 * (int64_t)anchor], *y = grid->nodes[2 * (int64_t)anchor + 1];
+        *x = (double)grid->nodes[2 * (int64_t)anchor], *y = (double)grid->nodes[2 * (int64_t)anchor + 1];
     else
         *x = cfd_wall_point_at(grid->wall, anchor - grid->count)->x,
         *y = cfd_wall_point_at(grid->wall, anchor - grid->count)->y;
@@ -71,13 +83,12 @@ CFD_INLINE void cfd_lagrange(double x, double *value, double *slope)
 /* Collapses the square of values about a deep node, less the node's own, along y. */
 CFD_INLINE void cfd_collapse(const cfd_interpolant *u, int64_t i, int64_t j, const double *weights, double *line)
 {
-    const int32_t *index = u->grid->index + cfd_cell(u->grid, i, j);
-    const double centre = u->values[*index];
+    const double centre = u->values[cfd_node(u->grid, i, j)];
     for (int k = 0; k < CFD_TENSOR_WIDTH; k++)
         line[k] = 0;
     CFD_UNROLL
     for (int l = 0; l < CFD_TENSOR_WIDTH; l++) {
-        const double *values = u->values + index[(l - CFD_DEEP) * u->grid->nx - CFD_DEEP];
+        const double *values = u->values + cfd_node(u->grid, i - CFD_DEEP, j + l - CFD_DEEP);
         CFD_SIMD
         for (int k = 0; k < CFD_TENSOR_WIDTH; k++)
             line[k] += weights[l] * (values[k] - centre);

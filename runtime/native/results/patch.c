@@ -1,18 +1,33 @@
 #include "results/patch.h"
 
-#define LOW_FUNCTIONS 9 /* those up to degree 4 */
+#define LOW_FUNCTIONS 5 /* those up to degree 2 */
 #define ENOUGH_VALUES 12
+/* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
+#define PATCH_REACH 3.2
+#define CHECK_REACH 3.7
+#define TRUNCATION_REACH 4.2
 
 typedef struct {
     cfd_local local;
     _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
     _Alignas(64) double particular[CFD_NEXT_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
+    /* The latest fit. Its amounts and its residual, `target`, are in units of `unit`, and the residual is weighted. */
+    double amounts[CFD_MOST_FUNCTIONS], fixed[CFD_MOST_SINGULAR], misfit, unit, scale, centre_value;
+    cfd_branch branches[CFD_MOST_SINGULAR];
+    cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1], drift;
+    int series_degree;
 } workspace;
 
-typedef struct {
-    const cfd_data *data;
-    const cfd_conditions *conditions;
-    const double *given, *values;
+typedef struct job {
+    const cfd_known *known;
+    const double *centres;
+    void (*fit)(workspace *w, const struct job *to, int lane, int64_t k);
+    int purpose;
+    int64_t width;
+    const int64_t *targets;
+    const double *weights, *diagonal;
+    double *out, *misfit;
+    cfd_singular_term *terms;
 } job;
 
 CFD_INLINE double dot(const double *a, const double *b, int count)
@@ -23,52 +38,93 @@ CFD_INLINE double dot(const double *a, const double *b, int count)
     return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
 }
 
-/* Least squares by modified Gram-Schmidt, on the columns from `first` on. Where the points cannot tell the functions
- * apart, as in a thin wedge, a column's remainder is round-off, and that function is left out. */
-CFD_INLINE void least_squares(workspace *w, int first, double *amounts, double *misfit)
+/* Least squares by modified Gram-Schmidt, on the columns from `first` to `end`. Where the points cannot tell the
+ * functions apart, as in a thin wedge, a column's remainder is round-off, and that function is left out. So the
+ * singular functions have their turn right after the polynomials of low degree. */
+CFD_INLINE void least_squares(workspace *w, int first, int end)
 {
-    double (*columns)[CFD_MOST_SEEN] = w->local.applied, upper[CFD_FUNCTIONS][CFD_FUNCTIONS];
-    const int count = w->local.padded;
+    double *columns[CFD_MOST_FUNCTIONS + 1], upper[CFD_MOST_FUNCTIONS][CFD_MOST_FUNCTIONS + 1];
+    const int count = w->local.padded, singular = w->local.singular_count;
+    int order[CFD_MOST_FUNCTIONS];
+    for (int k = first; k < end; k++) {
+        const int is_singular = k >= LOW_FUNCTIONS && k < LOW_FUNCTIONS + singular;
+        const int is_moved = k >= LOW_FUNCTIONS && k < CFD_FUNCTIONS + singular;
+        order[k] = is_singular ? k - LOW_FUNCTIONS + CFD_FUNCTIONS : is_moved ? k - singular : k;
+        columns[k] = w->local.applied[order[k]];
+    }
+    columns[end] = w->target;
     const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
-    for (int f = first; f < CFD_FUNCTIONS; f++) {
-        if (f == LOW_FUNCTIONS)
-            misfit[1] = sqrt(dot(w->target, w->target, count) / total_weight);
+    for (int f = first; f < end; f++) {
         double size = dot(columns[f], columns[f], count), inverse = size > 1e-14 * total_weight ? 1 / size : 0;
-        for (int g = f + 1; g <= CFD_FUNCTIONS; g++) {
-            double *other = g < CFD_FUNCTIONS ? columns[g] : w->target, share = dot(columns[f], other, count) * inverse;
-            *(g < CFD_FUNCTIONS ? &upper[f][g] : &amounts[f]) = share;
+        for (int g = f + 1; g <= end; g++) {
+            const double share = upper[f][g] = dot(columns[f], columns[g], count) * inverse;
             for (int block = 0; block < count / CFD_LANES; block++)
-                ((cfd_lanes *)other)[block] -= share * ((cfd_lanes *)columns[f])[block];
+                ((cfd_lanes *)columns[g])[block] -= share * ((cfd_lanes *)columns[f])[block];
         }
     }
-    misfit[0] = sqrt(dot(w->target, w->target, count) / total_weight);
-    for (int f = CFD_FUNCTIONS - 1; f >= first; f--)
-        for (int g = f + 1; g < CFD_FUNCTIONS; g++)
-            amounts[f] -= upper[f][g] * amounts[g];
+    w->misfit = w->unit * sqrt(dot(w->target, w->target, count) / total_weight);
+    for (int f = end - 1; f >= first; f--) {
+        w->amounts[order[f]] = upper[f][end];
+        for (int g = f + 1; g < end; g++)
+            w->amounts[order[f]] -= upper[f][g] * w->amounts[order[g]];
+    }
 }
 
-CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const double *centre, double *patch,
-                                 double *misfit)
+/* Re z^9 and Im z^9, which are all that counts of the next local solutions. */
+CFD_INLINE void apply_to_next_degree(cfd_local *local, int function, double scale)
+{
+    cfd_lanes *real = (cfd_lanes *)local->applied[function], *imaginary = (cfd_lanes *)local->applied[function + 1];
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        real[block] = imaginary[block] = (cfd_lanes){0};
+        double binomial = pow(scale, CFD_DEGREE + 1);
+        for (int j = 0; j <= CFD_DEGREE + 1; binomial *= (double)(CFD_DEGREE + 1 - j) / (j + 1), j++)
+            (j % 2 ? imaginary : real)[block] +=
+                (j % 4 < 2 ? binomial : -binomial) * *(cfd_lanes *)local->monomials[block][CFD_TERMS + j];
+    }
+}
+
+static int32_t node_at(const cfd_grid *grid, double x, double y)
+{
+    const int64_t i = cfd_round(x), j = cfd_round(y);
+    const int32_t node = (double)i == x && (double)j == y ? cfd_node(grid, i, j) : -1;
+    return cfd_role(grid, node) >= CFD_KNOWN ? node : -1;
+}
+
+/* Fits the points seen, whose weights fall off from `reach / 3` on. A patch passes through its node, and looks mostly
+ * at the nearest points. A wide fit does neither, since it is after the highest terms. */
+CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane, int purpose, double reach,
+                                  int is_wide)
 {
     cfd_local *local = &w->local;
     const cfd_seen *seen = &local->seen;
-    const double reach =
-        cfd_reach_values(local, from->data->grid, from->conditions, centre[0], centre[1], 2.9, ENOUGH_VALUES);
-    const double scale = 1.45 / reach;
+    w->scale = 1.45 / reach;
     cfd_take_basis(local, w->basis, lane);
-    cfd_apply_to_monomials(local, from->conditions, CFD_DEGREE + 1);
-    cfd_apply_to_basis(local, CFD_TERMS, scale);
+    cfd_apply_to_monomials(local, known->conditions, CFD_DEGREE + 1);
+    cfd_apply_to_basis(local, CFD_TERMS, w->scale);
+    /* Rows and checks follow the drift, so their errors are of a higher order than that of a plain patch, which shows.
+     */
+    w->drift = purpose == CFD_FOR_CHECKS ? cfd_drift(local) : (cfd_complex){0, 0};
+    w->series_degree = CFD_DEGREE - (w->drift.re != 0 || w->drift.im != 0); /* so that the product fits a patch */
+    int end = CFD_FUNCTIONS;
+    for (int k = 0; k < local->singular_count; k++)
+        w->branches[k] = cfd_apply_to_singular(local, known->conditions, k, w->series_degree, w->drift,
+                                               local->applied[end++], w->series[k]);
+    if (purpose == CFD_FOR_CHECKS)
+        apply_to_next_degree(local, end, w->scale), end += 2;
 
-    /* At a node the patch takes the node's value: only Phi_0 is not zero there. */
-    int64_t i = cfd_round(centre[0]), j = cfd_round(centre[1]);
-    int32_t node = (double)i == centre[0] && (double)j == centre[1] ? cfd_node(from->data->grid, i, j) : -1;
-    double amounts[CFD_FUNCTIONS] = {node >= 0 ? from->values[node] : 0}, largest = 0;
+    /* Only Phi_0 is not zero at the centre. Taking some value off first keeps an offset in u from costing digits. */
+    const int32_t node = node_at(known->data->grid, local->x, local->y);
+    w->centre_value = node >= 0 ? known->values[node] : 0, w->amounts[0] = 0;
+    for (int p = 0; p < seen->count && node < 0; p++)
+        if (local->slope[p] == 0)
+            w->centre_value =
+                seen->target[p] >= 0 ? known->values[seen->target[p]] : known->given[-1 - seen->target[p]];
     for (int p = 0; p < local->padded; p++) {
         int64_t target = p < seen->count ? seen->target[p] : 0;
         double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (9 / (reach * reach));
-        w->weight[p] = (p < seen->count) / (1 + far2 * far2 * far2);
-        w->target[p] = p >= seen->count ? 0 : target >= 0 ? from->values[target] : from->given[-1 - target];
-        w->target[p] -= amounts[0] * local->applied[0][p];
+        w->weight[p] = (p < seen->count) / (1 + (is_wide ? 2 * far2 : far2 * far2 * far2));
+        w->target[p] = p >= seen->count ? 0 : target >= 0 ? known->values[target] : known->given[-1 - target];
+        w->target[p] -= w->centre_value * local->applied[0][p];
     }
     /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
     for (int block = 0; block < local->padded / CFD_LANES; block++) {
@@ -77,33 +133,109 @@ CFD_CLONED static void fit_patch(workspace *w, const job *from, int lane, const 
             sum += w->particular[t][lane] * *(cfd_lanes *)local->monomials[block][t];
         ((cfd_lanes *)w->target)[block] -= sum;
     }
+    for (int k = 0; k < local->singular_count; k++) {
+        double *column = local->applied[CFD_FUNCTIONS + k];
+        const double amplitude = known->amplitudes[local->singular[k] - known->conditions->singular];
+        w->fixed[k] = isnan(amplitude) ? 0 : amplitude;
+        for (int p = 0; p < local->padded && !isnan(amplitude); p++)
+            w->target[p] -= amplitude * column[p], column[p] = 0;
+    }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
+    double largest = 0;
     for (int p = 0; p < local->padded; p++)
         largest = cfd_max(largest, fabs(w->target[p]));
-    const double unit = largest > 1e-300 ? largest : 1;
+    w->unit = largest > 1e-300 ? largest : 1;
     for (int p = 0; p < local->padded; p++)
-        w->target[p] *= w->weight[p] / unit;
-    for (int f = 0; f < CFD_FUNCTIONS; f++)
+        w->target[p] *= w->weight[p] / w->unit;
+    for (int f = 0; f < end; f++)
         for (int block = 0; block < local->padded / CFD_LANES; block++)
             ((cfd_lanes *)local->applied[f])[block] *= ((cfd_lanes *)w->weight)[block];
-    least_squares(w, node >= 0, amounts, misfit);
-    misfit[0] *= unit, misfit[1] *= unit;
+    least_squares(w, node >= 0 && !is_wide, end);
+}
 
-    for (int t = 0; t < CFD_TERMS; t++)
-        patch[t] = w->particular[t][lane];
-    double size = unit;
-    for (int f = 0; f < CFD_FUNCTIONS; f++) {
-        size *= f % 2 ? scale : 1;
-        double amount = f == 0 && node >= 0 ? amounts[0] : amounts[f] * size;
-        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
-            patch[t] += amount * local->basis[f][t];
+/* Takes the polynomial that was taken off singular function s in the fit, times its amplitude, off the patch. */
+static void subtract_series(double *patch, const workspace *w, int s, double amplitude)
+{
+    const cfd_singular *function = w->local.singular[s];
+    const double factor = 1 + w->drift.re * (w->local.x - function->x) + w->drift.im * (w->local.y - function->y);
+    for (int m = 0; m <= w->series_degree; m++) {
+        cfd_complex term = {amplitude * w->series[s][m].re, amplitude * w->series[s][m].im};
+        for (int j = 0; j <= m; j++) {
+            patch[cfd_term(m - j, j)] -= factor * term.re;
+            if (m < CFD_DEGREE) {
+                patch[cfd_term(m - j + 1, j)] -= w->drift.re * term.re;
+                patch[cfd_term(m - j, j + 1)] -= w->drift.im * term.re;
+            }
+            term = cfd_times(term, (cfd_complex){0, (double)(m - j) / (j + 1)});
+        }
     }
 }
 
-int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, const double *given, const double *values,
-                    int64_t n, const double *centres, double *patches, double *misfit)
+static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
 {
-    const job from = {data, conditions, given, values};
+    const cfd_known *known = to->known;
+    cfd_local *local = &w->local;
+    cfd_centre_on(local, known->conditions, to->centres + 2 * k, to->purpose);
+    const double wanted = to->purpose == CFD_FOR_PATCHES ? PATCH_REACH : CHECK_REACH;
+    const double reach = cfd_reach_values(local, known->data->grid, known->conditions, wanted, ENOUGH_VALUES);
+    fit_points(w, known, lane, to->purpose, reach, 0);
+    to->misfit[k] = w->misfit;
+
+    double *patch = to->out + k * CFD_TERMS, size = w->unit;
+    for (int t = 0; t < CFD_TERMS; t++)
+        patch[t] = w->particular[t][lane];
+    for (int f = 0; f < CFD_FUNCTIONS; f++) {
+        size *= f % 2 ? w->scale : 1;
+        const double amount = w->amounts[f] * size + (f ? 0 : w->centre_value);
+        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
+            patch[t] += amount * local->basis[f][t];
+    }
+    cfd_singular_term *term = to->terms + k * CFD_MOST_SINGULAR, *end = term + CFD_MOST_SINGULAR;
+    for (int s = 0; s < local->singular_count; s++) {
+        const double amplitude = w->fixed[s] + w->unit * w->amounts[CFD_FUNCTIONS + s];
+        subtract_series(patch, w, s, amplitude);
+        if (amplitude != 0)
+            *term++ = (cfd_singular_term){local->singular[s] - known->conditions->singular, amplitude,
+                                          w->branches[s].angle, w->drift.re, w->drift.im};
+    }
+    while (term < end)
+        *term++ = (cfd_singular_term){.function = -1};
+}
+
+/* The values satisfy the row, so what the fit leaves in it is the row applied to the fit's residual. */
+static void fit_truncation(workspace *w, const job *to, int lane, int64_t k)
+{
+    const cfd_known *known = to->known;
+    const cfd_grid *grid = known->data->grid;
+    cfd_local *local = &w->local;
+    cfd_seen *seen = &local->seen;
+    cfd_centre_on(local, known->conditions, to->centres + 2 * k, CFD_FOR_CHECKS);
+    const double reach = cfd_reach_values(local, grid, known->conditions, TRUNCATION_REACH, ENOUGH_VALUES);
+    if (seen->count > CFD_MOST_SEEN - 1 - to->width)
+        seen->count = CFD_MOST_SEEN - 1 - (int)to->width;
+    const int first = seen->count;
+    double weights[CFD_MOST_SEEN];
+    weights[seen->count] = -to->diagonal[k];
+    cfd_add_seen(seen, 0, 0, NULL, node_at(grid, local->x, local->y));
+    for (int64_t e = k * to->width; e < (k + 1) * to->width; e++) {
+        const int64_t target = to->targets[e];
+        if ((weights[seen->count] = to->weights[e]) == 0)
+            continue;
+        const cfd_wall_point *point = target < 0 ? known->conditions->points - 1 - target : NULL;
+        const double x = point ? point->x : (double)grid->nodes[2 * target];
+        const double y = point ? point->y : (double)grid->nodes[2 * target + 1];
+        cfd_add_seen(seen, x - local->x, y - local->y, point, target);
+    }
+    fit_points(w, known, lane, CFD_FOR_CHECKS, reach, 1);
+    double sum = 0;
+    for (int p = first; p < seen->count; p++)
+        sum -= weights[p] * w->target[p] / w->weight[p];
+    to->out[k] = w->unit * sum, to->misfit[k] = w->misfit;
+}
+
+static int fit_all(const job *to, int64_t n)
+{
+    const cfd_data *data = to->known->data;
     const cfd_family *family = cfd_family_of((int)data->fields);
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
@@ -115,14 +247,29 @@ int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, cons
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
             if (!w)
                 continue;
-            cfd_block_jets(data, count, centres + 2 * first, w->jets);
+            cfd_block_jets(data, count, to->centres + 2 * first, w->jets);
             family->basis(w->jets, w->basis);
             family->particular(w->jets, w->particular[0]);
             cfd_remainder_block(w->jets, w->particular[CFD_TERMS]);
-            for (int64_t k = first; k < first + count; k++)
-                fit_patch(w, &from, (int)(k - first), centres + 2 * k, patches + k * CFD_TERMS, misfit + 2 * k);
+            for (int lane = 0; lane < count; lane++)
+                to->fit(w, to, lane, first + lane);
         }
         cfd_aligned_free(w);
     }
     return !failures;
+}
+
+int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double *centres, double *patches,
+                    cfd_singular_term *terms, double *misfit)
+{
+    const job to = {known, centres, fit_patch, .purpose = purpose, .out = patches, .misfit = misfit, .terms = terms};
+    return fit_all(&to, n);
+}
+
+int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const double *centres, const int64_t *targets,
+                       const double *weights, const double *diagonal, double *truncation, double *misfit)
+{
+    const job to = {known,   centres,  fit_truncation, CFD_FOR_CHECKS, width, targets,
+                    weights, diagonal, truncation,     misfit,         NULL};
+    return fit_all(&to, n);
 }

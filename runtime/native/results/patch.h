@@ -1,17 +1,31 @@
-/* Patches: the solution near the wall as polynomials that solve the equation and fit the nodes and the boundary
- * data around their centres. */
+/* Local fits of a solution: functions that solve the equation about a centre, and fit the nodes and the boundary data
+ * around it. They give the patches that stand for u near walls and rims, and the truncation errors of rows. */
 #ifndef CFD_PATCH_H
 #define CFD_PATCH_H
 
 #include "scheme/local.h"
 
 /* cffi: begin */
-/* A centre is a node or a wall point. `given` is the datum at each wall point. misfit holds the root mean square misfit
- * of the patch, and of the best one of degree 4: they differ little where u is not smooth. Returns 0 if memory ran out.
- */
-int cfd_fit_patches(const cfd_data *data, const cfd_conditions *conditions, const double *given /* conditions->count */,
-                    const double *values /* any */, int64_t n, const double *centres /* n, 2 */,
-                    double *patches /* n, CFD_TERMS */, double *misfit /* n, 2 */);
+typedef struct {
+    const cfd_data *data;
+    const cfd_conditions *conditions;
+    const double *given /* conditions->count */; // the datum at each wall point
+    const double *amplitudes /* any */; // of each singular function if the data fix it, or NaN
+    const double *values /* any */; // u at each node
+} cfd_known;
+
+/* A centre is a node or a wall point, and its patch is a polynomial plus singular terms. `purpose` is CFD_FOR_PATCHES,
+ * or CFD_FOR_CHECKS for a second opinion from more points and functions. misfit is the root mean square of
+ * what the patch leaves. Returns 0 if memory ran out. */
+int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double *centres /* n, 2 */,
+                    double *patches /* n, CFD_TERMS */, cfd_singular_term *terms /* n, CFD_MOST_SINGULAR */,
+                    double *misfit /* n */);
+
+/* For rows that read diagonal u = Σ weights (u or the datum at targets) + ..., the truncation error: by how much a wide
+ * fit fails them. Also gives that fit's misfit. Returns 0 if memory ran out. */
+int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const double *centres /* n, 2 */,
+                       const int64_t *targets /* n, width */, const double *weights /* n, width */,
+                       const double *diagonal /* n */, double *truncation /* n */, double *misfit /* n */);
 /* cffi: end */
 
 #endif

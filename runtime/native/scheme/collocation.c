@@ -1,12 +1,17 @@
 #include "scheme/collocation.h"
 
-#include "scheme/singular.h"
-
-static const double REACHES[] = {2.3, 3.2, 4.2};
-#define REACH_COUNT 3
+/* The last two are for the rim of a refined level, where nodes on one side are two steps apart. */
+static const double REACHES[] = {2.3, 3.2, 4.2, 6.4, 8.4};
+#define USUAL_REACHES 3
+#define ALL_REACHES 5
 #define GOOD_BOUND 0.5 /* nine rows in ten are below it at the first reach */
-#define SINGULAR_DEGREE 4
-#define SINGULAR_BOUND 50.0
+#define GOOD_RIM_BOUND 4.0 /* that of the interior stencil with twice the step */
+/* Missing a singular function has a price, so that a row that cannot meet one keeps its degree. The first is that of a
+ * miss of 1 in a term of strength 1, and the second is the most for a miss as large as the function gets. */
+#define MISS_PRICE 1e10
+#define HIGHEST_PRICE 1e7
+#define BAD_MISS 200.0 /* a price at which a strong function is worth a lower degree, down to the next */
+#define LEAST_DEGREE 4
 #define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
 
 typedef struct {
@@ -20,41 +25,25 @@ typedef struct {
     const double *points;
     const int64_t *foot_start;
     int64_t *targets;
-    double *weights, *row_sums, *moments;
+    double *weights, *row_sums, *moments, *bounds;
 } job;
 
-/* What a row is to be exact for. */
+/* What a row is to be exact for, besides the singular functions of its centre. */
 typedef struct {
-    int degree, singular_count;
-    const cfd_singular *singular[CFD_MOST_SINGULAR];
+    int degree, keeps_signs; /* keeps_signs: Robin data may not take negative weights */
     double damping, zoom; /* zoom multiplies every reach, and is the unit of distance */
 } demand;
 
-CFD_INLINE void gather(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
-{
-    const cfd_grid *grid = to->data->grid;
-    const double x = to->points[2 * row], y = to->points[2 * row + 1];
-    cfd_seen *seen = &local->seen;
-    if (!wanted->singular_count || !cfd_look_round(&local->view, grid->wall, wanted->singular[0], x, y, reach))
-        cfd_look(&local->view, grid->wall, x, y, reach);
-    seen->count = 0;
-    for (int64_t k = to->foot_start[row]; k < to->foot_start[row + 1]; k++)
-        cfd_see_wall_point(seen, &local->view, to->conditions->points + k, k);
-    cfd_see_nodes(seen, &local->view, grid, reach);
-    cfd_see_wall_points(seen, &local->view, grid->wall, reach);
-    if (wanted->singular_count)
-        cfd_hide_blunt(seen, &local->view, wanted->singular[0]);
-    if (local->view.x != x || local->view.y != y)
-        cfd_recentre(seen, x - local->view.x, y - local->view.y);
-    cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
-}
-
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
- * sum with distances in units of two steps; infinity if there is no row. */
-CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
+ * sum, with distances in units of two steps, plus the price of its misses; infinity if there is no row. */
+CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
 {
     const int degree = wanted->degree;
-    gather(local, to, row, wanted, reach * wanted->zoom);
+    cfd_gather(local, to->data->grid, to->conditions, reach * wanted->zoom, to->foot_start[row],
+               to->foot_start[row + 1]);
+    if (local->seen.count > CFD_MOST_SEEN - 2 * local->singular_count)
+        local->seen.count = CFD_MOST_SEEN - 2 * local->singular_count;
+    cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
     for (int p = 0; p < local->padded && wanted->damping != 1; p++)
         for (int t = cfd_terms(1); t < cfd_terms(2); t++)
             local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= wanted->damping;
@@ -63,8 +52,17 @@ CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, c
     const cfd_seen *seen = &local->seen;
     cfd_apply_to_basis(local, terms, 0.5 / wanted->zoom);
     int functions = 2 * degree + 1;
-    for (int k = 0; k < wanted->singular_count; k++)
-        cfd_apply_to_singular(local, wanted->singular[k], to->points + 2 * row, functions++);
+    double prices[CFD_MOST_SINGULAR], highest = HIGHEST_PRICE;
+    for (int k = 0; k < local->singular_count; k++) {
+        cfd_complex series[CFD_DEGREE + 1];
+        double *applied = local->applied[functions++], largest = 1e-300;
+        cfd_apply_to_singular(local, to->conditions, k, degree, cfd_drift(local), applied, series);
+        for (int p = 0; p < seen->count; p++)
+            largest = cfd_max(largest, fabs(applied[p]));
+        for (int p = 0; p < seen->count; p++)
+            applied[p] /= largest;
+        prices[k] = MISS_PRICE * local->singular[k]->strength * largest, highest = cfd_max(highest, prices[k]);
+    }
     _Alignas(64) double cost[CFD_MOST_SEEN];
     int point[CFD_MOST_SEEN], columns = seen->count;
     for (int p = 0; p < seen->count; p++) {
@@ -75,22 +73,32 @@ CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, c
         for (int k = 0; k < (degree + 1) / 2; k++)
             cost[p] *= distance2;
     }
+    for (int k = 0; k < 2 * local->singular_count; k++) {
+        for (int f = 0; f < functions; f++)
+            local->applied[f][columns] = f != 2 * degree + 1 + k / 2 ? 0 : k % 2 ? 1 : -1;
+        cost[columns] = prices[k / 2] * (HIGHEST_PRICE / highest), point[columns++] = -1;
+    }
     /* Flux data do not enter the matrix, so their weights may also be negative. */
     for (int p = 0; p < seen->count && columns < CFD_MOST_SEEN; p++)
-        if (local->slope[p] != 0) {
+        if (local->slope[p] != 0 && !(wanted->keeps_signs && local->level[p] > 0)) {
             for (int f = 0; f < functions; f++)
                 local->applied[f][columns] = -local->applied[f][p];
             cost[columns] = cost[p], point[columns++] = p;
         }
     int32_t support[CFD_LP_ROWS];
-    double *weights = to->weights + row * CFD_LP_ROWS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0;
+    double *weights = to->weights + row * CFD_LP_ROWS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0,
+           misses = 0;
     int count = cfd_simplex(functions, columns, CFD_MOST_SEEN, local->applied[0], cost, support, weights);
     for (int k = count < 0 ? 0 : count; k < CFD_LP_ROWS; k++)
         weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
     memset(moments, 0, sizeof(double[CFD_TERMS]));
     for (int k = 0; k < count; k++) {
         int p = point[support[k]];
-        bound += weights[k] * cost[p];
+        *(p < 0 ? &misses : &bound) += weights[k] * cost[support[k]];
+        if (p < 0) {
+            weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
+            continue;
+        }
         weights[k] *= support[k] == p ? 1 : -1;
         to->targets[row * CFD_LP_ROWS + k] = seen->target[p];
         row_sum += seen->target[p] < 0 ? weights[k] * local->level[p] : 0;
@@ -101,22 +109,37 @@ CFD_CLONED static double try_row(cfd_local *local, const job *to, int64_t row, c
     for (int t = 1; t < terms; t++)
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
-    return count > 0 ? bound : INFINITY;
+    to->bounds[row] = bound;
+    return count > 0 ? bound + misses : INFINITY;
+}
+
+/* Negative weights on Robin data could make a row gain where the problem loses, and then the matrix is no M-matrix. */
+static double try_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
+{
+    const double bound = cheapest_row(local, to, row, wanted, reach);
+    double leak = 0;
+    for (int k = 0; k < CFD_LP_ROWS && bound < INFINITY; k++) {
+        const int64_t target = to->targets[row * CFD_LP_ROWS + k];
+        leak += target < 0 ? to->weights[row * CFD_LP_ROWS + k] * fabs(to->conditions->level[-1 - target]) : 0;
+    }
+    demand careful = *wanted;
+    careful.keeps_signs = 1;
+    return leak < 0 ? cheapest_row(local, to, row, &careful, reach) : bound;
 }
 
 /* A row that is barely feasible has huge weights on flux data, and a hundred times the usual error. */
-static int widen_until_good(cfd_local *local, const job *to, int64_t row, const demand *wanted)
+static double widen_until_good(cfd_local *local, const job *to, int64_t row, const demand *wanted, int reaches)
 {
     double before = INFINITY;
-    for (int k = 0; k < REACH_COUNT; k++) {
+    for (int k = 0; k < reaches; k++) {
         double bound = try_row(local, to, row, wanted, REACHES[k]);
         if (bound > 2 * before) /* round-off defeated the larger program */
-            return try_row(local, to, row, wanted, REACHES[k - 1]) < INFINITY;
-        if (bound < GOOD_BOUND || (bound < INFINITY && bound > 0.7 * before))
-            return 1;
+            return try_row(local, to, row, wanted, REACHES[k - 1]);
+        if (bound < (k + 1 < USUAL_REACHES ? GOOD_BOUND : GOOD_RIM_BOUND) || (bound < INFINITY && bound > 0.7 * before))
+            return bound;
         before = bound;
     }
-    return before < INFINITY;
+    return before;
 }
 
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
@@ -127,37 +150,38 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
         degree = 1;
     demand wanted = {.damping = 1, .zoom = 1};
-    const double *point = to->points + 2 * row;
-    /* Next to a singular corner its functions matter more than the degree. */
-    wanted.singular_count = cfd_choose_singular(to->conditions, point[0], point[1], wanted.singular);
-    for (; wanted.singular_count > 0; wanted.singular_count--)
-        for (wanted.degree = degree < SINGULAR_DEGREE ? degree : SINGULAR_DEGREE; wanted.degree > 1; wanted.degree--)
-            for (int k = 0; k < 2; k++)
-                if (try_row(local, to, row, &wanted, REACHES[k]) < SINGULAR_BOUND)
-                    return wanted.degree;
+    const cfd_grid *grid = to->data->grid;
+    const int reaches = grid->wall->scale > 1 ? ALL_REACHES : USUAL_REACHES;
+    cfd_centre_on(local, to->conditions, to->points + 2 * row, CFD_FOR_ROWS);
+    /* Where the gradient is infinite, the singular functions matter more than the degree. */
+    const int is_strong = local->singular_count && local->singular[0]->power < 1;
+    const int lowest = is_strong && degree > LEAST_DEGREE ? LEAST_DEGREE : degree;
+    for (wanted.degree = degree; local->singular_count && wanted.degree >= lowest && degree > 1; wanted.degree--)
+        if (widen_until_good(local, to, row, &wanted, reaches) < (wanted.degree > lowest ? BAD_MISS : INFINITY))
+            return wanted.degree;
+    local->singular_count = 0;
     for (wanted.degree = degree; wanted.degree > 1; wanted.degree--) {
-        if (widen_until_good(local, to, row, &wanted))
+        if (widen_until_good(local, to, row, &wanted, reaches) < INFINITY)
             return wanted.degree;
         if (wanted.degree == degree) {
-            wanted.zoom =
-                cfd_reach_values(local, to->data->grid, to->conditions, point[0], point[1], REACHES[0], 3) / REACHES[0];
-            if (wanted.zoom > 1 && widen_until_good(local, to, row, &wanted))
+            wanted.zoom = cfd_reach_values(local, grid, to->conditions, REACHES[0], 3) / REACHES[0];
+            if (wanted.zoom > 1 && widen_until_good(local, to, row, &wanted, USUAL_REACHES) < INFINITY)
                 return wanted.degree;
         }
     }
     /* The last resort damps all that the equation adds to a linear function. That is artificial diffusion. */
     wanted.damping = cfd_min(1, 4 / (peclet + 1e-300));
     for (int attempt = 0; attempt < 24; attempt++, wanted.damping *= attempt < 8 ? 0.7 : 0.1)
-        if (try_row(local, to, row, &wanted, REACHES[attempt < 8 ? 0 : attempt % REACH_COUNT]) < INFINITY)
+        if (try_row(local, to, row, &wanted, REACHES[attempt < 8 ? 0 : attempt % USUAL_REACHES]) < INFINITY)
             return 1;
     return 0;
 }
 
-int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int degree, int64_t n, const double *points,
+int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_t n, const double *points,
                   const int64_t *foot_start, int64_t *targets, double *weights, double *row_sums, double *moments,
-                  uint8_t *degrees, uint8_t *is_open)
+                  double *bounds, uint8_t *degrees, uint8_t *is_open)
 {
-    const job to = {data, conditions, points, foot_start, targets, weights, row_sums, moments};
+    const job to = {data, conditions, points, foot_start, targets, weights, row_sums, moments, bounds};
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
@@ -172,7 +196,7 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int de
             cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
             for (int lane = 0; lane < count; lane++) {
                 cfd_take_basis(&w->local, w->basis, lane);
-                degrees[first + lane] = (uint8_t)find_row(&w->local, &to, first + lane, degree);
+                degrees[first + lane] = (uint8_t)find_row(&w->local, &to, first + lane, degrees[first + lane]);
                 is_open[first + lane] = (uint8_t)w->local.view.is_open;
             }
         }

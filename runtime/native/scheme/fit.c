@@ -11,20 +11,23 @@
 #define MOST_POINTS 768 /* the largest disc and MOST_RIM */
 #define POWERS (2 * CFD_DEGREE + 1)
 
-/* The keys of the half-lattice points of a disc on one line; none if first > last. */
-static void span(const cfd_grid *grid, const double *disc, int64_t half_j, int64_t *first, int64_t *last)
+/* The keys of the half-lattice points of a disc on one line; none if first > last. Returns the key at x = 0. */
+static int64_t span(const cfd_grid *grid, const double *disc, int64_t half_j, int64_t *first, int64_t *last)
 {
-    double dy = 0.5 * (double)half_j - disc[1], half = sqrt(cfd_max(0, disc[2] * disc[2] - dy * dy));
-    int64_t line = half_j - 2 * grid->first_line, width = 2 * grid->nx;
-    *first = line * width + cfd_ceil(cfd_max(0, 2 * (disc[0] - half)));
-    *last = line * width + cfd_floor(cfd_min((double)width - 1, 2 * (disc[0] + half)));
-    if (line < 0 || line >= 2 * grid->ny)
-        *last = *first - 1;
+    const double dy = 0.5 * (double)half_j - disc[1], half = sqrt(cfd_max(0, disc[2] * disc[2] - dy * dy));
+    const cfd_box *box = cfd_box_of(grid->window, cfd_round(disc[0]), half_j >> 1);
+    *first = 0, *last = -1;
+    if (!box)
+        return 0;
+    const int64_t line = cfd_fine_in(box, 0, half_j);
+    *first = line + cfd_ceil(2 * cfd_max((double)box->i, disc[0] - half));
+    *last = line + cfd_floor(2 * cfd_min((double)(box->i + box->nx) - 0.5, disc[0] + half));
+    return line;
 }
 
 #define EACH_LINE(disc)                                                                                                \
-    for (int64_t j = cfd_ceil(2 * (disc[1] - disc[2])), first, last;                                                   \
-         (double)j <= 2 * (disc[1] + disc[2]) && (span(grid, disc, j, &first, &last), 1); j++)
+    for (int64_t j = cfd_ceil(2 * (disc[1] - disc[2])), first, last, line;                                             \
+         (double)j <= 2 * (disc[1] + disc[2]) && (line = span(grid, disc, j, &first, &last), (void)line, 1); j++)
 
 void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs, uint8_t *wanted)
 {
@@ -41,6 +44,18 @@ void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs, uint8_t *
         EACH_LINE (disc)
             if (first <= last)
                 memcpy(wanted + first, grid->fine + first, (size_t)(last - first + 1));
+    }
+}
+
+void cfd_fine_points(const cfd_window *window, int64_t n, const int64_t *keys, double *points)
+{
+    const cfd_box *box = window->boxes;
+    for (int64_t k = 0; k < n; k++) {
+        while (keys[k] >= 4 * (box->cell + box->nx * box->ny))
+            box++;
+        const int64_t place = keys[k] - 4 * box->cell;
+        points[2 * k] = (double)box->i + 0.5 * (double)(place % (2 * box->nx));
+        points[2 * k + 1] = (double)box->j + 0.5 * (double)(place / (2 * box->nx));
     }
 }
 
@@ -73,7 +88,6 @@ static void gather(workspace *w, int lane, const source *from, const double *dis
             int64_t half = size / 2, below = from->keys[low + half] < first;
             low += below * (size - half), size = half;
         }
-        int64_t line = (j - 2 * grid->first_line) * 2 * grid->nx;
         for (; first <= last && low < from->key_count && from->keys[low] <= last; low++) {
             LANE(w->x, count) = 0.5 * (double)(from->keys[low] - line) - disc[0];
             LANE(w->y, count) = 0.5 * (double)j - disc[1];

@@ -9,9 +9,12 @@
 /* cffi: begin */
 #define CFD_TILE 4
 
-/* Widens a disc about each centre (x, y, radius) until it holds enough points inside, and marks those points. */
-void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs /* tiles, 3 */,
-                   uint8_t *wanted /* grid->ny, 2, grid->nx, 2 */);
+/* Widens a disc about each centre (x, y, radius) until it holds enough points inside, and marks those points in
+ * an array like the grid's `fine`. */
+void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs /* tiles, 3 */, uint8_t *wanted /* any */);
+
+/* The points of the half-step lattice at ascending places in a grid's `fine`. */
+void cfd_fine_points(const cfd_window *window, int64_t n, const int64_t *keys /* n */, double *points /* n, 2 */);
 
 /* `keys` are the marked points, ascending. `samples` holds each field at those points and then at `rim`, the
  * wall's wall points moved just inside. Gives each polynomial about its disc's centre, and its largest misfit.

@@ -1,5 +1,7 @@
 #include "scheme/interior.h"
 
+#include "solvers/grid_matrix.h"
+
 enum { ROW_SUM = 8, RHS, SWIRL, OUTPUTS }; /* a kernel's outputs, after the eight weights */
 
 typedef struct {
@@ -8,11 +10,49 @@ typedef struct {
     int64_t n;
     double *near, *row_sum, *swirl, *rhs;
     uint8_t *wrong_sign;
+    int order, depth;
+    const double *values; /* if given, the rows have twice the step, and only their residuals are kept, in `rhs` */
 } job;
+
+/* The jets for twice the step. Each field has its own power of h, besides those of its derivatives. */
+CFD_INLINE void double_step(double *block, int64_t fields)
+{
+    static const double FACTORS[CFD_MAX_FIELDS] = {4, 1, 4, 2, 2};
+    for (int64_t field = 0; field < fields; field++)
+        for (int degree = 0, t = 0; degree < CFD_DEGREE; degree++)
+            for (; t < cfd_terms(degree); t++)
+                ((cfd_lanes *)block)[field * CFD_JET + t] *= FACTORS[field] * (1 << degree);
+}
+
+/* The residual at twice the step holds 2^(order + 2) truncation errors, less 4 that the values' own error takes up. */
+CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, int64_t node)
+{
+    static const int KNIGHTS[4][2] = {{2, 1}, {-1, 2}, {-2, -1}, {1, -2}};
+    const cfd_grid *grid = to->data->grid;
+    const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
+    if (grid->depth[cfd_cell(grid, i, j)] < 2 * to->depth)
+        return NAN;
+    const double centre = to->values[node], swirl = out[SWIRL][lane];
+    double residual = out[RHS][lane] - out[ROW_SUM][lane] * centre;
+    for (int k = 0; k < (to->depth > 1 ? 12 : 8); k++) {
+        const int di = k < 8 ? cfd_neighbour_di[k] : KNIGHTS[k - 8][0];
+        const int dj = k < 8 ? cfd_neighbour_dj[k] : KNIGHTS[k - 8][1] * (swirl < 0 ? 1 : -1);
+        const int32_t other = cfd_node(grid, i + 2 * di, j + 2 * dj);
+        if (cfd_role(grid, other) < CFD_KNOWN)
+            return NAN;
+        residual -= (k < 8 ? out[k][lane] : -2 * fabs(swirl)) * (to->values[other] - centre);
+    }
+    return residual / ((4 << to->order) - 4);
+}
 
 /* Stores `count` lanes, from `lane` on, as the rows of consecutive nodes. */
 CFD_INLINE void store(const job *to, double out[][CFD_LANES], int lane, int count, int64_t node)
 {
+    if (to->values) {
+        for (int p = 0; p < count; p++)
+            to->rhs[node + p] = truncation(to, out, lane + p, node + p);
+        return;
+    }
     size_t size = sizeof(double) * (size_t)count;
     memcpy(to->rhs + node, out[RHS] + lane, size);
     if (!to->near)
@@ -30,14 +70,16 @@ CFD_INLINE void store(const job *to, double out[][CFD_LANES], int lane, int coun
         memcpy(to->swirl + node, out[SWIRL] + lane, size);
 }
 
-CFD_CLONED static void central_rows(const job *to, int64_t j)
+CFD_CLONED static void central_rows(const job *to, const cfd_box *band, int64_t j)
 {
     const cfd_data *data = to->data;
-    _Alignas(64) double blocks[CFD_STRETCH / CFD_LANES * CFD_JET_BLOCK], out[OUTPUTS][CFD_LANES];
-    for (int64_t i = 0, count; (count = cfd_next_stretch(data->grid, j, &i)); i += count) {
+    _Alignas(64) double blocks[CFD_STRETCH / CFD_LANES * CFD_JET_BLOCK], out[OUTPUTS][CFD_LANES] = {{0}};
+    for (int64_t i = band->i, count; (count = cfd_next_stretch(data->grid, band, j, &i)); i += count) {
         cfd_central_jets(data, i, j, (int)count, blocks);
         int64_t node = cfd_node(data->grid, i, j);
         for (int p = 0; p < count; p += CFD_LANES) {
+            if (to->values)
+                double_step(blocks + p * data->fields * CFD_JET, data->fields);
             to->kernel(blocks + p * data->fields * CFD_JET, out[0]);
             if (p + CFD_LANES <= count)
                 store(to, out, 0, CFD_LANES, node + p);
@@ -49,18 +91,20 @@ CFD_CLONED static void central_rows(const job *to, int64_t j)
 
 static void fitted_block(const job *to, int count, const int64_t *nodes)
 {
-    _Alignas(64) double block[CFD_JET_BLOCK], out[OUTPUTS][CFD_LANES];
+    _Alignas(64) double block[CFD_JET_BLOCK], out[OUTPUTS][CFD_LANES] = {{0}};
     double points[2 * CFD_LANES] = {0};
     for (int k = 0; k < 2 * count; k++)
-        points[k] = to->data->grid->nodes[2 * nodes[k / 2] + k % 2];
+        points[k] = (double)to->data->grid->nodes[2 * nodes[k / 2] + k % 2];
     cfd_block_jets(to->data, count, points, block);
+    if (to->values)
+        double_step(block, to->data->fields);
     to->kernel(block, out[0]);
     for (int lane = 0; lane < count; lane++)
         store(to, out, lane, 1, nodes[lane]);
 }
 
 /* The nodes too near the wall for central differences, on some lines. */
-static void shallow_rows(const job *to, int depth, int64_t first_cell, int64_t end_cell)
+static void shallow_rows(const job *to, int64_t first_cell, int64_t end_cell)
 {
     const cfd_grid *grid = to->data->grid;
     double zeros[OUTPUTS][CFD_LANES] = {{0}};
@@ -69,7 +113,7 @@ static void shallow_rows(const job *to, int depth, int64_t first_cell, int64_t e
     for (int64_t cell = first_cell; cell < end_cell; cell++) {
         if (grid->depth[cell] >= CFD_CENTRAL_REACH || grid->index[cell] < 0)
             continue;
-        if (grid->depth[cell] < depth)
+        if (grid->depth[cell] < to->depth)
             store(to, zeros, 0, 1, grid->index[cell]);
         else
             waiting[count++] = grid->index[cell];
@@ -80,19 +124,28 @@ static void shallow_rows(const job *to, int depth, int64_t first_cell, int64_t e
         fitted_block(to, count, waiting);
 }
 
+static void all_rows(job to)
+{
+    const cfd_window *window = to.data->grid->window;
+    to.kernel = cfd_family_of((int)to.data->fields)->interior[to.order / 2 - 1];
+    /* Guided shares start far apart, so threads do not queue for the same fresh pages. */
+    CFD_OMP(parallel for schedule(guided) if (to.n > 2000))
+    for (int64_t k = 0; k < cfd_band_count(window); k++) {
+        const cfd_box band = cfd_band(window, k);
+        for (int64_t j = band.j; j < band.j + band.ny; j++)
+            central_rows(&to, &band, j);
+        shallow_rows(&to, band.cell, band.cell + band.nx * band.ny);
+    }
+}
+
 void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, double *near, double *row_sum,
                        double *swirl, uint8_t *wrong_sign, double *rhs)
 {
-    const cfd_grid *grid = data->grid;
-    const job to = {data,      cfd_family_of((int)data->fields)->interior[order / 2 - 1], n, near, row_sum, swirl, rhs,
-                    wrong_sign};
-    const int64_t lines = 8;
-    /* Guided shares start far apart, so threads do not queue for the same fresh pages. */
-    CFD_OMP(parallel for schedule(guided) if (n > 2000))
-    for (int64_t first = 0; first < grid->ny; first += lines) {
-        int64_t end = first + lines < grid->ny ? first + lines : grid->ny;
-        for (int64_t line = first; line < end; line++)
-            central_rows(&to, grid->first_line + line);
-        shallow_rows(&to, depth, first * grid->nx, end * grid->nx);
-    }
+    all_rows((job){data, NULL, n, near, row_sum, swirl, rhs, wrong_sign, order, depth, NULL});
+}
+
+void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values,
+                             double *truncation)
+{
+    all_rows((job){.data = data, .n = n, .rhs = truncation, .order = order, .depth = depth, .values = values});
 }

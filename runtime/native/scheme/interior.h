@@ -10,6 +10,11 @@
 void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, double *near /* 8, n */,
                        double *row_sum /* n */, double *swirl /* n */, uint8_t *wrong_sign /* n */,
                        double *rhs /* n */);
+
+/* The truncation error of each row, from the residual that `values` leave in the same stencil at twice the step.
+ * It is NaN where that stencil does not fit. */
+void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values /* n */,
+                             double *truncation /* n */);
 /* cffi: end */
 
 #endif

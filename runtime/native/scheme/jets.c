@@ -9,7 +9,7 @@
 CFD_INLINE void find_lines(const cfd_data *data, int64_t field, int64_t i, int64_t j, const double **lines)
 {
     for (int k = -REACH; k <= REACH; k++)
-        lines[REACH + k] = data->values + field * data->grid->count + data->grid->index[cfd_cell(data->grid, i, j + k)];
+        lines[REACH + k] = data->values + field * data->grid->count + cfd_node(data->grid, i, j + k);
 }
 
 #define ABOVE(k) lines[REACH + (k)][p]
@@ -68,6 +68,21 @@ CFD_CLONED static void fitted_jets(const cfd_data *data, const int32_t *tiles, c
     }
 }
 
+/* The fit of the tile that holds (i, j), or -1. */
+static int32_t find_tile(const cfd_data *data, int64_t i, int64_t j)
+{
+    const double row = (double)(j / CFD_TILE), column = (double)(i / CFD_TILE);
+    int64_t first = 0;
+    for (int64_t size = data->tile_count; size > 0;) {
+        const int64_t half = size / 2;
+        const double *tile = data->tiles + 2 * (first + half);
+        first += (tile[0] < row || (tile[0] == row && tile[1] < column)) * (size - half), size = half;
+    }
+    const int is_found =
+        first < data->tile_count && data->tiles[2 * first] == row && data->tiles[2 * first + 1] == column;
+    return is_found ? (int32_t)first : -1;
+}
+
 void cfd_block_jets(const cfd_data *data, int count, const double *points, double *block)
 {
     const cfd_grid *grid = data->grid;
@@ -78,10 +93,13 @@ void cfd_block_jets(const cfd_data *data, int count, const double *points, doubl
         const double *point = points + 2 * (lane < count ? lane : 0);
         int64_t i = cfd_round(point[0]), j = cfd_round(point[1]);
         how[lane] = UNKNOWN;
-        if (data->values && cfd_node(grid, i, j) >= 0 && grid->depth[cfd_cell(grid, i, j)] >= REACH)
+        if (cfd_node(grid, i, j) >= 0 && grid->depth[cfd_cell(grid, i, j)] >= REACH)
             how[lane] = CENTRAL;
-        else if (cfd_in_window(grid, i, j)) {
-            int32_t tile = data->tile[(j / CFD_TILE - grid->first_line / CFD_TILE) * data->tiles_across + i / CFD_TILE];
+        else {
+            /* The wall may clip a tile between two of its points. Then a neighbour's fit serves. */
+            int32_t tile = find_tile(data, i, j);
+            for (int k = 0; k < 9 && tile < 0; k++)
+                tile = find_tile(data, i + k % 3 - 1, j + k / 3 - 1);
             if (tile >= 0) {
                 how[lane] = FITTED, tiles[lane] = tile;
                 dx[lane] = point[0] - data->discs[3 * tile], dy[lane] = point[1] - data->discs[3 * tile + 1];
@@ -149,10 +167,13 @@ void cfd_roughness(const cfd_data *data, double *out)
     {
         double found[CFD_MAX_FIELDS][5] = {{0}};
         CFD_OMP(for schedule(static, 8))
-        for (int64_t j = grid->first_line; j < grid->first_line + grid->ny; j++)
-            for (int64_t i = 0, count; (count = cfd_next_stretch(grid, j, &i)); i += count)
+        for (int64_t line = 0; line < grid->window->lines; line++) {
+            const cfd_box band = cfd_band(grid->window, line / CFD_BAND);
+            const int64_t j = band.j + line % CFD_BAND;
+            for (int64_t i = band.i, count; (count = cfd_next_stretch(grid, &band, j, &i)); i += count)
                 for (int64_t field = 0; field < data->fields; field++)
                     scan_stretch(data, field, i, j, (int)count, found[field]);
+        }
         CFD_OMP(critical)
         for (int64_t field = 0; field < data->fields; field++) {
             double *all = out + 5 * field, *own = found[field];

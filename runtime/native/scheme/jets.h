@@ -8,15 +8,14 @@
 typedef struct {
     const cfd_grid *grid;
     int64_t fields;
-    const double *values /* fields, grid->count */; // at the nodes; without them every jet comes from a fit
+    const double *values /* fields, grid->count */; // at the nodes
     int64_t tile_count;
-    int64_t tiles_across;
-    const int32_t *tile /* any, tiles_across */; // the fit of each tile of the window, or -1
+    const double *tiles /* tile_count, 2 */; // j / CFD_TILE and i / CFD_TILE, ascending
     const double *discs /* tile_count, 3 */;
     const double *polynomials /* tile_count, fields, CFD_TERMS */;
 } cfd_data;
 
-/* Each point is a node, or was among those that the fits were planned for. */
+/* Each point is a node of the level, or on its wall. */
 void cfd_jets(const cfd_data *data, int64_t n, const double *points /* n, 2 */,
               double *jets /* data->fields, CFD_JET, n */);
 
@@ -35,15 +34,14 @@ void cfd_block_jets(const cfd_data *data, int count, const double *points, doubl
  * data->fields * CFD_JET * CFD_LANES apart. */
 void cfd_central_jets(const cfd_data *data, int64_t i, int64_t j, int count, double *blocks);
 
-/* Moves i along line j to the next such stretch, and returns its length; 0 at the end of the line. */
-CFD_INLINE int cfd_next_stretch(const cfd_grid *grid, int64_t j, int64_t *i)
+/* Moves i along line j of a band to the next such stretch, and returns its length; 0 at the end of the line. */
+CFD_INLINE int cfd_next_stretch(const cfd_grid *grid, const cfd_box *band, int64_t j, int64_t *i)
 {
-    const int32_t *index = grid->index + cfd_cell(grid, 0, j);
-    const uint8_t *depth = grid->depth + cfd_cell(grid, 0, j);
-    while (*i < grid->nx && (index[*i] < 0 || depth[*i] < CFD_CENTRAL_REACH))
+    const int64_t line = cfd_cell_in(band, 0, j), end = band->i + band->nx;
+    while (*i < end && (grid->index[line + *i] < 0 || grid->depth[line + *i] < CFD_CENTRAL_REACH))
         ++*i;
     int count = 0;
-    while (count < CFD_STRETCH && *i + count < grid->nx && depth[*i + count] >= CFD_CENTRAL_REACH)
+    while (count < CFD_STRETCH && *i + count < end && grid->depth[line + *i + count] >= CFD_CENTRAL_REACH)
         count++;
     return count;
 }

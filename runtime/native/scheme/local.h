@@ -3,10 +3,9 @@
 #define CFD_LOCAL_H
 
 #include "scheme/jets.h"
-#include "grid/visibility.h"
+#include "scheme/singular.h"
 
 /* cffi: begin */
-#define CFD_MOST_SINGULAR 3
 #define CFD_LONGEST_REACH 22
 
 /* At wall point k, slope[k] du/dn + level[k] u is given. The wall's own wall points come first. */
@@ -15,21 +14,25 @@ typedef struct {
     const cfd_wall_point *points /* count */;
     const double *slope /* count */;
     const double *level /* count */;
-    const double *singular /* any, 7 */; // see singular.h; with its bins, NULL if there are none
+    const cfd_singular *singular /* any */; // with its bins, NULL if there are none
     const cfd_bins *singular_bins;
+    double largest_radius; // of the singular functions
 } cfd_conditions;
 /* cffi: end */
 
 #define CFD_NEXT_TERMS (CFD_TERMS + CFD_DEGREE + 2) /* up to one degree more */
+#define CFD_MOST_FUNCTIONS (CFD_FUNCTIONS + 2 + CFD_MOST_SINGULAR)
 
 typedef struct {
     _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
-    _Alignas(64) double applied[CFD_FUNCTIONS + CFD_MOST_SINGULAR][CFD_MOST_SEEN]; /* [function][point] */
+    _Alignas(64) double applied[CFD_MOST_FUNCTIONS][CFD_MOST_SEEN]; /* [function][point] */
     _Alignas(64) double slope[CFD_MOST_SEEN], level[CFD_MOST_SEEN];
     double basis[CFD_FUNCTIONS][CFD_TERMS];
     cfd_seen seen;
     cfd_view view;
-    int padded;
+    double x, y; /* the centre */
+    const cfd_singular *singular[CFD_MOST_SINGULAR];
+    int singular_count, padded;
 } cfd_local;
 
 /* A function's degree: Phi_0, Re Phi_1, Im Phi_1, ... */
@@ -47,24 +50,36 @@ CFD_INLINE double cfd_monomial(const cfd_local *local, int term, int point)
     return local->monomials[point / CFD_LANES][term][point % CFD_LANES];
 }
 
-/* Flux data fix no level of u, so deep in a wedge between flux walls one must look far for values: at nodes, or at
- * every third Dirichlet wall point. Gathers until there are `enough`, or a few once the reach is long. Returns the
- * reach. */
-CFD_INLINE double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, double x,
-                                   double y, double reach, int enough)
+/* Sets the centre, and takes the singular functions for some CFD_FOR_. */
+CFD_INLINE void cfd_centre_on(cfd_local *local, const cfd_conditions *conditions, const double *point, int purpose)
 {
-    for (;; reach = cfd_min(CFD_LONGEST_REACH, 1.3 * reach)) {
-        cfd_look(&local->view, grid->wall, x, y, reach);
-        local->seen.count = 0;
-        cfd_see_nodes(&local->seen, &local->view, grid, reach);
-        int values = local->seen.count;
-        cfd_see_wall_points(&local->seen, &local->view, grid->wall, reach);
-        for (int p = values; p < local->seen.count; p++)
-            values += p % 3 == 0 && conditions->slope[-1 - local->seen.target[p]] == 0;
-        if (values >= enough || (values >= 3 && reach > 5) || reach >= CFD_LONGEST_REACH)
-            return reach;
-    }
+    local->x = point[0], local->y = point[1];
+    local->singular_count =
+        cfd_choose_singular(conditions->singular, conditions->singular_bins, conditions->largest_radius, point[0],
+                            point[1], purpose, local->singular);
 }
+
+/* Fills `seen` with some feet, and with the nodes and the wall's points within reach. */
+void cfd_gather(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, double reach,
+                int64_t first_foot, int64_t end_foot);
+
+/* Flux data fix no level of u, so deep in a wedge between flux walls one must look far for values: at nodes, or at
+ * every third Dirichlet point. Gathers until there are `enough`, or a few once the reach is long. Returns the reach. */
+double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, double reach,
+                        int enough);
+
+/* Half of v in Δu = v·∇u + ..., from the terms x^2 of Re Phi_1 and Im Phi_1. A harmonic function times 1 + drift·x
+ * solves the equation up to terms in h^2. */
+CFD_INLINE cfd_complex cfd_drift(const cfd_local *local)
+{
+    return (cfd_complex){2 * local->basis[1][cfd_term(2, 0)], 2 * local->basis[2][cfd_term(2, 0)]};
+}
+
+/* Fills `applied` with singular function k, less the harmonic polynomial `series` that follows it about the centre.
+ * What is left stands for the same part of a true singular solution, whatever the equation, since the local solutions
+ * take the polynomial's place. It is 0 at the centre. It is multiplied by 1 + drift·(x from the joint). */
+cfd_branch cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, int k, int degree,
+                                 cfd_complex drift, double *applied, cfd_complex *series);
 
 /* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */
 CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)

@@ -7,13 +7,14 @@
 #define PIECE 2048
 #define THREADED 16384
 
-void cfd_node_positions(int64_t n, const int32_t *nodes, const double *shift, double h, const double *origin, double *x,
+void cfd_node_positions(int64_t n, const int64_t *nodes, const double *shift, double h, const double *origin, double *x,
                         double *y)
 {
     const double shift_x = shift[0], shift_y = shift[1], origin_x = origin[0], origin_y = origin[1];
     CFD_OMP(parallel for schedule(static) if (n > THREADED))
     for (int64_t k = 0; k < n; k++)
-        x[k] = (nodes[2 * k] + shift_x) * h + origin_x, y[k] = (nodes[2 * k + 1] + shift_y) * h + origin_y;
+        x[k] = ((double)nodes[2 * k] + shift_x) * h + origin_x,
+        y[k] = ((double)nodes[2 * k + 1] + shift_y) * h + origin_y;
 }
 
 CFD_CLONED static int scale_piece(int64_t n, const double *values, const double *a, double first, double second,

@@ -6,7 +6,7 @@
 
 /* cffi: begin */
 /* origin + (node + shift) h */
-void cfd_node_positions(int64_t n, const int32_t *nodes /* n, 2 */, const double *shift /* 2 */, double h,
+void cfd_node_positions(int64_t n, const int64_t *nodes /* n, 2 */, const double *shift /* 2 */, double h,
                         const double *origin /* 2 */, double *x /* n */, double *y /* n */);
 
 /* out = first * second * values / a, or without the division if a is NULL. Returns 0 if that overflows. */

@@ -1,81 +1,156 @@
 #include "scheme/singular.h"
 
-#define REACH 4.5 /* farther from its corner, polynomials follow a singular function well enough */
-#define BEHIND 1.6
-#define IN_FRONT 0.3
 #define TURN 6.283185307179586
+#define IN_FRONT 0.3 /* of the corner: the viewpoint that is used then */
+#define CONVERGES 2.5 /* the distance from a joint from which its Taylor series spans the shortest reach */
+#define CRACK 0.875 /* of a turn: a wider opening leaves so little outside that curved faces stray across the cut */
+#define EDGE_ON 0.98 /* of a turn: a wider opening shows no face to a point straight ahead */
+#define NEARLY_HALF 0.49 /* of a turn */
+#define MOST_CHOSEN 6 /* by a row or a patch */
+#define OFF_TIP 0.01 /* where a gradient is taken that has no limit at the joint */
 
-int cfd_choose_singular(const cfd_conditions *conditions, double x, double y, const cfd_singular **chosen)
+static cfd_complex unit(double angle) { return (cfd_complex){cos(angle), sin(angle)}; }
+static cfd_complex scaled(cfd_complex z, double factor) { return (cfd_complex){z.re * factor, z.im * factor}; }
+static cfd_complex inverse(cfd_complex z)
 {
+    return scaled((cfd_complex){z.re, -z.im}, 1 / (z.re * z.re + z.im * z.im));
+}
+
+static cfd_complex whole_power(cfd_complex z, int n)
+{
+    cfd_complex power = {1, 0};
+    while (n-- > 0)
+        power = cfd_times(power, z);
+    return power;
+}
+
+double cfd_singular_angle(const cfd_singular *function, const cfd_view *view)
+{
+    const double middle = 0.5 * function->opening, x = view->x - function->x, y = view->y - function->y;
+    if (x * x + y * y <= function->width * function->width)
+        return middle;
+    double offset = remainder(atan2(y, x) - function->direction - middle, TURN);
+    if (function->opening > CRACK * TURN && fabs(offset) > 0.5 * CRACK * TURN) {
+        /* The first face has the domain on its left, so its normal tells which face the point is next to. */
+        const double first_face =
+            view->nearest.nx * sin(function->direction) - view->nearest.ny * cos(function->direction);
+        if (fabs(first_face) > 0.7 && (first_face > 0) == (offset > 0))
+            offset -= copysign(TURN, offset);
+    }
+    return middle + offset;
+}
+
+cfd_branch cfd_branch_at(const cfd_singular *function, double angle)
+{
+    return (cfd_branch){function, unit(-function->direction), unit(-function->phase), unit(angle), angle};
+}
+
+/* (z^power - z^n) / (power - n) at z = r exp(i angle), with no cancellation. */
+static cfd_complex quotient(cfd_complex z, double log_r, double angle, int n, double excess)
+{
+    cfd_complex ratio = {log_r, angle};
+    if (excess != 0) {
+        const double growth = expm1(excess * log_r), sine = sin(0.5 * excess * angle),
+                     cosine = cos(0.5 * excess * angle);
+        ratio = scaled((cfd_complex){growth - 2 * sine * sine * (growth + 1), 2 * sine * cosine * (growth + 1)},
+                       1 / excess);
+    }
+    return cfd_times(whole_power(z, n), ratio);
+}
+
+/* A line of sight that touches the tip has turned by half a turn either way. The way through the domain is meant. */
+static double continued(const cfd_branch *branch, double turned)
+{
+    const double middle = 0.5 * branch->function->opening, angle = branch->angle + turned;
+    return fabs(turned) > NEARLY_HALF * TURN && fabs(angle - middle) > 0.5 * TURN + 1e-3
+               ? angle - copysign(TURN, turned)
+               : angle;
+}
+
+/* In the joint's own frame. The slope and the integral follow from z f' = power f + z^n. */
+static cfd_analytic in_frame(const cfd_branch *branch, cfd_complex z)
+{
+    const double power = branch->function->power, r2 = z.re * z.re + z.im * z.im, width = branch->function->width;
+    const int n = (int)cfd_round(power);
+    const double excess = power - n;
+    const int is_tip = r2 <= width * width;
+    if (is_tip)
+        z = scaled(branch->ray, OFF_TIP);
+    const cfd_complex turned = cfd_times(z, (cfd_complex){branch->ray.re, -branch->ray.im}), plain = whole_power(z, n);
+    const double log_r = is_tip ? log(OFF_TIP) : 0.5 * log(r2);
+    const cfd_complex value = quotient(z, log_r, continued(branch, atan2(turned.im, turned.re)), n, excess);
+    const cfd_complex slope = cfd_times(cfd_plus(plain, value, power), inverse(z));
+    if (!is_tip)
+        return (cfd_analytic){value, slope,
+                              scaled(cfd_times(z, cfd_plus(value, plain, -1.0 / (n + 1))), 1 / (power + 1))};
+    cfd_analytic limit = {.slope = power > 1 + OFF_TIP ? (cfd_complex){n == 1 ? -1 / excess : 0, 0} : slope};
+    if (n == 0) /* of log z, only the angle is kept: a flux that is infinite is then cut off at one step */
+        limit.value = excess == 0 ? (cfd_complex){0, branch->angle} : (cfd_complex){-1 / excess, 0};
+    return limit;
+}
+
+cfd_analytic cfd_singular_at(const cfd_branch *branch, double x, double y)
+{
+    const cfd_analytic f = in_frame(branch, cfd_times((cfd_complex){x, y}, branch->back));
+    const cfd_complex forth = {branch->back.re, -branch->back.im};
+    return (cfd_analytic){cfd_times(f.value, branch->turn), cfd_times(cfd_times(f.slope, branch->back), branch->turn),
+                          cfd_times(cfd_times(f.integral, forth), branch->turn)};
+}
+
+void cfd_singular_series(const cfd_branch *branch, double x, double y, int degree, cfd_complex *coefficients)
+{
+    const cfd_complex z = cfd_times((cfd_complex){x, y}, branch->back);
+    const double power = branch->function->power, r = sqrt(x * x + y * y);
+    const int n = (int)cfd_round(power);
+    /* `term` is the Taylor coefficient times z^m, and `step` takes that z off again unless the series has faded. */
+    const cfd_complex step = r > branch->function->width
+                                 ? scaled(cfd_times(inverse(z), branch->back), cfd_min(1, r / CONVERGES))
+                                 : (cfd_complex){0, 0};
+    cfd_complex term = in_frame(branch, z).value, source = whole_power(z, n), factor = branch->turn;
+    for (int m = 0; m <= degree; m++) {
+        coefficients[m] = cfd_times(term, factor);
+        term = scaled(cfd_plus(source, term, power - m), 1.0 / (m + 1));
+        source = scaled(source, (double)(n - m) / (m + 1)), factor = cfd_times(factor, step);
+    }
+}
+
+int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, double largest_radius, double x, double y,
+                        int purpose, const cfd_singular **chosen)
+{
+    if (!bins)
+        return 0;
+    const int most = purpose == CFD_FOR_CHECKS ? CFD_MOST_SINGULAR : MOST_CHOSEN;
+    const double margin = purpose == CFD_FOR_ROWS ? 0 : CFD_PATCH_MARGIN, reach = largest_radius + margin;
     double strengths[CFD_MOST_SINGULAR];
     int count = 0;
-    if (!conditions->singular_bins)
-        return 0;
-    for (cfd_search s = cfd_search_box(conditions->singular_bins, x, y, REACH, REACH); cfd_next(&s);) {
-        const cfd_singular *function = (const cfd_singular *)conditions->singular + s.item;
-        double distance = hypot(function->x - x, function->y - y);
-        double strength = fabs(sin(0.5 * TURN * function->power)) * pow(8, -function->power) / pow(1 + distance, 3);
+    for (cfd_search s = cfd_search_box(bins, x, y, reach, reach); cfd_next(&s);) {
+        const cfd_singular *function = functions + s.item;
+        const double dx = function->x - x, dy = function->y - y, distance = sqrt(dx * dx + dy * dy);
+        if (!(function->uses & purpose) || distance >= function->radius + margin)
+            continue;
+        const double strength = function->strength / ((1 + distance) * (1 + distance) * (1 + distance));
         int k = count;
-        for (; distance < REACH && k > 0 && strengths[k - 1] < strength; k--)
-            if (k < CFD_MOST_SINGULAR)
+        for (; k > 0 && strengths[k - 1] < strength; k--)
+            if (k < most)
                 strengths[k] = strengths[k - 1], chosen[k] = chosen[k - 1];
-        if (distance < REACH && k < CFD_MOST_SINGULAR)
-            strengths[k] = strength, chosen[k] = function, count += count < CFD_MOST_SINGULAR;
+        if (k < most)
+            strengths[k] = strength, chosen[k] = function, count += count < most;
     }
     return count;
 }
 
-int cfd_look_round(cfd_view *view, const cfd_wall *wall, const cfd_singular *corner, double x, double y, double reach)
+int cfd_viewpoints(const cfd_singular *corner, const cfd_view *view, double x, double y, cfd_complex *viewpoints)
 {
-    if (corner->opening < 0.55 * TURN || hypot(x - corner->x, y - corner->y) > BEHIND)
+    if (corner->opening < 0.51 * TURN || hypot(x - corner->x, y - corner->y) > CFD_BEHIND)
         return 0;
-    /* From straight ahead of a crack its faces are edge-on, so the viewpoint leans towards the node's side. */
-    const double bisector = corner->direction + 0.5 * corner->opening,
-                 lean = cfd_max(0, 0.5 * corner->opening - 0.375 * TURN);
-    const double front = bisector + copysign(lean, sin(atan2(y - corner->y, x - corner->x) - bisector));
-    const double front_x = corner->x + IN_FRONT * cos(front), front_y = corner->y + IN_FRONT * sin(front);
-    cfd_look(view, wall, front_x, front_y, reach);
-    return cfd_wall_holds(wall, front_x, front_y, 0) && cfd_sees(view, x - front_x, y - front_y, 0, 0);
-}
-
-void cfd_hide_blunt(cfd_seen *seen, const cfd_view *view, const cfd_singular *corner)
-{
-    int count = 0;
-    for (int p = 0; p < seen->count; p++) {
-        double distance = hypot(view->x + seen->x[p] - corner->x, view->y + seen->y[p] - corner->y);
-        cfd_move_seen(seen, p, count);
-        count += seen->target[p] >= 0 || corner->width < 1e-6 || distance > corner->width;
+    const double middle = 0.5 * corner->opening, offset = cfd_singular_angle(corner, view) - middle;
+    const int count = corner->opening > EDGE_ON * TURN ? 2 : 1;
+    for (int k = 0; k < count; k++) {
+        const cfd_complex way = unit(corner->direction + middle + (count - 1) * (k ? -TURN : TURN) / 8);
+        viewpoints[k] = cfd_plus((cfd_complex){corner->x, corner->y}, way, IN_FRONT);
+        if (!cfd_wall_holds(view->wall, viewpoints[k].re, viewpoints[k].im, 0))
+            return 0;
     }
-    seen->count = count;
-}
-
-/* level S + slope . grad S at (x, y) from the corner. The angle is continued along the line of sight from the viewpoint
- * (x0, y0), where it is theta0, so no branch cut is met. */
-static double condition_at(const cfd_singular *function, double x0, double y0, double theta0, double x, double y,
-                           int is_on_wall, double level, double slope_x, double slope_y)
-{
-    const double r2 = x * x + y * y, power = function->power;
-    if (r2 < 1e-18)
-        return 0;
-    const double theta = theta0 + atan2(x0 * y - y0 * x, x0 * x + y0 * y), angle = power * theta - function->phase;
-    /* The faces of a blunt corner lie a little off the ideal ones, and it is on them that the true function's
-     * condition vanishes. */
-    if (is_on_wall && sqrt(r2) * cfd_min(fabs(theta), fabs(function->opening - theta)) < function->width)
-        return 0;
-    const double radial = x * slope_x + y * slope_y, around = x * slope_y - y * slope_x;
-    return pow(r2, 0.5 * power) * (level * cos(angle) + power * (radial * cos(angle) - around * sin(angle)) / r2);
-}
-
-void cfd_apply_to_singular(cfd_local *local, const cfd_singular *function, const double *centre, int row)
-{
-    const cfd_seen *seen = &local->seen;
-    const double x0 = local->view.x - function->x, y0 = local->view.y - function->y, middle = 0.5 * function->opening;
-    const double theta0 = middle + remainder(atan2(y0, x0) - function->direction - middle, TURN);
-    const double x = centre[0] - function->x, y = centre[1] - function->y;
-    const double at_centre = condition_at(function, x0, y0, theta0, x, y, 0, 1, 0, 0);
-    for (int p = 0; p < seen->count; p++) {
-        double value = condition_at(function, x0, y0, theta0, x + seen->x[p], y + seen->y[p], seen->target[p] < 0,
-                                    local->level[p], local->slope[p] * seen->nx[p], local->slope[p] * seen->ny[p]);
-        local->applied[row][p] = (value - at_centre * local->applied[0][p]) * pow(0.5, function->power);
-    }
+    const cfd_complex own = viewpoints[count > 1 && offset < 0];
+    return fabs(offset) < 0.5 * TURN && cfd_sees(view, own.re - x, own.im - y, NULL) ? count : 0;
 }

@@ -1,26 +1,82 @@
-/* Singular functions of corners, as further constraints on a row. */
+/* The singular functions of joints, as further local solutions for rows and patches. */
 #ifndef CFD_SINGULAR_H
 #define CFD_SINGULAR_H
 
-#include "scheme/local.h"
+#include "grid/visibility.h"
 
-/* r^power cos(power theta - phase) about (x, y). theta runs from 0, along `direction`, to `opening`.
- * A blunt corner has a width, and within that distance the function says nothing. */
+/* cffi: begin */
+#define CFD_MOST_SINGULAR 8
+
+/* Re(exp(-i phase) (z^power - z^n) / (power - n)), where n is the nearest whole number and z is measured from (x, y),
+ * with its angle running from 0, along `direction`, to `opening`. At a whole power that is z^n log z. */
 typedef struct {
-    double x, y, direction, opening, phase, width, power;
+    double x, y, direction, opening, phase, power;
+    double width; // within this distance the function says nothing: the joint is blunt, or round-off blurs it
+    double soft; // within this distance a stiff Robin side stops acting as a Dirichlet one; 0 if there is none
+    double radius; // farther off, polynomials follow it well enough for rows
+    double strength; // a guess at its size, to choose by
+    int64_t before, after; // the sides that meet
+    int64_t uses; // the sum of the CFD_FOR_ that take it
 } cfd_singular;
 
-/* The functions that matter most at a point, strongest first. Returns how many, at most CFD_MOST_SINGULAR. */
-int cfd_choose_singular(const cfd_conditions *conditions, double x, double y, const cfd_singular **chosen);
+#define CFD_FOR_ROWS 1
+#define CFD_FOR_PATCHES 2
+#define CFD_FOR_CHECKS 4
+#define CFD_PATCH_MARGIN 4 // patches take a function this much beyond its radius
 
-/* A node right behind a re-entrant corner sees too little of it for any row. Since the singular functions hold all
- * the way round, it may use the view from just in front of the corner. Returns 0 if that does not apply. */
-int cfd_look_round(cfd_view *view, const cfd_wall *wall, const cfd_singular *corner, double x, double y, double reach);
+/* A multiple of a function. Its angle is continued along straight lines from a point where that is `angle`. */
+typedef struct {
+    int64_t function; // -1 for none
+    double amplitude, angle;
+    double drift_x, drift_y; // a second opinion multiplies it by 1 + drift·(x from the joint)
+} cfd_singular_term;
+/* cffi: end */
 
-/* Drops the wall points in a blunt corner. The points are still relative to the viewpoint. */
-void cfd_hide_blunt(cfd_seen *seen, const cfd_view *view, const cfd_singular *corner);
+typedef struct {
+    double re, im;
+} cfd_complex;
 
-/* Fills local->applied[row] with the function less its value at the centre times Phi_0, scaled to size 1. */
-void cfd_apply_to_singular(cfd_local *local, const cfd_singular *function, const double *centre, int row);
+CFD_INLINE cfd_complex cfd_times(cfd_complex a, cfd_complex b)
+{
+    return (cfd_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* a + factor b */
+CFD_INLINE cfd_complex cfd_plus(cfd_complex a, cfd_complex b, double factor)
+{
+    return (cfd_complex){a.re + factor * b.re, a.im + factor * b.im};
+}
+
+/* An analytic function of x + iy, whose real part is the singular function. */
+typedef struct {
+    cfd_complex value, slope, integral;
+} cfd_analytic;
+
+/* A function's branch about a point from which the places of interest are in sight. */
+typedef struct {
+    const cfd_singular *function;
+    cfd_complex back, turn, ray; /* exp(-i direction), exp(-i phase) and exp(i angle) */
+    double angle;
+} cfd_branch;
+
+/* The angle of the viewpoint. */
+double cfd_singular_angle(const cfd_singular *function, const cfd_view *view);
+cfd_branch cfd_branch_at(const cfd_singular *function, double angle);
+/* (x, y) is measured from the joint. */
+cfd_analytic cfd_singular_at(const cfd_branch *branch, double x, double y);
+
+/* The coefficients of a polynomial in z - (x + iy) that follows the analytic function around there. It is the Taylor
+ * polynomial, which fades out towards the joint, where that would diverge. */
+void cfd_singular_series(const cfd_branch *branch, double x, double y, int degree, cfd_complex *coefficients);
+
+/* The functions that matter most at a point for some CFD_FOR_, strongest first. Returns how many. */
+int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, double largest_radius, double x, double y,
+                        int purpose, const cfd_singular **chosen);
+
+/* A point right behind a re-entrant corner sees too little of it. Since the singular functions hold all the way
+ * round, it may use the view from just in front of the corner. From there a crack's faces are edge-on, so a crack has
+ * two viewpoints: for what is left of its line, and right. `view` is the point's own. Returns how many there are. */
+#define CFD_BEHIND 3.5 /* steps from a corner within which it hides too much */
+int cfd_viewpoints(const cfd_singular *corner, const cfd_view *view, double x, double y, cfd_complex *viewpoints);
 
 #endif

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import curvefd as cf
-from helpers import L_SHAPE, U, condition, error, field, fitted_order, polygon_problem
+from helpers import L_SHAPE, U, condition, error, field, polygon_problem
 from paper_examples import example2
 
 DISC = cf.Circle((0, 0), 1)
@@ -23,16 +23,23 @@ def corner_solution(x, y):
     return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * corner_angle(x, y))
 
 
-def test_re_entrant_corner_warns_and_converges():
-    steps, errors = [1 / 16, 1 / 32, 1 / 64], []
-    for h in steps:
-        with pytest.warns(cf.AccuracyWarning, match=r"singular.* at the corner \(0, 0\):"):
-            u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), g=corner_solution), h)
-        errors.append(error(u, corner_solution))
+def test_re_entrant_corner_is_solved_without_a_warning():
+    for h in (1 / 16, 1 / 32, 1 / 64):
+        u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), g=corner_solution), h)
+        assert error(u, corner_solution) < 5e-9
         assert u.report.m_matrix and u.values.min() >= 0
-        assert abs(u.flux(0)) < 1e-5
-    assert fitted_order(steps, errors) > 0.6
-    assert errors[-1] < 1e-5
+        assert abs(u.flux(0)) < 1e-8
+
+
+def test_a_corner_that_is_not_resolved_warns_with_the_error():
+    problem = cf.Problem(
+        cf.Rectangle((0, 0), (0.6, 1)), a=52, g=[100, cf.Robin(750, 0), cf.Robin(750, 0), cf.Neumann(0)]
+    )
+    with pytest.warns(cf.AccuracyWarning, match=r"singular.* at the corner \(0\.6, 0\).* estimated at") as caught:
+        u = cf.solve(problem, 0.1)
+    stated = float(re.search(r"estimated at (\S+)", str(caught[0].message))[1])
+    x, y = 0.6 - np.r_[0, np.geomspace(1e-4, 0.3, 30)][:, None], np.r_[0, np.geomspace(1e-4, 0.3, 30)]
+    assert 1 / 3 < stated / (abs(u(x, y) - cf.solve(problem, tol=1e-6)(x, y)).max() / 100) < 3
 
 
 @quiet
@@ -66,14 +73,14 @@ def test_singular_pure_neumann_problem_is_judged_by_its_data(h):
     g[1], g[4] = cf.Neumann(1), cf.Neumann(-1)
     u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), f="x - y", g=[g]), h, origin=(0.01, 0.03))
     assert u(0.5, -0.5) == pytest.approx(-u(-0.5, 0.5), abs=1e-3)
-    with pytest.raises(cf.DataError, match=r"imbalance is 3e-05"):
+    with pytest.warns(cf.AccuracyWarning, match=r"imbalance is 3e-05"):
         cf.solve(cf.Problem(cf.Polygon(L_SHAPE), f="x - y + 1e-5", g=[g]), h, origin=(0.01, 0.03))
 
 
 def test_jump_at_a_corner():
-    with pytest.warns(cf.AccuracyWarning, match=r"g jumps at \(1, 1\), \(0, 1\)"):
-        u = cf.solve(cf.Problem(SQUARE, g=[[0, 0, 1, 0]]), 1 / 32)
-    assert u(0.5, 0.5) == pytest.approx(0.25, abs=1e-6)
+    u = cf.solve(cf.Problem(SQUARE, g=[[0, 0, 1, 0]]), 1 / 32)
+    assert [u(0.5, 0.5), u(1 - 1e-7, 1 - 1e-7)] == pytest.approx([0.25, 0.5], abs=1e-7)
+    assert [u.flux(0, piece) for piece in (1, 2, 3)] == [-np.inf, np.inf, -np.inf] and abs(u.flux(0)) < 1e-6
     near = 1 - np.geomspace(1e-4, 0.2, 60)
     values = np.r_[u.values, u(near[:, None], near).ravel()]
     assert values.min() >= 0 and values.max() <= 1
@@ -82,9 +89,8 @@ def test_jump_at_a_corner():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"g": "sign(y - 0.1)"}, r"boundary data are not smooth.*\(-?0\.9"),
-        ({"g": "abs(x)"}, "boundary data are not smooth"),
-        ({"g": "t"}, r"g jumps at \(1, 0\)"),
+        ({"g": "tanh(200*(y - 0.1))"}, r"boundary data are not smooth.*\(-?0\.9"),
+        ({"g": "sqrt(abs(x))"}, r"singular.*\(0, -?1\)"),
         ({"f": "sign(x - 0.11)"}, r"f is not smooth.*\(0\.[01]"),
         ({"f": 1, "a": "2 + sign(x - 0.11)"}, "a is not smooth"),
         ({"f": "sin(40*x)"}, "f is not smooth"),
@@ -149,7 +155,9 @@ def test_no_row_reaches_across_a_thin_wall(thickness):
     system = cf.assemble(cf.Problem(slit, g=[[0, 0, 1, 1, 1, 0, 0, 0]]), 1 / 16)
     rows, columns = system.matrix.nonzero()
     (x, y), u = system.points.T, system.solve()
-    assert ((y[rows] > low) == (y[columns] > low))[np.maximum(x[rows], x[columns]) < 3.5].all()
+    assert ((y[rows] > low) == (y[columns] > low))[
+        np.maximum(x[rows], x[columns]) < 3.25
+    ].all()  # others go round the tip
     assert u(1, [low - 0.01, low, high, high + 0.01]) == pytest.approx([0, 0, 1, 1], abs=1e-6)
 
 
@@ -216,11 +224,6 @@ def test_bad_step(h, message):
 def test_bad_options(options):
     with pytest.raises(cf.DataError, match=next(iter(options))):
         cf.solve(cf.Problem(DISC), 0.1, **options)
-
-
-def test_step_or_tolerance_is_needed():
-    with pytest.raises(cf.DataError, match="h=1/60"):
-        cf.solve(cf.Problem(DISC))
 
 
 def test_a_grid_of_one_node_warns():
@@ -294,9 +297,12 @@ def test_tip_of_a_wedge_between_flux_walls(degrees, turn):
     assert abs(u(axis.real, axis.imag) - field(U)(axis.real, axis.imag)).max() < 1e-8
 
 
-def test_needle_between_flux_walls_warns():
-    with pytest.warns(cf.AccuracyWarning, match=r"tip at \(0, 0\) is sharper than 7°"):
-        u = cf.solve(cf.Problem(cf.Polygon([(0, 0), (1, 0), (1, 0.1)]), g=[[INSULATED, 1, INSULATED]]), 1 / 20)
+def test_needle_between_flux_walls_warns_if_it_matters():
+    needle, g = cf.Polygon([(0, 0), (1, 0), (1, 0.1)]), [[INSULATED, 1, INSULATED]]
+    with pytest.warns(cf.AccuracyWarning) as caught:
+        cf.solve(cf.Problem(needle, f="cos(20*x)", g=g), 1 / 20)
+    assert any("tip at (0, 0) is sharper than 7°" in str(warning.message) for warning in caught)
+    u = cf.solve(cf.Problem(needle, g=g), 1 / 20)
     assert [u(0, 0), u.integral()] == pytest.approx([1, 0.05], abs=1e-12)
 
 

@@ -66,10 +66,10 @@ def test_flags_override_the_file(facts):
 
 def test_an_accuracy_warning_is_one_line(facts):
     Path("lid.toml").write_text(
-        '[boundary]\nshape = "rectangle"\nlower = [0, 0]\nupper = [1, 1]\ndirichlet = [0,0,1,0]'
+        '[boundary]\nshape = "rectangle"\nlower = [0, 0]\nupper = [1, 1]\ndirichlet = [0,0,"x^0.1",0]'
     )
     result = facts("solve lid.toml --h 0.1 --probe 0.5,0.5")
-    assert "(1, 1)" in result["warnings"][0] and result["probes"][0]["u"] == pytest.approx(0.25, abs=1e-3)
+    assert "(1, 1)" in result["warnings"][0] and result["probes"][0]["u"] == pytest.approx(0.23077, abs=1e-3)
 
 
 @pytest.mark.parametrize(

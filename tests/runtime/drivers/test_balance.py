@@ -38,5 +38,5 @@ def test_more_than_rounding_is_refused():
 def test_each_region_loses_its_own_excess():
     two = cf.LevelSet("min((x + 1.2)^2, (x - 1.2)^2) + y^2 - 1", (-2.5, 2.5, -1.2, 1.2))
     system = cf.assemble(cf.Problem(two, f=4, g=cf.Neumann(-2)), 1 / 16)
-    source = balanced(system._floating, system._scheme.right_side, np.array([1e-4, 3e-4])).problem.f
+    source = balanced(system._steady.floating, system._steady.scheme.right_side, np.array([1e-4, 3e-4])).problem.f
     assert source(np.array([-0.2, 0.2]), np.zeros(2)) == pytest.approx([3.9999, 3.9997], abs=1e-12)

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import curvefd as cf
+from curvefd.drivers import tolerance
 from curvefd.problem import options
+from curvefd.shapes.panels import polylines
 from helpers import L_SHAPE, A, U, condition, error, field, polygon_problem, with_conditions
 from paper_examples import example1, example2
 
@@ -26,13 +28,26 @@ CASES = {
 }
 
 
+def true_error(u, exact):
+    """Relative to the range, at the nodes of all levels, on the boundary, and at random points between."""
+    rng, wall = np.random.default_rng(0), np.concatenate(polylines(u._grid.wall.panels))
+    parts = [
+        level.points + level.h * rng.uniform(-0.5, 0.5, level.points.shape) * k for level in u.levels for k in (0, 1)
+    ]
+    x, y = np.concatenate([wall, *parts]).T.copy()
+    values = u(x, y)
+    inside = ~np.isnan(values)
+    expected = exact(x[inside], y[inside])
+    return abs(values[inside] - expected).max() / np.ptp(expected)
+
+
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("tol", [1e-3, 1e-5, 1e-7, 1e-9, 1e-11])
 def test_tolerance_is_met_and_the_estimate_is_close(case, tol):
     problem, exact = CASES[case]()
     u = cf.solve(problem, tol=tol)
-    true = error(u, exact)
-    assert true <= 2 * tol and u.error_estimate <= tol
+    true = true_error(u, exact)
+    assert max(true, error(u, exact)) <= 2 * tol and u.error_estimate <= tol
     assert true < 1e-13 or 1 / 3 < u.error_estimate / true < 3
 
 
@@ -40,7 +55,25 @@ def test_tolerance_is_met_and_the_estimate_is_close(case, tol):
 def test_lower_orders(order):
     problem = cf.Problem.manufactured(DISC, U, a=A)
     u = cf.solve(problem, tol=1e-2**order * 0.3, order=order)
-    assert u.error_estimate == pytest.approx(error(u, problem.exact), rel=0.5)
+    assert u.error_estimate == pytest.approx(true_error(u, problem.exact), rel=0.5)
+
+
+def test_taylor_closure_keeps_to_uniform_grids():
+    problem = cf.Problem.manufactured(DISC, U, a=A)
+    u = cf.solve(problem, tol=1e-8, closure="taylor")
+    assert len(u.levels) == 1 and true_error(u, problem.exact) < 2e-8
+
+
+def test_usual_tolerance():
+    problem = example2()
+    assert np.array_equal(cf.solve(problem).values, cf.solve(problem, tol=1e-6).values)
+
+
+@pytest.mark.parametrize("h", [1 / 12, 1 / 40])
+def test_estimate_of_a_solution_with_a_given_step(h):
+    problem = cf.Problem.manufactured(DISC, "sin(5*x)*cos(4*y)", a=A)
+    u = cf.solve(problem, h)
+    assert u.estimate_error() == pytest.approx(true_error(u, problem.exact), rel=0.5)
 
 
 def test_zero_solution():
@@ -51,18 +84,11 @@ def test_estimate_is_set_only_with_a_tolerance():
     assert cf.solve(cf.Problem(DISC, f=1), 0.2).error_estimate is None
 
 
-def test_mild_singularity_meets_its_tolerance_and_warns():
-    with pytest.warns(cf.AccuracyWarning, match="corner"):
-        u = cf.solve(cf.Problem(cf.Rectangle((0, 0), (1, 1)), f=1), tol=1e-5)
-    assert u(0.5, 0.5) == pytest.approx(0.0736713532815138, rel=1e-5)
-
-
 @pytest.mark.parametrize(
     ("problem", "tol", "reason"),
     [
         (cf.Problem.manufactured(DISC, U), 1e-17, "double precision"),
-        (cf.Problem(cf.Polygon(L_SHAPE), f=1), 1e-9, r"falls only like.*\(0, 0\)"),
-        (cf.Problem(cf.Rectangle((0, 0), (1, 1)), g=[[0, 0, 1, 0]]), 1e-6, "g jumps"),
+        (cf.Problem(DISC, f="sign(x - 0.11)"), 1e-12, r"would not fit in memory.*near \(0\.1"),
     ],
 )
 def test_unreachable(problem, tol, reason):
@@ -71,7 +97,8 @@ def test_unreachable(problem, tol, reason):
 
 
 def test_out_of_memory(monkeypatch):
-    monkeypatch.setattr(options, "memory", lambda: 2e7)
+    for module in (options, tolerance):
+        monkeypatch.setattr(module, "memory", lambda: 2e7)
     with pytest.raises(cf.ResolutionError, match="would not fit in memory.*was reached"):
         cf.solve(example2(), tol=1e-11)
 
@@ -88,17 +115,21 @@ def test_jump_in_a_is_refused():
         cf.solve(problem, tol=0.05)
 
 
-def test_narrow_source_is_not_missed():
-    problem = cf.Problem(DISC, f="exp(-((x - 0.313)^2 + (y - 0.121)^2)/9e-6)/(pi*9e-6) + 1")
-    with pytest.warns(cf.AccuracyWarning, match="f is not smooth"):
-        u = cf.solve(problem, tol=1e-2)
-    assert u.flux(0) == pytest.approx(-1 - np.pi, abs=1e-2)
+def test_an_offset_changes_nothing():
+    domain = cf.Domain(DISC, [cf.Circle((0, 0), 0.02)])
+    plain, offset = (cf.solve(cf.Problem(domain, g=[base, base + 1]), tol=1e-6) for base in (0, 101325))
+    assert offset.flux(1) == pytest.approx(2 * np.pi / np.log(50), rel=2e-6)
+    assert offset.report.unknowns == pytest.approx(plain.report.unknowns, rel=0.2)
+    assert offset(0.3, 0.1) - 101325 == pytest.approx(plain(0.3, 0.1), abs=2e-6)
 
 
-def test_estimate_at_a_re_entrant_corner():
-    def exact(x, y):
-        return np.hypot(x, y) ** (2 / 3) * np.sin(2 / 3 * ((np.arctan2(y, x) - np.pi / 4) % (2 * np.pi) - np.pi / 4))
+def test_an_offset_that_leaves_too_few_digits_warns():
+    with pytest.warns(cf.AccuracyWarning, match="varies by only .* Take the constant off"):
+        u = cf.solve(cf.Problem(DISC, g="1e8 + exp(x)*cos(y)"), tol=1e-10)
+    assert u(0, 0) - 1e8 == pytest.approx(1, abs=1e-5)
 
-    with pytest.warns(cf.AccuracyWarning, match="corner"):
-        u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), g=exact), tol=1e-4)
-    assert 1 / 3 < u.error_estimate / error(u, exact) < 3
+
+@pytest.mark.parametrize("g", [5, [[5, cf.Neumann(0), cf.Robin(2, 10), cf.Neumann(0), 5, cf.Neumann(0)]]])
+def test_a_constant_solution(g):
+    u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), a="2 + x*y", g=g), tol=1e-10)
+    assert len(u.levels) == 1 and abs(u.values - 5).max() < 1e-12

@@ -22,9 +22,9 @@ seeded = settings(max_examples=80, derandomize=True, deadline=None, database=Non
 def small_grids_only(monkeypatch):
     """The loader's large allocations are those of the wall and its grid, and follow from the box."""
 
-    def checked(panels, h, origin):
+    def checked(panels, h, origin, like):
         assert np.ptp(np.reshape(bounds(panels), (2, 2)), axis=1).max() < 200 * h
-        return Wall(panels, h, origin)
+        return Wall(panels, h, origin, like)
 
     monkeypatch.setattr("curvefd.files.restore.Wall", checked)
 
@@ -69,8 +69,8 @@ def test_foreign_files(good):
 
 
 def test_a_newer_file_asks_for_an_upgrade(good):
-    with pytest.raises(cf.DataError, match="version 2.*Upgrade"):
-        load_arrays(good, {"curvefd_format": 2, "anything": np.array([{}])})
+    with pytest.raises(cf.DataError, match="version 3.*Upgrade"):
+        load_arrays(good, {"curvefd_format": 3, "anything": np.array([{}])})
 
 
 def test_objects_are_not_unpickled(good, arrays):
@@ -138,7 +138,7 @@ def test_damaged_bytes_are_noticed_or_harmless(good, data):
 @given(st.data())
 def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
     changed = dict(arrays)
-    numeric = [name for name in arrays if arrays[name].dtype.kind in "iuf"]
+    numeric = [name for name in arrays if arrays[name].dtype.kind in "iuf" and arrays[name].size]
     for name in data.draw(st.lists(st.sampled_from(numeric + ["panels", "anchors", "depth"]), min_size=1, max_size=2)):
         changed[name] = array = arrays[name].copy()
         where = data.draw(st.integers(0, array.size - 1) | st.just(slice(None)))

@@ -31,7 +31,7 @@ def assert_same(loaded, u):
     assert isinstance(loaded, cf.Solution) and repr(loaded) == repr(u)
     np.testing.assert_equal(answers(loaded), answers(u))
     np.testing.assert_equal(loaded.stencil_gradient(), u.stencil_gradient())
-    np.testing.assert_equal(loaded._row_kinds, u._row_kinds)
+    np.testing.assert_equal(loaded._answers.row_kinds, u._answers.row_kinds)
     assert (loaded.report, loaded.error_estimate) == (u.report, u.error_estimate)
 
 
@@ -65,7 +65,7 @@ def test_numpy_reads_the_nodes(tmp_path):
     (u := from_callables(h=0.1, origin=(0.013, -7))).save(tmp_path / "u.npz")
     with np.load(tmp_path / "u.npz", allow_pickle=False) as saved:
         assert np.array_equal(saved["origin"] + (saved["corner"] + saved["nodes"]) * saved["h"], u.points)
-        assert np.array_equal(saved["values"], u.values) and saved["curvefd_format"] == 1
+        assert np.array_equal(saved["values"], u.values) and saved["curvefd_format"] == 2
 
 
 def test_compressed_big_endian_and_extended_files_load(tmp_path):
@@ -97,7 +97,7 @@ def test_files_that_switch_to_patches_at_another_depth(tmp_path):
     u = cf.solve(cf.Problem.manufactured(cf.Circle((0, 0), 1), "exp(x)*cos(2*y)"), 1 / 24)
     u.save(tmp_path / "u.npz")
     with np.load(tmp_path / "u.npz") as file:
-        saved = dict(file)
+        saved = {name: array for name, array in file.items() if name != "has_patch"}  # as in version 1
     kept = saved["depth"][saved["depth"] < saved["deep"]] < 4
     fewer = {name: saved[name][kept] for name in ("anchors", "anchor_normals", "patches")}
     fewer |= {"deep": np.uint8(4), "depth": np.minimum(saved["depth"], 4)}

@@ -84,10 +84,10 @@ def test_quarter_annulus():
 
 def test_rectangle_with_insulated_sides_on_grid_lines():
     exact = "cosh(pi*x)*cos(pi*y)"
-    problem, steps = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g=[[INSULATED, exact] * 2]), [1 / 16, 1 / 32, 1 / 64]
+    problem, steps = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g=[[INSULATED, exact] * 2]), [1 / 32, 1 / 64, 1 / 128]
     errors = [error(cf.solve(problem, h), field(exact)) for h in steps]
     assert fitted_order(steps, errors) > 5.5
-    assert errors[-1] < 2e-11
+    assert errors[1] < 2e-11
 
 
 @pytest.mark.parametrize("kinds", ["DD", "RN"])

@@ -55,4 +55,7 @@ def assembled(name, nodes, **options):
     """The matrix that the solver is given for about so many nodes, and whether it is indefinite."""
     problem = PROBLEMS[name]()
     system = cf.assemble(problem, math.sqrt(area(problem.domain.panels) / nodes), **options)
-    return system._floating.pinned if system._floating else system._scheme.matrix, system._scheme.is_indefinite
+    return (
+        system._steady.floating.pinned if system._steady.floating else system._steady.scheme.matrix,
+        system._steady.scheme.is_indefinite,
+    )

@@ -74,7 +74,7 @@ def test_pure_neumann_errors_ignore_the_constant():
 
 def test_a_singular_problem_doubts_its_reference():
     with pytest.warns(cf.AccuracyWarning):
-        result = cf.study(cf.Problem(cf.Rectangle((-1, 0), (1, 1)), g="abs(x)"), STEPS)
+        result = cf.study(cf.Problem(cf.Rectangle((-1, 0), (1, 1)), g="sqrt(abs(x))"), STEPS)
     assert 0.4 < result.orders["u"]["max"] < 1.5 and "understated" in str(result)
 
 

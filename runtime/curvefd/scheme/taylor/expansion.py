@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...problem.problem import Problem
 from ...support import kernels
 from ..data import Data
 from .base_points import DEGREE, BasePoints
@@ -15,12 +14,11 @@ from .stencils import Stencils
 class Expansion:
     """Up to degree order − 1, at the points of the stencils."""
 
-    def __init__(self, problem: Problem, bases: BasePoints, stencils: Stencils, order: int) -> None:
+    def __init__(self, data: Data, bases: BasePoints, stencils: Stencils, order: int) -> None:
         self.bases, self.stencils, self.degree = bases, stencils, order - 1
         self._points = np.ascontiguousarray(bases.points)
-        data = Data(problem, bases.grid, self._points)
         self._basis = np.concatenate([*homogeneous(data, self._points, 2 * DEGREE + 1, DEGREE)])
-        self._f, self._particular = problem.f, particular(data, self._points, DEGREE)
+        self._data, self._particular = data, particular(data, self._points, DEGREE)
         self._powers = _run("wall_powers", *bases.curve())
         is_used = stencils.columns >= 0
         self._monomials = monomials(stencils.offsets + bases.shift[:, None], self.degree) * is_used
@@ -29,11 +27,9 @@ class Expansion:
         # [k − 1, node, m − 1, place] is A^k_m
         self._free = np.array([np.einsum("mtn,tnp->nmp", free[:, part], self._monomials[part]) for part in parts])
 
-    def known_part(self, problem: Problem, g: np.ndarray) -> np.ndarray:
-        """(nodes, places): G, given g's Taylor coefficients. The problem may have a new f."""
-        source = self._particular
-        if problem.f is not self._f:
-            source = particular(Data(problem, self.bases.grid, self._points), self._points, DEGREE)
+    def known_part(self, data: Data, g: np.ndarray) -> np.ndarray:
+        """(nodes, places): G, given g's Taylor coefficients. The data may have a new f."""
+        source = self._particular if data is self._data else particular(data, self._points, DEGREE)
         return np.einsum("tn,tnp->np", self._expand(source, g)[-1, : terms(self.degree)], self._monomials)
 
     def row_levels(self) -> np.ndarray:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from ...grid.grid import Grid
 from ...problem.problem import Problem
 from ...solvers.matrix import NEIGHBOURS
 from ...support import kernels
-from ..boundary import by_condition
+from ..boundary import side_conditions
 from ..data import Data
-from .base_points import SAMPLES, find_base_points, place_of, visible_nodes
+from .base_points import SAMPLES, BasePoints, find_base_points, place_of, visible_nodes
 from .expansion import Expansion
 from .polynomials import CHUNK
 from .stencils import choose_stencils
@@ -19,9 +22,25 @@ OFFSETS = {2: AXES, 4: np.array(NEIGHBOURS), 6: np.concatenate([NEIGHBOURS, 2 * 
 MOST_MISS = 0.5  # a base point is left out if its stencil is known to be this far off, relative to the normal slope
 
 
-def stencil_gradient(problem: Problem, data: Data, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+class WallData(NamedTuple):
+    """The base points where g is smooth Dirichlet data, and its Taylor coefficients there."""
+
+    bases: BasePoints
+    g: np.ndarray
+
+
+def wall_data(problem: Problem, grid: Grid) -> WallData:
+    bases, _ = find_base_points(grid, np.flatnonzero(grid.depth == 0))
+    g, is_rough = bases.data(problem)
+    conditions, label = side_conditions(problem, grid.wall.panels)
+    is_flux = np.array([condition.is_flux for condition in conditions])[label]
+    kept = ~is_rough & ~is_flux[grid.wall.side_of(bases.samples[:, SAMPLES // 2])]
+    return WallData(bases[kept], g[:, kept])
+
+
+def stencil_gradient(data: Data, on_wall: WallData, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     """(n, 2) points and (n, 2) gradients: at interior nodes, and then at base points."""
-    parts = at_interior_nodes(data, values, order), at_base_points(problem, data, values, order)
+    parts = at_interior_nodes(data, values, order), at_base_points(data, on_wall, values, order)
     points, gradients = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     wall = data.grid.wall
     return np.stack(wall.physical(points), axis=1), gradients / wall.h
@@ -43,18 +62,14 @@ def at_interior_nodes(data: Data, values: np.ndarray, order: int) -> tuple[np.nd
     return points, gradients
 
 
-def at_base_points(problem: Problem, data: Data, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """In grid units, where a boundary stencil fits, its series converges and g is smooth Dirichlet data."""
-    grid = data.grid
-    bases, _ = find_base_points(grid, np.flatnonzero(grid.depth == 0))
+def at_base_points(data: Data, on_wall: WallData, values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """In grid units, where a boundary stencil fits and its series converges."""
+    bases, g = on_wall
     stencils = choose_stencils(bases, order)
-    g, is_rough = bases.data(problem)
-    fits = (stencils.kinds > 0) & ~is_rough
-    for condition, group, _ in by_condition(problem, grid.wall, bases.samples[:, SAMPLES // 2]):
-        fits[group] &= not condition.is_flux
+    fits = stencils.kinds > 0
     bases, stencils, g = bases[fits], stencils[fits], g[:, fits]
-    expansion = Expansion(problem, bases, stencils, order)
-    unknown_part = values[stencils.columns] - expansion.known_part(problem, g)
+    expansion = Expansion(data, bases, stencils, order)
+    unknown_part = values[stencils.columns] - expansion.known_part(data, g)
     weights = expansion.slope_weights()
     inward = -2 * (weights * unknown_part).sum(axis=1)
     gradients = g[1, :, None] * bases.tangent + inward[:, None] * bases.inward

@@ -30,7 +30,7 @@ class BoundaryRows:
         fits, is_wanted = stencils.kinds > 0, np.isin(bases.nodes, nodes)
         self.fallbacks["no stencil fits"] = int(np.count_nonzero(is_wanted & ~fits))
         bases, stencils, is_wanted = bases[fits], stencils[fits], is_wanted[fits]
-        self._expansion = Expansion(data.problem, bases, stencils, order)
+        self._expansion = Expansion(data, bases, stencils, order)
         weights, rescaling = repaired(self._expansion.row_levels())
         has_signs = is_wanted & (rescaling <= MOST_RESCALING) & ~has_wrong_sign(weights)
         self._kept = kept = has_signs & (abs(self._expansion.response(weights)) <= MOST_RESPONSE * weights[:, 0])
@@ -42,9 +42,9 @@ class BoundaryRows:
         self.fallbacks["boundary signs beyond repair"] = int(np.count_nonzero(is_wanted & ~has_signs))
         self.fallbacks["series not converging"] = int(np.count_nonzero(has_signs & ~kept))
 
-    def rhs(self, problem: Problem) -> np.ndarray:
+    def rhs(self, problem: Problem, data: Data) -> np.ndarray:
         g, _ = self._expansion.bases.data(problem)
-        return (self._weights * self._expansion.known_part(problem, g)[self._kept]).sum(axis=1)
+        return (self._weights * self._expansion.known_part(data, g)[self._kept]).sum(axis=1)
 
 
 class TaylorRows(Rows):
@@ -69,4 +69,4 @@ class TaylorRows(Rows):
         self.fallbacks = self._boundary.fallbacks
 
     def rhs(self, problem: Problem, data: Data) -> np.ndarray:
-        return np.concatenate([self._boundary.rhs(problem), self._interior.rhs(data)])[self._order]
+        return np.concatenate([self._boundary.rhs(problem, data), self._interior.rhs(data)])[self._order]

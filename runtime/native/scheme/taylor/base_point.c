@@ -128,7 +128,7 @@ static uint8_t survey(const cfd_wall *wall, const cfd_arc *start, double x, doub
 static cfd_wall_point point_of(place p)
 {
     double scale = 1 / hypot(p.at.dx, p.at.dy);
-    return (cfd_wall_point){p.at.x, p.at.y, p.at.dy * scale, -p.at.dx * scale, p.s, p.arc->panel};
+    return (cfd_wall_point){p.at.x, p.at.y, p.at.dy * scale, -p.at.dx * scale, p.s, p.arc->panel, 0};
 }
 
 /* The wall as a graph over its tangent, which needs no parameter that is smooth from panel to panel. */
@@ -175,7 +175,7 @@ void cfd_visible_nodes(const cfd_grid *grid, int64_t n, const double *points, in
         for (int dj = -reach; dj <= reach; dj++)
             for (int di = -reach; di <= reach; di++) {
                 int32_t node = cfd_node(grid, cfd_round(view.x) + di, cfd_round(view.y) + dj);
-                *number++ = node >= 0 && ((!di && !dj) || cfd_sees(&view, di, dj, 0, 0)) ? node : -1;
+                *number++ = node >= 0 && ((!di && !dj) || cfd_sees(&view, di, dj, NULL)) ? node : -1;
             }
     }
 }

@@ -1,0 +1,197 @@
+"""The error of a solution, from the solution itself.
+
+At the nodes it is e in A e = τ, where τ is each row's truncation error. Between them, and in the fluxes, it is the
+difference from a second opinion: u − e, fitted again from more points and with more functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..results.flux import GAUSS, WallQuadrature
+from ..results.nested import Fitted, Located, Nested
+from ..scheme.joints import CANCELLED, FOR_CHECKS, FOR_PATCHES
+from ..scheme.scheme import Scheme
+
+Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
+
+PROBE = np.dtype([("position", float, 2), ("scale", float), ("error", float)])
+TERM = np.dtype(
+    [
+        ("position", float, 2),
+        ("scale", float),
+        ("power", float),
+        ("amplitude", float),
+        ("width", float),
+        ("blur", float),
+    ]
+)
+OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the corners of its cell
+IN_FRONT = 0.3  # steps from a joint, where the patch that tells its terms' sizes is looked up
+# Round a small hole both opinions err alike. There the error of u, and of its slope per step, is about the misfit.
+MISFIT_TO_ERROR = 0.7
+FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
+FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
+
+
+@dataclass
+class Estimate:
+    """Positions are in the units of the base lattice, and a scale is that of a level."""
+
+    spread: float  # the range of u
+    largest: float  # of |u|
+    values: float  # the largest error anywhere, relative to the range
+    integral: float  # relative to ∫|u − its mean|
+    flux: float  # of the worst finite one, relative to the largest
+    truncation: np.ndarray  # of each row, over its diagonal
+    diagonal: np.ndarray
+    misfit: np.ndarray  # of the fit that gave it, or 0
+    nodal: np.ndarray  # e
+    probes: np.ndarray  # between the nodes, with the part of the error that is the patches' own
+    flux_probes: np.ndarray  # on the wall, with the error of the flux nearby, relative to the largest
+    terms: np.ndarray  # the singular terms at each joint, on its finest level
+
+    @property
+    def worst(self) -> float:
+        return max(self.values, self.integral, self.flux)
+
+
+def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Response) -> Estimate:
+    comm, owned = scheme.grid.comm, scheme.grid.owned
+    truncation, misfit, diagonal = _truncation(scheme, u)
+    nodal = respond(truncation)
+    first, second = u.nested, u.refitted(u.values - nodal, FOR_CHECKS)
+
+    on_wall = first.locate(wall.positions)
+    inside = np.concatenate(
+        [
+            (level.grid.nodes[level.collocation.nodes, None] + OFF_NODE).reshape(-1, 2) / level.grid.wall.scale
+            for level in scheme.levels
+        ]
+    )
+    wall_values, g, is_dirichlet = first.values_at(on_wall), wall.g.ravel(), np.isinf(wall.alpha).ravel()
+    between = first.locate(inside)
+    on_wall_miss = abs(wall_values - np.where(is_dirichlet, g, second.values_at(on_wall)))
+    # Next to a jump, the round-off in a point's own place counts for more than any error.
+    on_wall_miss = (on_wall_miss - wall.wall.round_off * np.hypot(*first.values_at(on_wall, gradient=True).T)).clip(0)
+    wall_misfit = MISFIT_TO_ERROR * first.misfits(on_wall)
+    on_wall_miss = np.maximum(on_wall_miss, wall_misfit)
+    inside_miss = np.nan_to_num(abs(first.values_at(between) - second.values_at(between)))
+    terms = _terms(first)
+    probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
+
+    high, low = scheme.grid.extremes(u.values, np.where(is_dirichlet, g, wall_values))
+    largest = max(high, -low) or 1.0
+    spread = high - low if high - low > FLAT * largest else largest
+    misses = (abs(nodal[owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
+    worst = comm.max(np.max([miss.max(initial=0) for miss in misses]))
+
+    areas, values = scheme.scales[owned] ** -2.0, u.values[owned] / spread
+    mean = comm.sum(areas @ values) / comm.sum(areas.sum())
+    bulk = comm.sum(areas @ abs(values - mean)) if spread == high - low else comm.sum(areas.sum())
+    integral = abs(comm.sum(areas @ nodal[owned])) / spread / (bulk or np.inf)
+
+    fluxes = wall.fluxes(first, on_wall)
+    changes = fluxes - wall.fluxes(second, on_wall)
+    doubts = wall.slope_errors(wall_misfit)
+    flux, size = _flux_error(
+        wall, np.array([fluxes, changes, doubts]), u.joints.divergence, (1 if spread != high - low else FLAT) * largest
+    )
+    flux_probes = _probes(
+        wall.positions[GAUSS // 2 :: GAUSS], wall.parts["scale"], np.maximum(abs(changes), doubts) / size
+    )
+    return Estimate(
+        spread,
+        largest,
+        worst / spread,
+        integral,
+        flux,
+        truncation / diagonal,
+        diagonal,
+        misfit,
+        nodal,
+        np.concatenate(probes),
+        flux_probes,
+        terms,
+    )
+
+
+def _truncation(scheme: Scheme, u: Fitted) -> np.ndarray:
+    """(3, unknowns): each row's truncation error, the misfit of the fit that gave it, and its diagonal."""
+    parts = []
+    for level, fitter in zip(scheme.levels, u.fitters, strict=True):
+        found = np.zeros((3, len(level.grid)))
+        found[0] = np.where(level.has_interior_row(), level.interior.truncation(fitter.data, fitter.values), 0)
+        found[2] = 4 if scheme.options.order == 2 else 20
+        for rows in level.stencils(np.flatnonzero(np.isnan(found[0]))):
+            found[:2, rows.nodes], found[2, rows.nodes] = fitter.truncation(rows), rows.diagonal
+        parts.append(found.T)
+    return np.ascontiguousarray(scheme.by_row(parts).T)
+
+
+def _probes(positions: np.ndarray, scales: np.ndarray | float, errors: np.ndarray) -> np.ndarray:
+    probes = np.empty(len(positions), PROBE)
+    probes["position"], probes["scale"], probes["error"] = positions, scales, errors
+    return probes
+
+
+def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses: np.ndarray) -> np.ndarray:
+    """What the error at the anchors does not explain."""
+    found = []
+    for number, which, points, anchors in located:
+        grid, own = scheme.grids[number], misses[which]
+        at_node = np.flatnonzero((anchors >= 0) & (anchors < len(grid)))
+        own[at_node] -= abs(nodal[grid.unknowns(anchors[at_node])])
+        found.append(_probes(points / grid.wall.scale, grid.wall.scale, own.clip(0)))
+    return np.concatenate(found)
+
+
+def _terms(u: Nested) -> np.ndarray:
+    """`blur` is a term's size within the distance in which it is not the truth: at a blunt or a stiff Robin joint."""
+    found = [np.empty(0, TERM)]
+    for level in u.levels:
+        if not len(numbers := np.flatnonzero(level.singular["uses"] & FOR_PATCHES)):
+            continue
+        wall, functions = level.grid.wall, level.singular[numbers]
+        front = functions["direction"] + functions["opening"] / 2
+        points = functions["position"] + IN_FRONT * np.stack([np.cos(front), np.sin(front)], axis=1)
+        anchors = level.locate(points, IN_FRONT)
+        kept = (anchors >= 0) & level.grid.owns(points)
+        numbers, functions, anchors = numbers[kept], functions[kept], anchors[kept]
+        fitted = level.fit(anchors).terms[level.slot[anchors]]
+        found.append(terms := np.empty(len(numbers), TERM))
+        terms["position"], terms["scale"], terms["power"] = (
+            functions["position"] / wall.scale,
+            wall.scale,
+            functions["power"],
+        )
+        terms["amplitude"] = (fitted["amplitude"] * (fitted["function"] == numbers[:, None])).sum(axis=1)
+        terms["width"] = width = np.maximum(
+            functions["width"] * (functions["width"] > 4 * wall.round_off), functions["soft"]
+        )
+        excess = abs(functions["power"] - np.round(functions["power"]))
+        terms["blur"] = (width > 0) * width ** functions["power"] / excess.clip(1 / functions["opening"])
+    return np.concatenate(found)
+
+
+def _flux_error(
+    wall: WallQuadrature, by_arc: np.ndarray, divergence: np.ndarray, least_range: float
+) -> tuple[float, float]:
+    """The largest error of a finite flux through a piece or a boundary, relative to a size; and that size.
+
+    `by_arc` has the fluxes, and then two measures of their errors.
+    """
+    panels = wall.wall.panels
+    by_side = np.array([wall.by_side(part) for part in (*by_arc, abs(by_arc[0]))])
+    pieces = np.cumsum([0, *panels.piece_counts])[panels.side_loop] + panels.side_piece
+    size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * wall.comm.max(wall.a.max(initial=0)))
+    size = max(size, abs(divergence).max() / FLUX_PARTS * (divergence != 0).all())
+    worst = 0.0
+    for group in (pieces, panels.side_loop):
+        is_finite = abs(np.bincount(group, divergence)) <= CANCELLED * abs(divergence).max()
+        total, *errors = (abs(np.bincount(group, part)[is_finite]).max(initial=0) for part in by_side[:3])
+        size, worst = max(size, total), np.max([worst, *errors])
+    return worst / size, size

@@ -1,0 +1,188 @@
+"""From the estimated error of one solve to the lattices of the next.
+
+The unknowns are fewest when all rows have the same truncation error θ. So each row wants its step times
+(θ / τ)^(1 / (order + 2)), with the θ whose predicted error is the aim. At a joint that rule would add a level or two in
+each solve, but there τ is known from the singular terms for any step, which gives all the levels at once.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Estimate
+from ..checks.estimate import Response
+from ..grid.nesting import demands, graded, most_levels, ranges
+from ..grid.wall import Wall
+from ..scheme.joints import FOR_ROWS, nodes_near
+from ..scheme.scheme import Scheme
+from ..solvers.matrix import NEIGHBOURS
+
+MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
+REFINED_COST = 2.5  # of an unknown on refined grids, over one on a uniform grid
+SHADES = 8  # steps that are told apart within a factor of 2
+LEAST_CANCELLATION = 0.05  # the error over what it would be if all τ had one sign; rims undo more than this
+MOST_AMPLIFICATION = 100.0  # of the error of u in fluxes and the integral, as far as it is planned for
+ROWS_ABOUT_JOINT = 30.0  # the error from the levels about a joint, over their θ
+CORE = 5.0  # steps from a joint within which an error is the joint's own
+LEAST_CORE = 7.0  # steps of one level that the next covers about a joint
+WORTH_A_LEVEL = 11.0  # steps; within this radius, rows have the singular functions or are too few to matter
+WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
+JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
+LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
+INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
+
+
+class Plan(NamedTuple):
+    h: float
+    by_rows: np.ndarray  # demands that the next estimate can make again, or improve on
+    by_places: np.ndarray  # demands that it cannot, as they remove the errors that gave them
+
+
+def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, local_order: float) -> Plan:
+    """The base step and the demands that should bring every error to the aim.
+
+    An error between the nodes is taken to fall with the step to the power `local_order`.
+    """
+    wall, order = scheme.grid.wall, scheme.options.order
+    power, steps = order + 2, 1 / scheme.scales  # lengths are in steps of the base lattice until the end
+    in_core = scheme.by_row([nodes_near(level.grid, level.conditions.singular, FOR_ROWS) for level in scheme.levels])
+    truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
+    aim_at_values = aim / np.nan_to_num(
+        np.clip(estimate.worst / (estimate.values + 1e-300), 1, MOST_AMPLIFICATION), nan=1
+    )
+
+    local = _local_errors(scheme, estimate, in_core)
+    joints, local = _joints(estimate, local, LOCAL_SHARE * aim)
+    is_counted = ~_in_joints_core(scheme, joints)
+    sizes = _sizes(scheme, truncation * is_counted)
+    shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal))
+    h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, bool((joints["finest"] < joints["step"]).any()))
+    wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
+    finer = np.flatnonzero(wanted < h)
+
+    local = local[local["error"] > LOCAL_SHARE * aim]
+    local_steps = (
+        np.maximum((LOCAL_SHARE * aim / local["error"]) ** (1 / local_order), MOST_SHRINKING**-2) / local["scale"]
+    )
+    by_places = [
+        graded(local["position"], 2 / local["scale"], local_steps, h),
+        _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
+    ]
+    by_rows = demands(scheme.points[finer], 0.5 * steps[finer], wanted[finer])
+    return Plan(h * wall.h, _physical(wall, by_rows), _physical(wall, np.concatenate(by_places)))
+
+
+def _physical(wall: Wall, wanted: np.ndarray) -> np.ndarray:
+    return demands(
+        np.stack(wall.physical(wanted["centre"]), axis=1), wall.h * wanted["half_width"], wall.h * wanted["step"]
+    )
+
+
+def _shares(sizes: np.ndarray, truncation: np.ndarray, respond: Response) -> np.ndarray:
+    """Each row's part in the largest error. The matrix is nearly symmetric, so a row weighs as a source there does."""
+    bound = abs(respond(sizes / sizes.max())) * sizes.max()
+    error = max(abs(respond(truncation)).max(), LEAST_CANCELLATION * bound.max())
+    shares = sizes * abs(respond((bound / (bound.max() or 1)) ** 2)) + 1e-300
+    return shares * (error / shares.sum())
+
+
+def _cheapest(
+    steps: np.ndarray, sizes: np.ndarray, shares: np.ndarray, order: int, is_refined: bool
+) -> tuple[float, float]:
+    """The base step and θ with the fewest unknowns for which the shares, which go as step^order, sum to 1 or less."""
+    # Steps are in shades below the present base step. A row wants its `need`, shifted by as much as θ says.
+    needs = np.round(SHADES * (np.log2(sizes) / (order + 2) - np.log2(steps))).astype(int)
+    least = max(needs.min(), needs[steps == steps.max()].max() - 8 * SHADES)
+    bins = (needs - least).clip(0)
+    areas, weights = np.bincount(bins, steps**2), np.bincount(bins, shares / steps**order)
+    used = np.flatnonzero(areas)
+    bases = np.arange(SHADES * math.log2(MOST_SHRINKING) + 1)[:, None]
+    shifts = np.arange(0, SHADES * 64 / (order + 2))  # from θ = 1 to far below round-off
+    levels = np.ceil((used + least + shifts[:, None] - bases[:, None]) / SHADES).clip(0)
+    new_steps = 2.0 ** -(levels + bases[:, None] / SHADES)
+    errors, counts = new_steps**order @ weights[used], new_steps**-2 @ areas[used]
+    costs = counts * np.where(levels.any(axis=2) | is_refined, REFINED_COST, 1)
+    base, shift = np.unravel_index(np.argmin(costs * (1 + 1e30 * (errors - 1).clip(0))), costs.shape)
+    return 2.0 ** (-base / SHADES), 2.0 ** (-(shift - 0.5) * (order + 2) / SHADES)
+
+
+def _sizes(scheme: Scheme, truncation: np.ndarray) -> np.ndarray:
+    """|τ| as an interior row in each row's place would have it, with the valleys filled where τ changes sign."""
+    parts = []
+    for level in scheme.levels:
+        grid, rows = level.grid, level.collocation
+        sizes = np.append(abs(grid.pick(truncation)) * level.has_row, 0)  # the last stands for no node
+        sizes[rows.nodes] /= np.maximum(rows.bounds / INTERIOR_BOUND, 1)
+        nodes = np.flatnonzero(level.has_row)
+        around = grid.find(grid.nodes[nodes] + np.array(NEIGHBOURS)[:, None])
+        for _ in range(2):
+            sizes[nodes] = np.maximum(sizes[nodes], sizes[around].max(axis=0, initial=0) / 3)
+        parts.append(sizes[:-1])
+    return scheme.by_row(parts) + 1e-300
+
+
+def _local_errors(scheme: Scheme, estimate: Estimate, in_core: np.ndarray) -> np.ndarray:
+    """Probes with relative errors that only a finer step at their own place can lower."""
+    at_rows = np.empty(np.count_nonzero(in_core), estimate.probes.dtype)
+    at_rows["position"], at_rows["scale"] = scheme.points[in_core], scheme.scales[in_core]
+    at_rows["error"] = np.maximum(abs(estimate.truncation), estimate.misfit)[in_core]
+    probes = np.concatenate([estimate.probes, at_rows])
+    probes["error"] /= estimate.spread
+    probes = np.concatenate([probes, estimate.flux_probes])
+    probes["error"] = np.nan_to_num(probes["error"], nan=1)
+    return probes
+
+
+def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each joint with the step that its own errors ask for, and the probes that are no joint's."""
+    terms = estimate.terms
+    _, first, joint = np.unique(terms["position"] @ [1, 1j], return_index=True, return_inverse=True)
+    joints = np.empty(len(first), JOINT)
+    if not len(joints):
+        return joints, probes
+    from scipy.spatial import KDTree
+
+    joints["position"], joints["step"] = terms["position"][first], 1 / terms["scale"][first]
+    distance, nearest = KDTree(joints["position"]).query(probes["position"])
+    is_near = distance < CORE * joints["step"][nearest]
+    error, lead = np.full(len(joints), 1e-300), np.full(len(joints), np.inf)
+    np.maximum.at(error, nearest[is_near], probes["error"][is_near])
+    np.minimum.at(lead, joint, terms["power"])
+    # What the singular functions leave is one power of r smoother than they are.
+    finest = joints["step"] * np.minimum(aim / error, 1) ** (1 / (lead + 1))
+    blurred = np.flatnonzero(abs(terms["amplitude"]) * terms["blur"] > aim * estimate.spread)
+    np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
+    joints["finest"] = finest
+    return joints, probes[~is_near]
+
+
+def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:
+    """Marks the unknowns whose rows a joint's own refinement will replace."""
+    in_core, joints = np.zeros(len(scheme), bool), joints[joints["finest"] < joints["step"]]
+    for grid in scheme.grids:
+        nodes, distances = grid.around(
+            joints["position"][joints["step"] * grid.wall.scale == 1] * grid.wall.scale, int(CORE)
+        )
+        in_core[grid.unknowns(nodes[distances < CORE])] = True
+    return in_core
+
+
+def _about_joints(estimate: Estimate, joints: np.ndarray, theta: float, power: int, deepest: int) -> np.ndarray:
+    """Squares about each joint, out to where its singular terms leave a truncation error of θ."""
+    terms = estimate.terms
+    finest = joints["finest"][np.unique(terms["position"] @ [1, 1j], return_inverse=True)[1]]
+    # τ = factor × step^power × r^(exponent − power), in steps of the term's own level
+    exponent = terms["power"]
+    factors = abs(exponent[:, None] - np.arange(power))
+    factors[np.arange(power) == np.floor(exponent[:, None] + 0.5)] = 1
+    factor = 4 * abs(terms["amplitude"]) / estimate.spread * factors.prod(axis=1) / math.factorial(power)
+    first = np.log2(terms["scale"]).astype(int)  # on coarser levels, the rows' own τ is known
+    term, level = ranges(first, deepest - first)
+    step, scale = 2.0**-level, terms["scale"][term]
+    radius = (factor[term] * (step * scale) ** power / theta) ** (1 / (power - exponent[term]).clip(1)) / scale
+    is_split = (step > finest[term]) | ((radius > WORTH_A_LEVEL * step) & (exponent[term] > 0))
+    radius = np.clip(0.9 * radius, LEAST_CORE * step, WIDEST * step)
+    return demands(terms["position"][term[is_split]], radius[is_split], step[is_split] / 2)

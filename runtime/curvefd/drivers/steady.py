@@ -1,0 +1,198 @@
+"""One problem on one set of lattices: its solve, the estimate of its error, and the checks."""
+
+from __future__ import annotations
+
+import dataclasses
+import threading
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from .. import checks
+from ..checks import Estimate, Finding
+from ..checks.finding import WORTH_A_WARNING
+from ..grid.grid import Grid
+from ..grid.nesting import DEMAND, nest
+from ..grid.refined import nested_grids
+from ..grid.wall import Wall
+from ..problem.options import Options, check_blocks, check_step, finest_step, no_node
+from ..problem.problem import Problem, known_limits
+from ..results.flux import WallQuadrature
+from ..results.nested import Fitted
+from ..results.report import Report
+from ..results.solution import Solution
+from ..results.solved import Solved
+from ..scheme.scheme import RightSide, Scheme
+from ..shapes.panels import Panels
+from ..solvers import LinearSolver, make_solver
+from ..support.progress import stage
+from .balance import balanced, check_balance, excess_by_quadrature
+from .floating import FloatingRegions
+
+ROUGHLY = 1e-2  # the accuracy of a solve for an error
+
+
+@dataclass
+class Attempt:
+    """A solution that is still to be judged."""
+
+    steady: Steady
+    given: RightSide
+    u: Fitted
+    excess: np.ndarray | None  # of the sources in floating regions, which was taken off f
+    report: Report
+
+    @cached_property
+    def wall(self) -> WallQuadrature:
+        return WallQuadrature(self.given.problem, self.u.grids)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return checks.estimate_error(self.steady.scheme, self.u, self.wall, self.steady.respond)
+
+    def answers(self) -> Solved:
+        return Solved(self.steady.scheme, self.given.problem, self.u, lambda: self.wall, lambda: self.estimate.values)
+
+
+class Steady:
+    def __init__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray | None = None) -> None:
+        """`wanted` has the demands for finer levels."""
+        self.problem, self.h, self.options = problem, h, options
+        self.wanted = np.empty(0, DEMAND) if wanted is None else wanted
+        self._times: dict[str, float] = {}
+        self._lock = threading.RLock()
+        self._solver: LinearSolver | None = None
+        with stage(self._times, "grid"):
+            grids = self._make_grids(problem.domain.panels)
+        with stage(self._times, "checks"):
+            self._passage_findings = checks.of_passages(problem, grids)
+        self.scheme = Scheme(problem, grids, options, self._times)
+        with stage(self._times, "checks"):
+            self.floating = FloatingRegions.find(self.scheme)
+
+    @staticmethod
+    def finest_step(panels: Panels) -> float:
+        return finest_step(panels)
+
+    def _make_grids(self, panels: Panels) -> list[Grid]:
+        check_step(panels, self.h, self.options.origin)
+        wall = Wall(panels, self.h, self.options.origin)
+        blocks = nest(wall, self.wanted) if len(self.wanted) else []
+        check_blocks(sum(map(len, blocks)))
+        grids = nested_grids(wall, blocks)
+        if not len(grids[0]):
+            raise no_node(panels, self.h)
+        return grids
+
+    @property
+    def solver(self) -> LinearSolver:
+        with self._lock:
+            self._solver = self._solver or self._make_solver()
+            return self._solver
+
+    def _make_solver(self) -> LinearSolver:
+        matrix = self.floating.pinned if self.floating else self.scheme.matrix
+        return make_solver(matrix, self.options.solver, indefinite=self.scheme.is_indefinite)
+
+    def release(self) -> None:
+        """Free the solver, which is set up again if it is needed."""
+        self._solver = None
+
+    def respond(self, rhs: np.ndarray) -> np.ndarray:
+        """Roughly the solution for any right side."""
+        with self._lock:
+            return (
+                self.floating.response(self.solver, rhs, ROUGHLY) if self.floating else self.solver.solve(rhs, ROUGHLY)
+            )
+
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+        """Solve the problem, or one that differs from it only in f and g, to some share of the range of u."""
+        scheme, times, excess = self.scheme, dict(self._times), None
+        given = solved = scheme.right_side
+        if problem is not None:
+            with stage(times := {}, "data"):
+                given = solved = scheme.right_side_of(problem)
+        with self._lock, stage(times, "solve"):
+            solver = self.solver
+            values = solver.solve(given.rhs, 0 if self.floating else accuracy)
+            if accuracy:
+                high, low = scheme.grid.extremes(values)
+                if 10 * (high - low) < max(high, -low):  # the solver's accuracy is relative to |u|
+                    values = solver.solve(given.rhs, guess=values)
+            report = Report(
+                unknowns=len(values),
+                h=self.h,
+                order=self.options.order,
+                closure=self.options.closure,
+                rows=scheme.row_counts(),
+                fallbacks=scheme.fallbacks() | ({"direct solver": 1} if solver.fell_back else {}),
+                solver=solver.method,
+                iterations=solver.iterations,
+                residual=solver.residual,
+                m_matrix=self._is_m_matrix,
+                times=times,
+                levels=len(scheme.grids),
+            )
+            if self.floating:
+                excess = self.floating.settle(solver, given, values)
+                solved = balanced(self.floating, given, excess)
+        limits = None if self.floating else known_limits(given.problem)
+        return Attempt(self, given, Fitted(scheme, solved, values, limits), excess, report)
+
+    def of_balance(self, attempt: Attempt) -> list[Finding]:
+        if self.floating is None or attempt.excess is None:
+            return []
+        return check_balance(
+            self.floating, attempt.given, attempt.excess, partial(self._excess_at, attempt.given.problem)
+        )
+
+    def judge(self, attempt: Attempt) -> list[str]:
+        """The warnings of a solve with a given h. Doubts are passed on only if the estimated error bears them out."""
+        with stage(attempt.report.times, "checks"):
+            fitter, grid = attempt.u.fitters[0], self.scheme.grid
+            high, low = grid.extremes(fitter.values, fitter.given[fitter.conditions.slope == 0])
+            spread = max(high - low, 1e-6 * max(high, -low)) or 1.0  # so that round-off on a constant is no misfit
+            findings = self._findings + self.of_balance(attempt) + checks.of_smoothness(fitter.data, spread)
+            findings += checks.of_wall(self.scheme, attempt.u, spread, lambda: attempt.estimate.worst)
+            if all(finding.is_certain for finding in findings):
+                return [finding.text for finding in findings]
+            estimate = attempt.estimate
+            figure = f"The error is estimated at {estimate.values:.0e} of the range of u"
+            figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > estimate.values else ". "
+            is_borne_out = not max(estimate.values, estimate.flux) <= WORTH_A_WARNING
+            return [
+                f.text if f.is_certain else f.text.replace(". ", f". {figure}", 1)
+                for f in findings
+                if f.is_certain or is_borne_out
+            ]
+
+    def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
+        return Solution(attempt.answers(), dataclasses.replace(attempt.report, warnings=warnings), error_estimate)
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        findings = self._passage_findings + checks.of_operator(self.scheme)
+        with self._lock:
+            return findings + checks.of_resonance(self.scheme, self.solver) if self.scheme.is_indefinite else findings
+
+    @cached_property
+    def _is_m_matrix(self) -> bool:
+        matrix = self.scheme.matrix
+        if (self.options.closure == "taylor" or self.scheme.is_indefinite) and not matrix.has_m_signs():
+            return False
+        # With the right signs, it is enough that some positive vector has a positive image.
+        return bool(matrix.row_sum.min() >= 0 or self.solver.solve(np.ones(len(matrix)), accuracy=1e-8).min() > 0)
+
+    def _excess_at(self, problem: Problem, h: float) -> np.ndarray | None:
+        wanted = self.wanted.copy()
+        wanted["step"] *= h / self.h
+        other = type(self)(problem, h, self.options, wanted)
+        if other.floating is None:
+            return None
+        if not problem.b:
+            return excess_by_quadrature(other.floating, problem)
+        try:
+            return other.floating.excess(other.solver, other.solver.solve(other.scheme.right_side.rhs))
+        finally:
+            other.release()

@@ -1,0 +1,82 @@
+"""From places that need a finer step to the blocks of each level."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import ResolutionError
+from .grid import BLOCK
+from .wall import Wall
+
+# A square that needs a lattice of some step or finer. All lengths are physical, so a demand outlasts a change of h.
+DEMAND = np.dtype([("centre", float, 2), ("half_width", float), ("step", float)])
+GAP = 2  # each level reaches so many of its own steps beyond the next
+AROUND = 8  # steps of half-width, on every level, about a place that is refined at a stroke
+MOST_ROUND_OFF = 0.03  # of a step: coordinates are too coarse for a finer level
+SLACK = 1e-9  # so that a demand that fits a lattice exactly takes no more
+
+
+class Unresolved(ResolutionError):
+    """A refusal that local refinement can lift. `wanted` has the demands for that."""
+
+    def __init__(self, message: str, h: float | None = None, wanted: np.ndarray | None = None) -> None:
+        super().__init__(message, h)
+        self.wanted = np.empty(0, DEMAND) if wanted is None else wanted
+
+
+def demands(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarray | float) -> np.ndarray:
+    result = np.empty(len(centres), DEMAND)
+    result["centre"], result["half_width"], result["step"] = centres, half_widths, steps
+    return result
+
+
+def graded(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarray, h: float) -> np.ndarray:
+    """Demands for these steps, and for every step between them and h a little farther out."""
+    owner, doublings = ranges(np.zeros(len(steps), int), np.ceil(np.log2(h / steps)).clip(1).astype(int))
+    steps = steps[owner] * 2.0**doublings
+    return demands(centres[owner], np.maximum(np.broadcast_to(half_widths, len(centres))[owner], AROUND * steps), steps)
+
+
+def most_levels(wall: Wall) -> int:
+    return max(int(np.log2(MOST_ROUND_OFF / wall.round_off)), 0)
+
+
+def level_of(steps: np.ndarray, wall: Wall) -> np.ndarray:
+    """The coarsest level that has each step or a finer one, if there can be one."""
+    return np.ceil(np.log2(wall.h / steps) - SLACK).clip(0, most_levels(wall)).astype(int)
+
+
+def nest(wall: Wall, wanted: np.ndarray) -> list[np.ndarray]:
+    """The blocks of levels 1, 2, … that meet the demands, each as (n, 2) indices sorted by j and then i."""
+    levels, centres = level_of(wanted["step"], wall), wall.scaled(*wanted["centre"].T)
+    half = wanted["half_width"][:, None] / wall.h
+    low, high = np.maximum(centres - half, 2), np.minimum(centres + half, (wall.nx - 3, wall.ny - 3))
+    levels[(low > high).any(axis=1)] = 0
+    blocks = [np.empty((0, 2), np.int64)]
+    for level in range(levels.max(initial=0), 0, -1):
+        chosen, scale = levels == level, 2.0**level / BLOCK
+        first = np.floor(low[chosen] * scale + SLACK).astype(np.int64)
+        last = np.maximum(np.floor(high[chosen] * scale - SLACK).astype(np.int64), first)
+        cells = BLOCK // 2 * blocks[-1]  # of this level, where the finer blocks start
+        first = np.concatenate([first, (cells - GAP) // BLOCK])
+        last = np.concatenate([last, (cells + BLOCK // 2 - 1 + GAP) // BLOCK])
+        blocks.append(covering(first, last))
+    return blocks[:0:-1]
+
+
+def covering(first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """The distinct (i, j) in boxes from `first` to `last`, ends included, sorted by j and then i."""
+    box, j = ranges(first[:, 1], last[:, 1] - first[:, 1] + 1)
+    # Each line is swept from left to right, counting the boxes that are open.
+    i, j = np.concatenate([first[box, 0], last[box, 0] + 1]), np.concatenate([j, j])
+    order = np.lexsort((i, j))
+    i, j, is_open = i[order], j[order], np.cumsum(np.where(order < len(box), 1, -1)) > 0
+    spans = np.flatnonzero(is_open)
+    span, across = ranges(i[spans], i[spans + 1] - i[spans])
+    return np.stack([across, j[spans[span]]], axis=1)
+
+
+def ranges(start: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Ranges of integers end to end, after the number of the range that each is from."""
+    owner = np.repeat(np.arange(len(count)), count)
+    return owner, np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner]

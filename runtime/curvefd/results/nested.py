@@ -1,0 +1,110 @@
+"""A solution as a function on the closed domain: at each point, that of the finest level there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..scheme.joints import FOR_PATCHES
+from ..scheme.scheme import RightSide, Scheme
+from .interpolant import ELSEWHERE, Interpolant, choose_anchors
+from .patches import PatchFitter
+
+CHUNK = 1 << 18  # points per call, so that Ctrl-C is heard
+LENIENCY = 20  # more than for nodes: users' own points of the boundary carry their round-off too
+MOST_LENIENCY = 0.3  # steps
+
+
+class Located(NamedTuple):
+    """The points that one level answers for."""
+
+    level: int
+    which: np.ndarray  # of all the points
+    points: np.ndarray  # in the level's units
+    anchors: np.ndarray
+
+
+class Nested:
+    """Points are in the units of the base lattice. Values are clipped to `limits`, which patches overshoot at jumps."""
+
+    def __init__(self, levels: Sequence[Interpolant], limits: tuple[float, float] | None = None) -> None:
+        self.levels, self.limits = levels, limits
+
+    def locate(self, points: np.ndarray, leniency: float = 0.0) -> list[Located]:
+        found: list[Located] = []
+        which = np.arange(len(points))
+        tolerance = max(LENIENCY * self.levels[0].grid.wall.tolerance, leniency)
+        for number, level in enumerate(self.levels):
+            anchors = level.locate(points, min(tolerance * level.grid.wall.scale, MOST_LENIENCY))
+            is_finer = anchors == ELSEWHERE
+            if not is_finer.any():
+                return [*found, Located(number, which, points, anchors)]
+            found.append(Located(number, which[~is_finer], points[~is_finer], anchors[~is_finer]))
+            which, points = which[is_finer], 2 * points[is_finer]
+        raise AssertionError("the finest level has split cells")
+
+    def values_at(self, located: list[Located], gradient: bool = False) -> np.ndarray:
+        """(n,) values or (n, 2) gradients per step of the base lattice; NaN outside."""
+        count = sum(len(part.which) for part in located)
+        result = np.empty((count, 2) if gradient else count)
+        for number, which, points, anchors in located:
+            if len(which):
+                result[which] = self.levels[number].values_at(points, anchors, gradient) * (
+                    2.0**number if gradient else 1
+                )
+        return result if gradient or self.limits is None else result.clip(*self.limits)
+
+    def misfits(self, located: list[Located]) -> np.ndarray:
+        """Of the patch at each point, or 0."""
+        result = np.zeros(sum(len(part.which) for part in located))
+        for number, which, _, anchors in located:
+            level, has_patch = self.levels[number], anchors >= 0
+            result[which[has_patch]] = level.fit(anchors[has_patch]).misfit[level.slot[anchors[has_patch]]]
+        return result
+
+    def evaluate(self, points: np.ndarray, gradient: bool = False, leniency: float = 0.0) -> np.ndarray:
+        """Patches also serve points that are `leniency` outside."""
+        starts = range(0, max(len(points), 1), CHUNK)
+        return np.concatenate([self.values_at(self.locate(points[k : k + CHUNK], leniency), gradient) for k in starts])
+
+    def integral(self, keep: Sequence[np.ndarray] | None = None) -> float:
+        """`keep` marks, on each level, the nodes and then the wall points of whole regions."""
+        parts = (level.integral(keep[k] if keep else None) / 4**k for k, level in enumerate(self.levels))
+        return math.fsum(parts)
+
+
+class Fitted:
+    """The values of all unknowns, with what their patches are fitted from. It calls no function of the problem."""
+
+    def __init__(
+        self, scheme: Scheme, right_side: RightSide, values: np.ndarray, limits: tuple[float, float] | None = None
+    ) -> None:
+        values = values.view()
+        values.flags.writeable = False  # everything else is derived from them, some of it later
+        self.values, self.limits, self.grids = values, limits, scheme.grids
+        self.joints, self._sampled = right_side.joints, right_side.levels
+        self._conditions = [level.conditions for level in scheme.levels]
+        self.fitters = self._fitters(values, FOR_PATCHES)
+
+    @cached_property
+    def nested(self) -> Nested:
+        levels = []
+        for grid, fitter in zip(self.grids, self.fitters, strict=True):
+            singular = fitter.conditions.singular
+            levels.append(Interpolant(grid, fitter.values, singular, choose_anchors(grid, singular), fitter))
+        return Nested(levels, self.limits)
+
+    def refitted(self, values: np.ndarray, purpose: int) -> Nested:
+        """Other values, fitted on the same anchors."""
+        pairs = zip(self.nested.levels, self._fitters(values, purpose), strict=True)
+        return Nested(
+            [Interpolant(old.grid, new.values, old.singular, old.anchors, new) for old, new in pairs], self.limits
+        )
+
+    def _fitters(self, values: np.ndarray, purpose: int) -> list[PatchFitter]:
+        levels = zip(self.grids, self._sampled, self._conditions, strict=True)
+        return [PatchFitter(sampled, conditions, grid.pick(values), purpose) for grid, sampled, conditions in levels]

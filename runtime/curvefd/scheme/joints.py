@@ -1,0 +1,201 @@
+"""The singular functions of the joints between sides, for the rows and patches near them to respect.
+
+Where two sides meet at an opening ω, u has terms r^λ cos(λθ − phase), with λ = kπ/ω between like conditions and
+(k − ½)π/ω between a Dirichlet and a flux condition. A row that is exact only for polynomials can miss such a term by
+its whole size. Where λ is a whole number, data that do not match give a logarithm instead: θ for a jump in g, and
+r log r for a kink in g or a jump in the flux. singular.h has one formula for all.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..grid.grid import Grid
+from ..grid.wall import Wall
+from ..problem.breaks import end_values
+from ..problem.problem import Problem
+from ..support import kernels
+from .boundary import by_condition, side_conditions
+from .data import positive_a
+
+SINGULAR = kernels.record("singular", position=("x", "y"))
+FOR_ROWS, FOR_PATCHES, FOR_CHECKS = (kernels.constant(f"FOR_{name}") for name in ("ROWS", "PATCHES", "CHECKS"))
+PATCH_MARGIN = kernels.constant("PATCH_MARGIN")
+
+SHORT_SIDE = 0.4  # steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
+STIFF = 0.3  # steps of a / |alpha| below which a Robin wall has the singular functions of a Dirichlet one
+LEAST_JUMP = 1e-9  # of the range of g: a smaller step is round-off
+# Smoother terms do little harm to rows, and to patches.
+LARGEST_ROW_POWER, LARGEST_POWER = 3.1, 4.6
+CANCELLED = 1e-9  # what round-off leaves of divergences that cancel
+LEAST_OPENING = 0.02  # radians; a cusp counts as this
+TERMS_TRIED = np.arange(5)
+# Each power of r makes a term weaker by about the steps across the domain, between these bounds.
+LEAST_DECAY, MOST_DECAY = 4.0, 50.0
+LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
+# Rows take a term of full strength within so many steps. That leaves this error, which falls like the 8th power.
+FULL_RADIUS, LEFT_BEYOND = 10.0, 1e-7
+LEAST_RADIUS, LEAST_FULL_RADIUS, LARGEST_RADIUS = 3.0, 6.0, 40.0
+
+
+class Joints:
+    """What is known of each side's two ends. Index 0 of the last axis is its start."""
+
+    def __init__(self, problem: Problem, wall: Wall, tol: float = LEFT_BEYOND) -> None:
+        self.wall = wall
+        self._radius = np.clip(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_FULL_RADIUS, LARGEST_RADIUS)
+        ends = np.stack([wall.run_start[:-1], wall.run_start[1:] - 1], axis=1)
+        self.ends, (conditions, self.label) = wall.points[ends], side_conditions(problem, wall.panels)
+        self._is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
+        is_straight = np.maximum.reduceat(wall.curves["terms"], wall.panels.side_start[:-1]) <= 2
+        is_robin = np.array([condition.alpha is not None for condition in conditions])[self.label]
+        self._is_plain = is_straight & ~is_robin & (problem.a.constant is not None and not problem.b)
+        points = self.ends.ravel()
+        # a / |alpha|, in steps: within this distance of a joint a wall acts as a flux wall, and beyond it as Dirichlet.
+        self.limits = end_values(problem)  # of g
+        softness, values = np.zeros(len(points)), self.limits.flatten()
+        for condition, group, at in by_condition(problem, wall, points):
+            if condition.is_flux:
+                alpha = np.zeros(len(at[0])) if condition.alpha is None else condition.alpha(*at)
+                with np.errstate(all="ignore"):
+                    softness[group] = positive_a(problem.a, *at[:2]) / abs(alpha) / wall.h
+                    values[group] = np.nan_to_num(values[group] / alpha, posinf=0, neginf=0)
+        softness[softness < wall.round_off] = 0
+        self.softness, self._values = softness.reshape(-1, 2), values.reshape(-1, 2)
+        is_fixed = self.softness < STIFF
+        fixed = values[is_fixed.ravel()]
+        spread = np.ptp(fixed) if len(fixed) else 0.0
+        self._noise = (LEAST_JUMP + 100 * wall.tolerance / wall.size) * spread + 1e-12 * abs(fixed).max(initial=0)
+
+        # Only chords tell which way a cusp turns.
+        chords = (wall.arcs["end"] - wall.arcs["start"]) @ [1, 1j]
+        side_arcs = np.append(self.ends["arc"][:, 0], len(chords))
+        loop_arcs, next_arc = side_arcs[wall.panels.loop_start], np.arange(1, len(chords) + 1)
+        next_arc[loop_arcs[1:] - 1] = loop_arcs[:-1]
+        turned = np.concatenate([[0], np.cumsum(np.angle(chords[next_arc] * chords.conj()))])
+        self._turned, self._loop_turn = turned[self.ends["arc"]], np.diff(turned[loop_arcs])
+        sides = np.arange(len(ends))
+        following = self._next = self._following(sides)
+        preceding = np.argsort(following)
+        # However short, a side with a condition of its own is no mere part of a corner.
+        self._is_distinct = (self.label != self.label[following]) & (self.label != self.label[preceding])
+        self.jumps = self._has_jump(sides, following)  # at each side's end
+        # A closed curve that meets itself smoothly has no joint there.
+        bend = abs(self.ends["normal"][:, 1] - self.ends["normal"][following, 0]).sum(axis=1)
+        self.is_joint = (following != sides) | self.jumps | (bend > 1e-7)
+        self.divergence = self._divergence(problem, following)
+
+    def _divergence(self, problem: Problem, following: np.ndarray) -> np.ndarray:
+        """Where g jumps, the flux through a side from a distance r on is this times −log r, plus a finite part."""
+        before = np.flatnonzero(self.jumps & (self.softness[:, 1] == 0) & (self.softness[following, 0] == 0))
+        after, count = following[before], len(self.jumps)
+        if not len(before):
+            return np.zeros(count)
+        a = positive_a(problem.a, *self.wall.physical(self.ends["position"][before, 1]))
+        factor = a * (self._values[before, 1] - self._values[after, 0]) / self._opening(before, after)
+        return np.bincount(before, factor, count) - np.bincount(after, factor, count)
+
+    def _opening(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        turn = np.angle((self.ends["normal"][after, 0] @ [1, 1j]) / (self.ends["normal"][before, 1] @ [1, 1j]))
+        rough_turn = self._turned[after, 0] - self._turned[before, 1]
+        rough_turn += (after <= before) * self._loop_turn[self.wall.panels.side_loop[before]]
+        turn += 2 * np.pi * np.round((rough_turn - turn) / (2 * np.pi))
+        return np.clip(np.pi - turn, LEAST_OPENING, 2 * np.pi)
+
+    def _following(self, sides: np.ndarray) -> np.ndarray:
+        """The next of some sides, round each loop."""
+        loop, following = self.wall.panels.side_loop[sides], np.roll(sides, -1)
+        is_last = np.diff(loop, append=-1) != 0
+        following[is_last] = sides[np.searchsorted(loop, loop[is_last])]
+        return following
+
+    def _has_jump(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        is_fixed = (self.softness[before, 1] < STIFF) & (self.softness[after, 0] < STIFF)
+        return is_fixed & (abs(self._values[before, 1] - self._values[after, 0]) > self._noise)
+
+    def amplitudes(self, functions: np.ndarray) -> np.ndarray:
+        """Of the functions that a jump in g fixes, and NaN for the others."""
+        jumps = self.limits[functions["before"], 1] - self.limits[functions["after"], 0]
+        is_dirichlet = self._is_dirichlet[functions["before"]] & self._is_dirichlet[functions["after"]]
+        is_sharp = self._next[functions["before"]] == functions["after"]  # along a short side, g may just have a slope
+        return np.where(is_dirichlet & is_sharp & (functions["power"] == 0), jumps / functions["opening"], np.nan)
+
+    def functions(self, grid: Grid) -> np.ndarray:
+        """The singular functions of the joints in a level's window, in its units."""
+        scale = grid.wall.scale
+        before = np.flatnonzero((self.wall.side_length * scale > SHORT_SIDE) | self._is_distinct)
+        after = self._following(before)
+        last, first = self.ends[before, 1], self.ends[after, 0]
+        width = scale * np.hypot(*(last["position"] - first["position"]).T)
+        position = scale * (last["position"] + first["position"]) / 2
+        has_jump = self._has_jump(before, after)
+        kept = np.flatnonzero(self.is_joint[before] & (width < SHORT_SIDE) & (grid.find_cells(position) >= 0))
+        if not len(kept):
+            return np.empty(0, SINGULAR)
+        before, after, has_jump = before[kept], after[kept], has_jump[kept]
+
+        softness = scale * np.stack([self.softness[before, 1], self.softness[after, 0]])
+        is_flux_before, is_flux_after = softness >= STIFF
+        joints = np.zeros(len(kept), SINGULAR)
+        joints["before"], joints["after"] = before, after
+        joints["position"], joints["direction"] = position[kept], np.angle(first["normal"][kept] @ [1j, -1])
+        joints["opening"], joints["phase"] = self._opening(before, after), np.where(is_flux_after, 0, np.pi / 2)
+        joints["width"], joints["soft"] = (
+            width[kept] + 2 * grid.wall.round_off,
+            np.where(softness < STIFF, softness, 0).max(axis=0),
+        )
+        has_jump &= ~is_flux_before & ~is_flux_after
+        decay = float(np.clip(grid.wall.size / 2, LEAST_DECAY, MOST_DECAY))
+        return _series(
+            joints,
+            is_flux_before != is_flux_after,
+            has_jump,
+            self.label[before] != self.label[after],
+            self._is_plain[before] & self._is_plain[after],
+            decay,
+            self._radius,
+        )
+
+
+def _series(
+    joints: np.ndarray,
+    is_mixed: np.ndarray,
+    has_jump: np.ndarray,
+    is_unlike: np.ndarray,
+    is_plain: np.ndarray,
+    decay: float,
+    radius: float,
+) -> np.ndarray:
+    """The leading terms at each joint."""
+    powers = (TERMS_TRIED - 0.5 * is_mixed[:, None]) * np.pi / joints["opening"][:, None]
+    powers[~has_jump, 0] = np.inf
+    joint, term = np.nonzero(powers < LARGEST_POWER)
+    functions, power = joints[joint], powers[joint, term]
+    weight = np.maximum(abs(np.sin(np.pi * power)), np.where(is_unlike[joint] | (power == 0), 1, LEAST_WEIGHT))
+    functions["power"], functions["strength"] = power, weight * decay**-power
+    functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
+    # Refining shrinks what every term leaves beyond its radius, but for a jump, which looks the same on all levels.
+    functions["radius"] = np.maximum(
+        np.where(power == 0, radius, min(radius, FULL_RADIUS)) * (weight * LEAST_DECAY**-power) ** (1 / 7), LEAST_RADIUS
+    )
+    # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
+    leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
+    spares = functions[leading]
+    spares["power"] += 1
+    spares["phase"] = np.resize([0, np.pi / 2], len(spares))
+    # Patches go without them. Their error is then the largest, and the checks, which have them, can measure it.
+    spares["uses"] = spares["uses"] & FOR_ROWS * ~is_plain[joint[leading]] | FOR_CHECKS
+    spares["strength"] /= np.where(is_plain[joint[leading]], decay**2, decay)
+    spares["radius"] = (spares["radius"] * LEAST_DECAY ** (-2 / 7)).clip(LEAST_RADIUS, FULL_RADIUS)
+    return np.concatenate([functions, spares])
+
+
+def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:
+    """Marks the nodes that take some of the functions, for rows or for patches."""
+    is_near, functions = np.zeros(len(grid), bool), functions[functions["uses"] & purpose != 0]
+    radii = functions["radius"] + (PATCH_MARGIN if purpose != FOR_ROWS else 0)
+    for start in range(0, len(functions), 1024):
+        part = slice(start, start + 1024)
+        nodes, distances = grid.around(functions["position"][part], int(radii[part].max() + 0.5))
+        is_near[nodes[distances < radii[part, None]]] = True
+    return is_near

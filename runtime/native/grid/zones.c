@@ -1,0 +1,45 @@
+#include "grid/zones.h"
+
+void cfd_find_cells(const cfd_window *window, int64_t n, const int64_t *points, int64_t *cells)
+{
+    const cfd_grid grid = {.window = window};
+    for (int64_t k = 0; k < n; k++)
+        cells[k] = cfd_cell(&grid, points[2 * k], points[2 * k + 1]);
+}
+
+void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks, int64_t width, int value, uint8_t *zone)
+{
+    for (int64_t k = 0; k < n; k++) {
+        const int64_t i = blocks[2 * k] * width, j = blocks[2 * k + 1] * width;
+        const cfd_box *box = cfd_box_of(window, i, j);
+        if (!box || i + width > box->i + box->nx || j + width > box->j + box->ny)
+            continue;
+        for (int64_t line = j; line < j + width; line++)
+            memset(zone + cfd_cell_in(box, i, line), value, (size_t)width);
+    }
+}
+
+static int higher(int a, int b) { return a > b ? a : b; }
+
+void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *depth, uint8_t *highest, uint8_t *room)
+{
+    const cfd_grid grid = {.window = window, .zone = zone};
+    for (int64_t cell = 0; cell < window->cells; cell++)
+        highest[cell] = CFD_HALO, room[cell] = zone[cell] == CFD_LEAF ? depth[cell] : 0;
+    for (const cfd_box *box = window->boxes; box < window->boxes + window->box_count; box++)
+        for (int64_t j = box->j; j < box->j + box->ny; j++)
+            for (int64_t i = box->i, cell = cfd_cell_in(box, i, j); i < box->i + box->nx; i++, cell++) {
+                if (zone[cell] == CFD_HALO)
+                    continue;
+                for (int k = 0; k < 4; k++) {
+                    const int64_t corner = cfd_cell(&grid, i + k % 2, j + k / 2);
+                    if (corner >= 0)
+                        highest[corner] = (uint8_t)higher(highest[corner], zone[cell]);
+                    const int64_t next_i = i + (k == 0) - (k == 1), next_j = j + (k == 2) - (k == 3);
+                    if (zone[cell] == CFD_LEAF && cfd_zone(&grid, next_i, next_j) != CFD_LEAF)
+                        cfd_lower_depth(window, room, next_i, next_j);
+                }
+            }
+    for (int64_t cell = 0; cell < window->cells; cell++)
+        depth[cell] *= highest[cell] != CFD_HALO;
+}

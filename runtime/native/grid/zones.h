@@ -1,0 +1,22 @@
+/* Which cells and nodes of a window belong to its level. */
+#ifndef CFD_ZONES_H
+#define CFD_ZONES_H
+
+#include "grid/grid.h"
+
+/* cffi: begin */
+/* Where each lattice point is in a window's arrays, or -1. */
+void cfd_find_cells(const cfd_window *window, int64_t n, const int64_t *points /* n, 2 */, int64_t *cells /* n */);
+
+/* Sets the zone of squares of `width` cells. Block (i, j) starts at the cell (i width, j width). */
+void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks /* n, 2 */, int64_t width, int value,
+                   uint8_t *zone /* window->cells */);
+
+/* For each lattice point, the highest zone of its four cells; and `room`, a depth for which all cells but leaves count
+ * as wall. The depth itself becomes 0 in the halo, where no rows are made. */
+void cfd_survey_zones(const cfd_window *window, const uint8_t *zone /* window->cells */,
+                      uint8_t *depth /* window->cells */, uint8_t *highest /* window->cells */,
+                      uint8_t *room /* window->cells */);
+/* cffi: end */
+
+#endif
