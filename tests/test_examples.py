@@ -112,3 +112,10 @@ def test_swirl_dispersion(run):
     assert abs(u.values - exact).max() < 1e-8
     assert [example["given_off"], example["decayed"]] == pytest.approx([rate, rate], rel=1e-7)
     assert states(example, rate, 8)
+
+
+def test_i_beam_torsion(run):
+    example = run("i_beam_torsion")
+    assert example["section"].area == pytest.approx(2 * 100 * 8.5 + 183 * 5.6 + (4 - np.pi) * 144, rel=1e-13)
+    assert 2 * example["phi"].integral() == pytest.approx(68461.9996, rel=1e-6)
+    assert example["phi"].max("hypot(ux, uy)").value == pytest.approx(13.90903, rel=1e-4)

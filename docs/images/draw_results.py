@@ -20,12 +20,13 @@ def save(figure, name, dpi):
 plate = cf.Rectangle((0, 0), (2, 1)) - cf.Circle((1, 1), 0.3, name="notch")
 plate = plate.label("heater", within=cf.Rectangle((0.8, -0.1), (1.2, 0.1)))
 save(plate.plot().figure, "shape.png", 90)
+g = {"heater": cf.Neumann(500), "notch": cf.Robin(10, 200), "left": 20, "default": cf.Neumann(0)}
+save(cf.solve(cf.Problem(plate, a=15, g=g), tol=1e-6).plot().figure, "solution.png", 110)
 
 wall = cf.Curve("1.5*cos(t)", "sin(t) - cos(t)^2")
 pipe = cf.Circle((0.5, 0), 0.3)
 problem = cf.Problem(cf.Domain(wall, holes=[pipe]), a="sin(4*x*y) + 1.5", f=1, g=["exp(sin(2*t + 1))", 0])
 fine = cf.solve(problem, h=1 / 60)
-save(fine.plot().figure, "solution.png", 110)
 
 u = cf.solve(problem, h=1 / 16)
 figure, axes = plt.subplots(2, 2, figsize=(11, 7.2), layout="compressed")

@@ -202,3 +202,15 @@ def test_points_keep_their_shape():
     assert u(np.zeros((2, 1)), np.zeros(WORLD.rank)).shape == (2, WORLD.rank)
     assert u.gradient(0.5, 0).shape == (2,)
     assert np.isnan(u([0, 0, 0, np.nan], [np.nan, np.inf, -1e300, 0])).all()
+
+
+def test_formulas_and_names():
+    half = cf.Rectangle((-1, 0), (1, 2))
+    problem = cf.Problem(RING.label("cap", within=half), a=A, f="exp(x*y)", g="x")
+
+    def answers(u):
+        line, peak = [(-1, 0.8), (1, 0.9)], u.max("u - 9*(x - 0.4)^2")
+        found = [u.flux("cap"), u.flux(along=line), u.integral("a*ux^2", half), peak.value, u.min("uy").value]
+        return np.array([*found, u((0, 0.9)), *u.profile(line, "a*u", 9).values])
+
+    assert_close(answers(cf.solve(problem, H, solver="petsc")), answers(cf.solve(problem, H)), 1e-9)

@@ -12,6 +12,7 @@ from ..errors import CurveFDError
 from ..expressions import number
 from ..problem.options import positive
 from ..problem_file.reader import CHOICES
+from ..shapes.paths import as_path
 from ..studies.convergence import checked_steps
 from ..support.spelling import suggestion
 from .commands import run_solve, run_study
@@ -20,7 +21,9 @@ from .show import run_show
 from .terminal import Terminal
 
 KINDS = ("solution", "gradient", "flux", "error", "grid")
-FREE_VALUES = ("--exact", "--probe", "--origin", "--h", "--tol", "--steps")  # these may begin with a minus sign
+FORMULAS = {"integral": "its integral", "max": "its largest value, and where", "min": "its least value, and where"}
+# The values of these may begin with a minus sign.
+FREE_VALUES = [f"--{name}" for name in ("exact", "probe", "origin", "h", "tol", "steps", "along", "of", *FORMULAS)]
 
 
 class UsageError(CurveFDError):
@@ -79,6 +82,13 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     solve("--plot", metavar="PNG", help="draw the solution: .png, .pdf, .svg or .jpg")
     solve("--kind", choices=KINDS, help="what --plot draws in place of the solution")
     solve("--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat")
+    for name, text in FORMULAS.items():
+        solve(
+            f"--{name}", metavar="OF", action="append", default=[], help=f"for a formula in x, y, u, ux, uy, a: {text}"
+        )
+    solve("--along", metavar="X,Y:X,Y", type=_typed(_line), help="a line through points; print the flux across it")
+    solve("--profile", metavar="OUT", help="save u along that line, as .csv or as a picture")
+    solve("--of", metavar="OF", help="the formula that --profile takes in place of u")
     solve("--h", type=_typed(_step), help="the grid step, such as 0.01 or 1/60")
     solve("--tol", type=_typed(_tolerance), help="the relative error to reach, such as 1e-8; it chooses the step")
 
@@ -136,6 +146,14 @@ def _point(text: str) -> tuple[float, float]:
     if len(parts) != 2:
         raise UsageError(f"Give a point as X,Y with no space, such as -0.4,0.25, not {text!r}.")
     return number(parts[0], "X"), number(parts[1], "Y")
+
+
+def _line(text: str) -> list[tuple[float, float]]:
+    if ":" not in text:
+        raise UsageError(f"Give two or more points with colons between, such as 0,0:1,0.5, not {text!r}.")
+    points = [_point(part) for part in text.split(":")]
+    as_path(points)
+    return points
 
 
 def _step(text: str) -> float:

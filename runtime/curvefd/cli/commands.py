@@ -13,6 +13,8 @@ from ..expressions import Expression, parse
 from ..problem.fields import INSIDE
 from ..problem.options import coarse_step
 from ..problem_file import ProblemFile
+from ..problem_file.answers import Question
+from ..results.quantity import VARIABLES
 from ..shapes.panels import area
 from ..studies.convergence import Study, study
 from ..support.progress import announce
@@ -34,7 +36,8 @@ def run_solve(arguments: Namespace, terminal: Terminal) -> None:
 
 
 def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: float, is_distributed: bool) -> None:
-    outputs = Outputs(file.inputs, arguments.output, arguments.plot, is_distributed)
+    outputs = Outputs(file.inputs, arguments.output, arguments.plot, is_distributed, arguments.profile)
+    questions, profiled = _questions(file, arguments), parse(arguments.of or "u", VARIABLES, "--of", file.parameters)
     options = _scheme(file, arguments) | (_given(vars(arguments), "h", "tol") or _given(file.options, "h", "tol"))
     if "h" not in options and "tol" not in options:
         raise DataError(f'{arguments.file} gives no grid step. Add h = "1/60" or tol = 1e-8 under [solve], or use --h.')
@@ -47,15 +50,17 @@ def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: f
         announce("results")
         with on_ranks(terminal, is_distributed):
             facts = summaries.of_solution(file.problem, u, arguments.probe)
+            facts["answers"] = summaries.of_answers(u, questions, terminal.warn)
+            profile = None if arguments.profile is None else u.profile(arguments.along, profiled)
     except CurveFDError as error:
         raise type(error)(f"{arguments.file}: {error}") from None
     for probe in facts["probes"]:
         if math.isnan(probe["u"]):
             terminal.warn(f"The probe at {place((probe['x'], probe['y']))} lies outside the domain.")
     facts["seconds"] = time.perf_counter() - start
-    with outputs.writing(u, arguments.kind or "solution") as written:
+    with outputs.writing(u, arguments.kind or "solution", profile=profile) as written:
         facts |= {"files": written, "warnings": terminal.warnings}
-        terminal.show(summaries.as_json(facts) if arguments.json else summaries.as_text(facts, file.problem))
+        terminal.show(summaries.as_json(facts) if arguments.json else summaries.as_text(facts, file))
 
 
 def run_study(arguments: Namespace, terminal: Terminal) -> None:
@@ -75,6 +80,22 @@ def run_study(arguments: Namespace, terminal: Terminal) -> None:
 def _read(arguments: Namespace) -> ProblemFile:
     announce("reading")
     return ProblemFile(arguments.file, dict(arguments.set))
+
+
+def _questions(file: ProblemFile, arguments: Namespace) -> list[Question]:
+    """The file's, and then those of the flags."""
+    if arguments.profile is not None and arguments.along is None:
+        raise DataError("--profile needs a line. Add one, as in --along 0,0:1,0.")
+    if arguments.of is not None and arguments.profile is None:
+        raise DataError("--of says what --profile saves. Add --profile with a file's name.")
+    questions = list(file.questions)
+    for kind in ("integral", "max", "min"):
+        for text in getattr(arguments, kind):
+            formula = parse(text, VARIABLES, f"--{kind}", file.parameters)
+            questions.append(Question(f"{kind} of {' '.join(text.split())}", kind, {"of": formula}))
+    if arguments.along is not None:
+        questions.append(Question("flux across the line", "flux", {"along": arguments.along}))
+    return questions
 
 
 def _given(values: dict[str, Any], *names: str) -> dict[str, Any]:

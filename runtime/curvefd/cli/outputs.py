@@ -13,6 +13,7 @@ from typing import Any
 from ..errors import CurveFDError, DataError
 from ..files import writer_for
 from ..files.atomic import atomic_write, path_text
+from ..results.profile import Profile
 from ..support.progress import announce
 from .interrupts import writing
 
@@ -20,10 +21,21 @@ PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 class Outputs:
-    def __init__(self, inputs: list[Path], data: str | None, picture: str | None, is_distributed: bool = False) -> None:
-        self.data, self.picture, self.is_distributed = data, picture, is_distributed
+    def __init__(
+        self,
+        inputs: list[Path],
+        data: str | None,
+        picture: str | None,
+        is_distributed: bool = False,
+        profile: str | None = None,
+    ) -> None:
+        self.data, self.picture, self.is_distributed, self.profile = data, picture, is_distributed, profile
         self.in_pieces = is_distributed and data is not None and data.lower().endswith(".pvtu")
-        paths = [path_text(path) for path in (data, picture) if path is not None]
+        paths = [path_text(path) for path in (data, picture, profile) if path is not None]
+        if len({os.path.realpath(path) for path in paths}) < len(paths):
+            raise DataError(f"Two outputs would go to {paths[-1]}. Give each a name of its own.")
+        if profile is not None and not profile.lower().endswith((".csv", *PICTURES)):
+            raise DataError(f"Cannot tell the format of {profile!r}. End it in one of .csv, {', '.join(PICTURES)}.")
         for path in paths:
             if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
                 raise DataError(f"{path} is an input of this problem, and would be overwritten. Choose another name.")
@@ -35,8 +47,8 @@ class Outputs:
             _check_writable(path)
 
     @contextmanager
-    def writing(self, result: Any, *plot_arguments: str) -> Iterator[list[str]]:
-        """Write a solution or a study, and give the paths written.
+    def writing(self, result: Any, *plot_arguments: str, profile: Profile | None = None) -> Iterator[list[str]]:
+        """Write a solution, a study or a shape, and give the paths written.
 
         A failure is raised only after the block, since the numbers that it prints are still worth having.
         """
@@ -55,6 +67,13 @@ class Outputs:
                 announce("drawing")
                 _draw(self.picture, result, *plot_arguments)
                 written.append(self.picture)
+            if self.profile is not None and profile is not None and (not self.is_distributed or _is_first_rank()):
+                if self.profile.lower().endswith(".csv"):
+                    with writing:
+                        profile.save(self.profile)
+                else:
+                    _draw(self.profile, profile)
+                written.append(self.profile)
         except (CurveFDError, MemoryError) as error:
             failure = error
         yield written
@@ -71,6 +90,12 @@ def write_new_text(path: Path, text: str) -> None:
         raise DataError(f"{path} exists, and is left as it is. Choose another name with -o, or print it with -o -.")
     with writing, atomic_write(path) as file:
         file.write(content)
+
+
+def _is_first_rank() -> bool:
+    from ..distributed import world
+
+    return world().rank == 0
 
 
 def _check_writable(path: str) -> None:

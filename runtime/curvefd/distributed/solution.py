@@ -11,9 +11,15 @@ from numpy.typing import ArrayLike
 
 from ..errors import DataError, ResolutionError
 from ..problem.options import finest_step
+from ..results.extremes import Extreme
+from ..results.nested import Nested
+from ..results.profile import Profile
+from ..results.quantity import Formula
 from ..results.report import Report
 from ..results.solution import Solution, _index
 from ..results.solved import Answers
+from ..shapes.paths import PathLike
+from ..shapes.shape import ShapeLike
 from .open_solvers import closing_solvers
 from .window import Window
 
@@ -37,7 +43,7 @@ class DistributedSolution(Solution):
         share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"
         return f"<Solution on rank {self._comm.rank} of {self._comm.size}: {share}>"
 
-    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
         with self._comm.together("u(x, y)"):
             return super().__call__(x, y)
 
@@ -49,13 +55,17 @@ class DistributedSolution(Solution):
         with self._comm.together("gradient(x, y)"):
             return super().gradient(x, y)
 
-    def integral(self) -> float:
+    def integral(self, of: Formula = "u", region: ShapeLike | None = None) -> float:
         with self._comm.together("integral()"):
-            return super().integral()
+            return super().integral(of, region)
 
-    def flux(self, k: int = 0, piece: int | None = None) -> float:
+    def profile(self, along: PathLike, of: Formula = "u", count: int = 201) -> Profile:
+        with self._comm.together("profile()"):
+            return super().profile(along, of, count)
+
+    def flux(self, k: int | str = 0, piece: int | None = None, *, along: PathLike | None = None) -> float:
         with self._comm.together("flux()"):
-            return super().flux(k, piece)
+            return super().flux(k, piece, along=along)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write partitioned VTK: `name.pvtu`, and beside it one piece from each rank."""
@@ -94,7 +104,11 @@ class DistributedSolution(Solution):
     def __reduce__(self) -> NoReturn:
         raise DataError("A solution that is spread over the ranks cannot go to another process. Send u.gather().")
 
-    def _evaluate(self, points: np.ndarray, gradient: bool) -> np.ndarray:
+    def _extreme(self, of: Formula, region: ShapeLike | None, sign: int) -> Extreme:
+        with self._comm.together("max()" if sign > 0 else "min()"):
+            return super()._extreme(of, region, sign)
+
+    def _evaluate(self, points: np.ndarray, gradient: bool, field: Nested | None) -> np.ndarray:
         """Each point goes to the rank that answers for it, and its answer comes back."""
         comm = self._comm
         owner = self._grid.owner(points)
@@ -102,7 +116,7 @@ class DistributedSolution(Solution):
         wanted = comm.transpose(asked)
         received = np.empty((wanted.sum(), 2))
         comm.exchange(_by_rank(points[order], asked), _by_rank(received, wanted))
-        answers = self._answers.nested.evaluate(received, gradient)
+        answers = super()._evaluate(received, gradient, field)
         returned = np.empty((len(points), *answers.shape[1:]))
         comm.exchange(_by_rank(answers, wanted), _by_rank(returned, asked))
         result = np.empty_like(returned)

@@ -12,6 +12,7 @@ from ..grid.refined import RefinedGrid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BLOCK
 from ..results.interpolant import Interpolant
+from ..results.nested import Nested
 from ..results.patches import MOST_SINGULAR, NO_TERM
 from ..results.solved import Answers
 from ..scheme.joints import SINGULAR
@@ -49,9 +50,9 @@ def kind_numbers(grid: Grid, kinds: dict[str, np.ndarray], names: list[str]) -> 
     return numbers
 
 
-def refined_entries(answers: Answers, kind_names: list[str]) -> Arrays:
+def refined_entries(field: Nested, row_kinds: list[dict[str, np.ndarray]], kind_names: list[str]) -> Arrays:
     parts = []
-    for level, kinds in zip(answers.nested.levels[1:], answers.row_kinds[1:], strict=True):
+    for level, kinds in zip(field.levels[1:], row_kinds[1:], strict=True):
         grid, patches = level.grid, patch_entries(level)
         assert isinstance(grid, RefinedGrid)
         kept = grid.is_member & (grid.role >= KNOWN)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -14,12 +16,12 @@ from ..results.interpolant import Interpolant
 from ..results.nested import Nested
 from ..results.solution import Solution
 from ..scheme.data import TERMS
-from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds
+from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, names_from_arrays
 from ..support.memory import memory
 from .archive import Damaged, require
 from .lattice import MISFIT, Arrays, padded, saved_interpolant, tensor_patches, use_nodes, use_wall_points
 from .levels import restored_levels, saved_levels, saved_terms
-from .schema import conformed, read_report
+from .schema import LOG_A, conformed, read_report
 
 MOST_WALL = 60  # steps of boundary for each patch or panel; a solution has about one
 
@@ -36,7 +38,12 @@ class Saved:
     row_kinds: list[dict[str, np.ndarray]]
     estimate: float | None
     stencil: tuple[np.ndarray, np.ndarray] | None
+    coefficient: Callable[[], float | Nested | None]
     exact: None = None
+
+    @property
+    def a(self) -> float | Nested | None:
+        return self.coefficient()
 
     def error(self) -> float:
         if self.estimate is None:
@@ -51,18 +58,8 @@ class Saved:
 
 def from_arrays(arrays: Arrays) -> Solution:
     saved = conformed(arrays)
-    try:
-        with np.errstate(all="raise", under="ignore"):
-            panels = _panels(saved)
-            _check_scale(saved, panels)
-            wall = Wall(
-                panels, float(saved["h"]), tuple(saved["origin"]), saved["corner"] if "level_sizes" in saved else None
-            )
-    except (FloatingPointError, OverflowError):
-        raise Damaged("its boundary is out of all proportion to h") from None
-    finer = saved_levels(saved, wall)
-    base = _base_level(saved, wall, finer[0]["blocks"] if finer else None)
-    levels, kinds = zip((base, saved["row_kind"]), *restored_levels(saved, base.grid, finer), strict=True)
+    levels, kinds = _levels(saved)
+    wall, finer = levels[0].grid.wall, levels[1:]
     values = np.zeros(levels[-1].grid.total)
     for level in levels:
         members = np.flatnonzero(level.grid.is_member & (level.grid.role >= KNOWN))
@@ -84,9 +81,37 @@ def from_arrays(arrays: Arrays) -> Solution:
         divergence=saved.get("side_divergence", np.zeros(len(saved["side_flux"]))),
         row_kinds=[{names[k]: np.flatnonzero(kind == k) for k in np.unique(kind) if k} for kind in kinds],
         estimate=float(saved["estimated_error"]) if "estimated_error" in saved else None,
+        coefficient=_coefficient(saved),
         stencil=(saved["stencil_points"], saved["stencil_gradients"]) if "stencil_points" in saved else None,
     )
     return Solution(answers, report, float(saved["error_estimate"]) if "error_estimate" in saved else None)
+
+
+def _levels(saved: Arrays) -> tuple[tuple[Interpolant, ...], tuple[np.ndarray, ...]]:
+    """Each level, and its nodes' kinds of row."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            panels = _panels(saved)
+            _check_scale(saved, panels)
+            wall = Wall(
+                panels, float(saved["h"]), tuple(saved["origin"]), saved["corner"] if "level_sizes" in saved else None
+            )
+    except (FloatingPointError, OverflowError):
+        raise Damaged("its boundary is out of all proportion to h") from None
+    finer = saved_levels(saved, wall)
+    base = _base_level(saved, wall, finer[0]["blocks"] if finer else None)
+    levels, kinds = zip((base, saved["row_kind"]), *restored_levels(saved, base.grid, finer), strict=True)
+    return levels, kinds
+
+
+def _coefficient(saved: Arrays) -> Callable[[], float | Nested | None]:
+    """What gives a. One that varies is rebuilt only if it is asked for, on lattices of its own."""
+    if "log_a_values" not in saved:
+        constant = float(saved["a"]) if "a" in saved else None
+        return lambda: constant
+    like_u = saved | {name: saved[own] for name, own in LOG_A.items() if own in saved}
+    like_u.pop("term_numbers", None)
+    return cache(lambda: Nested(_levels(like_u)[0]))
 
 
 def _base_level(saved: Arrays, wall: Wall, split: np.ndarray | None) -> Interpolant:
@@ -136,7 +161,11 @@ def _panels(saved: Arrays) -> Panels:
     side_start, loop_start = _starts(saved, "side_panels", len(coefficients)), _starts(saved, "loop_sides", len(piece))
     require(piece.min() >= 0 and piece.max() < 1 << 30, "side_piece is out of range")
     require(region.min() >= 0 and region.max() < len(region), "loop_region is out of range")
-    panels = Panels(coefficients, saved["panel_t"], side_start, piece, loop_start, region, saved["loop_is_hole"])
+    try:
+        names = names_from_arrays(saved["names"], saved["side_name"], len(piece)) if "names" in saved else None
+    except ValueError as error:
+        raise Damaged(str(error)) from None
+    panels = Panels(coefficients, saved["panel_t"], side_start, piece, loop_start, region, saved["loop_is_hole"], names)
 
     first = panels.loop_panel_start
     following = np.arange(1, len(coefficients) + 1)
@@ -170,4 +199,4 @@ def _check_scale(saved: Arrays, panels: Panels) -> None:
     require(abs(spread - (box - origin) / h).max() <= 2 * DEEP + 0.25 * np.ptp(spread, axis=0).max(), MISFIT)
     needed = BYTES_PER_BOX_POINT * np.prod((box[1] - box[0]) / h + 4 * DEEP)
     if needed > memory():
-        raise Damaged(f"its grid needs {needed / 2**30:.3g} GiB of memory", "RightSide it on a larger machine.")
+        raise Damaged(f"its grid needs {needed / 2**30:.3g} GiB of memory", "Load it on a larger machine.")

@@ -11,8 +11,10 @@ import numpy as np
 
 from ..errors import CurveFDError
 from ..grid.grid import DEEP
+from ..results.nested import Nested
 from ..results.report import Report
 from ..results.solution import Solution
+from ..shapes.panels import names_to_arrays
 from .archive import MARK, VERSION, require
 from .levels import PARTS, kind_numbers, patch_entries, refined_entries, singular_entries
 
@@ -60,12 +62,20 @@ SINCE_VERSION_2: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "level_anchors": ("f8", ("level patches", 2)),
     "level_anchor_normals": ("f8", ("level patches", 2)),
     "level_patches": ("f8", ("level patches", "patch terms")),
+    "names": ("u1", ("name bytes",)),
+    "side_name": ("i4", ("sides",)),
+    "a": ("f8", ()),
 }
+# Where a varies, its logarithm is saved just as u is.
+LOG_A = {name: f"log_a_{name}" for name in ("values", "patches", "level_values", "level_patches")}
+SINCE_VERSION_2 |= {own: (ENTRIES | SINCE_VERSION_2)[name] for name, own in LOG_A.items()}
 ENTRIES |= SINCE_VERSION_2
 OPTIONAL = {"error_estimate", "limits", "stencil_points", "stencil_gradients", *SINCE_VERSION_2}
 TOGETHER = {
     "the stencil gradient": {"stencil_points", "stencil_gradients"},
     "the singular terms": {"joint_functions", "term_numbers", "term_factors"},
+    "the names": {"names", "side_name"},
+    "the coefficient a": {"log_a_values", "log_a_patches"},
     "the refined levels": {"level_sizes", *PARTS},
 }
 MAY_BE_EMPTY = OPTIONAL - {"level_sizes"} | {"anchors", "anchor_normals", "patches"}
@@ -97,8 +107,18 @@ def to_arrays(u: Solution) -> dict[str, np.ndarray]:
         "report": json.dumps(dataclasses.asdict(u.report), default=lambda number: number.item()),
     }
     entries |= (
-        patch_entries(answers.nested.levels[0]) | refined_entries(answers, kind_names) | singular_entries(answers)
+        patch_entries(answers.nested.levels[0])
+        | refined_entries(answers.nested, answers.row_kinds, kind_names)
+        | singular_entries(answers)
     )
+    if panels.distinct_names:
+        entries["names"], entries["side_name"] = names_to_arrays(panels)
+    if isinstance(a := answers.a, Nested):
+        like_u = patch_entries(a.levels[0]) | refined_entries(a, answers.row_kinds, kind_names)
+        like_u["values"] = a.levels[0].values
+        entries |= {own: like_u[name] for name, own in LOG_A.items() if name in like_u}
+    elif a is not None:
+        entries["a"] = a
     if u.error_estimate is not None:
         entries["error_estimate"] = u.error_estimate
     if answers.nested.limits is not None:
@@ -131,6 +151,9 @@ def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
             require(np.isfinite(array).all(), f"{name} is not finite")
     for what, names in TOGETHER.items():
         require(names <= result.keys() or names.isdisjoint(result), f"half of {what} is missing")
+    has_both = "log_a_values" in result and "level_sizes" in result
+    require(("log_a_level_values" in result) == ("log_a_level_patches" in result) == has_both, "part of a is missing")
+    require(result.get("a", 1) > 0, "its a is not positive")
     return result
 
 

@@ -12,6 +12,7 @@ from ..problem.options import Options, positive
 from ..problem.problem import Problem
 from ..shapes import Domain
 from ..studies.comparison import gradient_of
+from .answers import read_questions
 from .conditions import read_conditions, stated_conditions
 from .entry import Document, Entry
 from .fields import read_field
@@ -20,11 +21,12 @@ from .shapes import CONDITIONS, read_domain
 
 CHOICES = {"closure": ("collocation", "taylor"), "solver": ("auto", "direct", "multigrid", "petsc")}
 TABLES = {
-    "parameters": (),  # the user chooses these keys, and those of conditions
+    "parameters": (),  # the user chooses these keys, and those of conditions and answers
     "equation": ("a", "b", "c", "f", "exact", "manufactured"),
     "boundary": ("shape", *CONDITIONS),
     "conditions": (),
     "solve": ("h", "tol", "order", "closure", "origin", "solver"),
+    "answers": (),
     "study": ("steps",),
 }
 
@@ -50,6 +52,8 @@ class ProblemFile:
         self.options = {key: _option(solve[key]) for key in solve.value}
         self.steps = _steps(study["steps"]) if "steps" in study else None
         self.problem = _problem(equation, _boundaries(top))
+        self.questions = read_questions(top, self.problem.domain)
+        self.has_named_conditions = "conditions" in top
         self.inputs = top.document.inputs
 
 

@@ -76,6 +76,12 @@ def read_piece(table: Entry, what: str, others: Collection[str] = ()) -> Any:
     return _placed(_made(table, PIECES, what, others), table)
 
 
+def read_path(table: Entry) -> Any:
+    """A piece or a closed shape."""
+    is_piece = "shape" in table and table["shape"].choice({**PIECES, **SHAPES}) in PIECES
+    return read_piece(table, "line") if is_piece else read_shape(table, "line")
+
+
 def tables_of(entry: Entry, what: str) -> list[Entry]:
     """One table or a list of them."""
     entries = [entry] if isinstance(entry.value, dict) else entry.items(f"a list of tables, each {what}")

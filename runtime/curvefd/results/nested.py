@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ..grid.grid import SPLIT
+from ..scheme.data import JET, LOG_A, TERMS, Data
 from ..scheme.joints import FOR_PATCHES
 from ..scheme.scheme import RightSide, Scheme
 from .interpolant import ELSEWHERE, Interpolant, choose_anchors
-from .patches import PatchFitter
+from .patches import Patches, PatchFitter, polynomial_patches
 
 CHUNK = 1 << 18  # points per call, so that Ctrl-C is heard
 LENIENCY = 20  # more than for nodes: users' own points of the boundary carry their round-off too
@@ -71,6 +73,14 @@ class Nested:
         starts = range(0, max(len(points), 1), CHUNK)
         return np.concatenate([self.values_at(self.locate(points[k : k + CHUNK], leniency), gradient) for k in starts])
 
+    def steps(self, points: np.ndarray) -> np.ndarray:
+        """Of the finest level at each point."""
+        steps, which = np.ones(len(points)), np.arange(len(points))
+        for level in self.levels[:-1]:
+            which = which[level.grid.zone_at(points[which] * level.grid.wall.scale) == SPLIT]
+            steps[which] /= 2
+        return steps
+
     def integral(self, keep: Sequence[np.ndarray] | None = None) -> float:
         """`keep` marks, on each level, the nodes and then the wall points of whole regions."""
         parts = (level.integral(keep[k] if keep else None) / 4**k for k, level in enumerate(self.levels))
@@ -98,6 +108,15 @@ class Fitted:
             levels.append(Interpolant(grid, fitter.values, singular, choose_anchors(grid, singular), fitter))
         return Nested(levels, self.limits)
 
+    @cached_property
+    def log_a(self) -> Nested:
+        """ln a, from the scheme's own samples and fits. It must not be constant."""
+        levels = []
+        for level, fitter in zip(self.nested.levels, self.fitters, strict=True):
+            values, patches = -fitter.data.samples[LOG_A], partial(_log_a_patches, fitter.data)
+            levels.append(Interpolant(level.grid, values, level.singular, level.anchors, patches))
+        return Nested(levels)
+
     def refitted(self, values: np.ndarray, purpose: int) -> Nested:
         """Other values, fitted on the same anchors."""
         pairs = zip(self.nested.levels, self._fitters(values, purpose), strict=True)
@@ -108,3 +127,9 @@ class Fitted:
     def _fitters(self, values: np.ndarray, purpose: int) -> list[PatchFitter]:
         levels = zip(self.grids, self._sampled, self._conditions, strict=True)
         return [PatchFitter(sampled, conditions, grid.pick(values), purpose) for grid, sampled, conditions in levels]
+
+
+def _log_a_patches(data: Data, centres: np.ndarray) -> Patches:
+    polynomials = np.zeros((len(centres), TERMS))
+    polynomials[:, :JET] = -data.jets(centres)[LOG_A * JET : (LOG_A + 1) * JET].T
+    return polynomial_patches(polynomials)

@@ -25,6 +25,13 @@ class Patches(NamedTuple):
     misfit: np.ndarray  # (n,) root mean square
 
 
+def polynomial_patches(polynomials: np.ndarray) -> Patches:
+    """With no singular terms."""
+    terms = np.zeros((len(polynomials), MOST_SINGULAR), SINGULAR_TERM)
+    terms["function"] = -1
+    return Patches(polynomials, terms, np.zeros(len(polynomials)))
+
+
 class PatchFitter:
     """Fits local solutions of the equation to the nodal values and the boundary data."""
 

@@ -6,21 +6,34 @@ import copy
 import math
 import numbers
 import os
+from collections.abc import Collection
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import DataError, place, warn
+from ..errors import CurveFDError, DataError, place, warn
 from ..grid.wall import MARGIN
 from ..scheme.joints import CANCELLED
+from ..shapes.arguments import coordinates
+from ..shapes.panels import named_sides
+from ..shapes.paths import PathLike
+from ..shapes.shape import Movable, ShapeLike
+from .extremes import Extreme, extreme
+from .integrals import area_integral, line_flux, part_of
+from .nested import Nested
+from .profile import Profile, profile_of
+from .quantity import Formula, Quantity, Readings
 from .report import Report
 from .rounded import onto_wall
 from .solved import Answers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+ROUND_OFF = 1e-13  # of u, after a solve
+UNKNOWN_ERROR = 1e-9  # taken for a solution that has no estimate; it only tells quadrature when to stop
 
 
 class Level(NamedTuple):
@@ -70,16 +83,26 @@ class Solution:
         """The largest error anywhere in the domain, relative to the range of u, as estimated from u itself."""
         return self._answers.error() if self.error_estimate is None else self.error_estimate
 
-    def __call__(self, x: ArrayLike, y: ArrayLike) -> Any:
-        """u at points of the closed domain, and NaN outside it. x and y broadcast."""
-        x, y = _coordinates(x, y)
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """u at points of the closed domain, and NaN outside it.
+
+        Args:
+            x: numbers that broadcast with y or, if y is left out, one point or an (N, 2) array.
+            y: the second coordinates.
+        """
+        x, y = coordinates(x, y)
         return self._read(x, y, gradient=False).reshape(x.shape)[()]
 
     def gradient(self, x: ArrayLike | None = None, y: ArrayLike | None = None) -> np.ndarray:
-        """∇u at the given points, or else at every node, on a last axis of length 2."""
+        """∇u, on a last axis of length 2.
+
+        Args:
+            x: as for `u(x, y)`. If it is left out too, the gradient is given at every node.
+            y: the second coordinates.
+        """
         if x is None and y is None:
             return self._answers.nested.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
-        x, y = _coordinates(x, y)
+        x, y = coordinates(x, y)
         return (self._read(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
 
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
@@ -93,13 +116,67 @@ class Solution:
             warn(f"The stencil gradient is off by about {miss.max():.2g} at {where}. Use gradient(), or a finer h.")
         return points, gradients
 
-    def integral(self) -> float:
-        """∫u over the domain."""
-        return self._answers.nested.integral() * self.h**2
+    def integral(self, of: Formula = "u", region: ShapeLike | None = None) -> float:
+        """The integral of a formula over the domain.
 
-    def flux(self, k: int = 0, piece: int | None = None) -> float:
-        """∮ a ∂u/∂n over boundary k, or over one piece of it. n points out of the domain."""
+        Args:
+            of: text in x, y, u, ux, uy and a, or a function whose parameters have some of those names.
+            region: a shape. Only the part of the domain inside it counts.
+        """
+        if isinstance(of, str) and of == "u" and region is None:
+            return self._answers.nested.integral() * self.h**2
+        return area_integral(Quantity(of, self._readings), part_of(self._grid.wall.panels, region))
+
+    def max(self, of: Formula = "u", region: ShapeLike | None = None) -> Extreme:
+        """The largest value of a formula and its point, between the nodes and on the boundary too.
+
+        The value is infinite, with a warning, if the formula grows without bound at a corner.
+
+        Args:
+            of: as for `integral`.
+            region: as for `integral`.
+        """
+        return self._extreme(of, region, 1)
+
+    def min(self, of: Formula = "u", region: ShapeLike | None = None) -> Extreme:
+        """The least value of a formula and its point, as `max` gives the largest.
+
+        Args:
+            of: as for `integral`.
+            region: as for `integral`.
+        """
+        return self._extreme(of, region, -1)
+
+    def profile(self, along: PathLike, of: Formula = "u", count: int = 201) -> Profile:
+        """A formula's values at equal steps along a line, which can be saved or drawn.
+
+        Args:
+            along: as for `flux`.
+            of: as for `integral`.
+            count: how many points, with both ends.
+        """
+        return profile_of(Quantity(of, self._readings), along, count)
+
+    def flux(self, k: int | str = 0, piece: int | None = None, *, along: PathLike | None = None) -> float:
+        """∫ a ∂u/∂n over a part of the boundary, where n points out of the domain, or along a line.
+
+        Args:
+            k: a name, or the number of a boundary.
+            piece: the number of one piece of boundary k.
+            along: a `Segment`, `Arc`, `Curve` or list of points, with n to its right; or a closed shape, with n
+                outwards. Only its part in the domain counts.
+        """
         panels = self._grid.wall.panels
+        if along is not None:
+            if k != 0 or piece is not None:
+                raise DataError("Give flux either a part of the boundary or along=, not both.")
+            return line_flux(self._readings, along)
+        if isinstance(k, str):
+            if piece is not None:
+                raise DataError(f"The name {k!r} says which pieces are meant. Leave out piece.")
+            return self._flux_through(named_sides(panels, k))
+        if isinstance(k, Movable):
+            raise DataError("Give a line or a shape as flux(along=…).")
         counts = panels.piece_counts
         k = _index(k, len(counts), "The domain", "boundary")
         sides = np.arange(panels.loop_start[k], panels.loop_start[k + 1])
@@ -158,27 +235,51 @@ class Solution:
         duplicate.__dict__.pop("levels", None)
         return duplicate
 
-    def _read(self, x: np.ndarray, y: np.ndarray, gradient: bool) -> np.ndarray:
+    def _extreme(self, of: Formula, region: ShapeLike | None, sign: int) -> Extreme:
+        lattices = [(level.h, level.points) for level in self.levels]
+        return extreme(Quantity(of, self._readings), part_of(self._grid.wall.panels, region), lattices, sign)
+
+    @property
+    def _readings(self) -> Readings:
+        return Readings(self._grid.wall.panels, self.h, self._noise, self._named, self._grid.comm.join)
+
+    def _noise(self) -> float:
+        """How far u may be off."""
+        values, comm = self._answers.values, self._grid.comm
+        high, low = comm.max(values.max(initial=-np.inf)), -comm.max(-values.min(initial=np.inf))
+        try:
+            error = self.estimate_error()
+        except CurveFDError:  # as in an old file
+            error = UNKNOWN_ERROR
+        return error * (high - low) + ROUND_OFF * max(high, -low)
+
+    def _named(self, x: np.ndarray, y: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
+        found = {"step": self.h * self._answers.nested.steps(self._grid.wall.scaled(x, y))}
+        if "u" in names:
+            found["u"] = self._read(x, y, gradient=False)
+        if "ux" in names or "uy" in names:
+            found["ux"], found["uy"] = self._read(x, y, gradient=True).T / self.h
+        if "a" in names:
+            if (a := self._answers.a) is None:
+                raise DataError(
+                    "This solution was saved by an older release, without a. Solve its problem again, or write a "
+                    "out in x and y in the formula."
+                )
+            found["a"] = np.exp(self._read(x, y, False, a)) if isinstance(a, Nested) else np.full(len(x), a)
+        return found
+
+    def _read(self, x: np.ndarray, y: np.ndarray, gradient: bool, field: Nested | None = None) -> np.ndarray:
+        """The field is u unless it is given."""
         wall = self._grid.wall
-        result = self._evaluate(wall.scaled(x, y), gradient)
+        result = self._evaluate(wall.scaled(x, y), gradient, field)
         outside = np.flatnonzero(np.isnan(result[:, 0] if gradient else result))
         if self._grid.comm.max(len(outside)):
             moved, feet = onto_wall(wall, x.ravel()[outside], y.ravel()[outside])
-            result[outside[moved]] = self._evaluate(feet, gradient)
+            result[outside[moved]] = self._evaluate(feet, gradient, field)
         return result
 
-    def _evaluate(self, points: np.ndarray, gradient: bool) -> np.ndarray:
-        return self._answers.nested.evaluate(points, gradient)
-
-
-def _coordinates(x: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
-    try:
-        if x is None or y is None or np.iscomplexobj(x) or np.iscomplexobj(y):
-            raise TypeError("both must be given, and real")
-        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
-    except (TypeError, ValueError) as error:
-        raise DataError(f"x and y must be numbers, or arrays whose shapes broadcast: {error}") from None
-    return x, y
+    def _evaluate(self, points: np.ndarray, gradient: bool, field: Nested | None) -> np.ndarray:
+        return (field or self._answers.nested).evaluate(points, gradient)
 
 
 def _index(value: Any, count: int, owner: str, name: str) -> int:

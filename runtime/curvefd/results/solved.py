@@ -36,6 +36,8 @@ class Answers(Protocol):
     ) -> list[dict[str, np.ndarray]]: ...  # on each level, the nodes of all kinds but the interior one
     @property
     def exact(self) -> Field | None: ...
+    @property
+    def a(self) -> float | Nested | None: ...  # its value if it is constant, or else its logarithm; None if unknown
     def error(self) -> float: ...
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]: ...
 
@@ -64,6 +66,10 @@ class Solved:
     @property
     def nested(self) -> Nested:
         return self._u.nested
+
+    @property
+    def a(self) -> float | Nested:
+        return self._problem.a.constant or self._u.log_a
 
     @cached_property
     def side_fluxes(self) -> np.ndarray:

@@ -59,3 +59,9 @@ def test_integral_and_fluxes(u):
     assert u.flux(1) == pytest.approx(-4 * 0.04 * np.pi, abs=1e-7)
     assert u.flux(0, 6) == pytest.approx(-2 * np.sin(1.5), abs=1e-7)
     assert u.flux(0) == pytest.approx(4 * 3.01, abs=1e-6)
+
+
+def test_formulas_that_need_no_a(u):
+    assert u.integral("ux", cf.Rectangle((0, 0), (1, 1))) == pytest.approx((np.e - 1) * np.sin(1) + 1, abs=1e-8)
+    with pytest.raises(cf.DataError, match="saved by an older release, without a"):
+        u.flux(along=[(1, 0), (1, 1)])

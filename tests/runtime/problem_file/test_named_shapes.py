@@ -116,3 +116,49 @@ def test_show_keeps_the_drawing(capsys):
     assert main(["show", "b.svg", "-o", "b.svg"]) == 1 and Path("b.svg").read_text() == drawing
     assert main(["show", "b.svg", "-o", "picture.svg"]) == 0
     assert "'a 2J'" in capsys.readouterr().out
+
+
+ANSWERS = """
+[answers]
+moment = { integral = "k*u", region = { shape = "rectangle", lower = [0, 0], upper = [0.5, 9] } }
+peak = { max = "u + y" }
+cut = { flux = { shape = "arc", center = [0, 0], radius = 0.5, start = 0, end = "pi/2" } }
+broken = { integral = "log(u - 1)" }
+"""
+
+
+def test_answers(capsys):
+    Path("p.toml").write_text(PLATE + ANSWERS)
+    line = "solve p.toml --min -u+y --along 1,0:1,1 --profile p.csv --of -k*y"
+    assert main([*line.split(), "--json"]) == 0
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["answers"] == {
+        "moment": pytest.approx(0.25),
+        "peak": pytest.approx({"value": 3, "x": 2, "y": 1}),
+        "cut": pytest.approx(1),
+        "broken": None,
+        "min of -u+y": pytest.approx({"value": -2, "x": 2, "y": 0}, abs=1e-9),
+        "flux across the line": pytest.approx(1.5),
+    }
+    assert "no answer for broken" in facts["warnings"][0]
+    assert facts["named_fluxes"]["box.right"] == pytest.approx(2)
+    assert np.genfromtxt("p.csv", delimiter=",")[101] == pytest.approx([0.5, 1, 0.5, -1])
+    assert main(line.replace(".csv", ".png").split()) == 0 and Path("p.png").stat().st_size
+    rows = [" ".join(row.split()) for row in capsys.readouterr().out.splitlines()]
+    assert "flux 'box.left' -2" in rows and "peak 3 at (2, 1)" in rows
+    assert main(["solve", "p.toml", "--profile", "p.csv"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ('"u"', "must be a table"),
+        ('{ max = "u", min = "u" }', "conflict"),
+        ('{ integral = "T" }', "called u"),
+        ("{ flux = [0, 1] }", "list of points"),
+        ('{ max = "u", region = { shape = "circle", center = [9, 9], radius = 1 } }', "does not overlap"),
+    ],
+)
+def test_mistaken_answers(answer, message):
+    with pytest.raises(cf.CurveFDError, match=f"line 22: .*{message}"):
+        read(f"{PLATE}[answers]\nit = {answer}")
