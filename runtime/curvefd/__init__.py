@@ -7,6 +7,7 @@ from .files import load
 from .problem.conditions import Dirichlet, Neumann, Robin
 from .problem.problem import Problem
 from .problem.samples import Samples
+from .problem.sources import PointSource
 from .problem_file import read_problem
 from .results.solution import Solution
 from .shapes import (
@@ -43,6 +44,7 @@ __all__ = [
     "Loop",
     "Neumann",
     "Outline",
+    "PointSource",
     "Polygon",
     "Problem",
     "Rectangle",

@@ -81,7 +81,7 @@ def solve(
 def _solve(
     kind: type[Steady], problem: Problem, h: float | str | None, tol: float | None, refine: object, options: Options
 ) -> Solution:
-    step, features = None if h is None else positive(h, "h", "0.01 or '1/60'"), _features(refine)
+    step, features = None if h is None else positive(h, "h", "0.01 or '1/60'"), as_features(refine)
     problem = split_at_breaks(problem)
     if tol is not None or step is None:
         tol = USUAL_TOLERANCE if tol is None else positive(tol, "tol", "1e-8")
@@ -95,7 +95,7 @@ def _solve(
         steady.release()
 
 
-def _features(refine: object) -> np.ndarray:
+def as_features(refine: object) -> np.ndarray:
     try:
         features = np.array(refine, float)
     except (TypeError, ValueError, OverflowError):

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..results.flux import GAUSS, WallQuadrature
 from ..results.nested import Fitted, Located, Nested
-from ..scheme.joints import CANCELLED, FOR_CHECKS, FOR_PATCHES
+from ..scheme.joints import CANCELLED
 from ..scheme.scheme import Scheme
+from ..scheme.sources import FOR_CHECKS, FOR_PATCHES
 
 Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
 
@@ -24,6 +25,7 @@ TERM = np.dtype(
         ("position", float, 2),
         ("scale", float),
         ("power", float),
+        ("leaves", float),
         ("amplitude", float),
         ("width", float),
         ("blur", float),
@@ -33,6 +35,7 @@ OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the c
 IN_FRONT = 0.3  # steps from a joint, where the patch that tells its terms' sizes is looked up
 # Round a small hole both opinions err alike. There the error of u, and of its slope per step, is about the misfit.
 MISFIT_TO_ERROR = 0.7
+SMALL_LOOP = 100.0  # steps round a hole whose curvature shows in the misfits, however short its sides
 FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
 FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
 
@@ -65,7 +68,7 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
     nodal = respond(truncation)
     first, second = u.nested, u.refitted(u.values - nodal, FOR_CHECKS)
 
-    on_wall = first.locate(wall.positions)
+    on_wall = wall.locate(first)
     inside = np.concatenate(
         [
             (level.grid.nodes[level.collocation.nodes, None] + OFF_NODE).reshape(-1, 2) / level.grid.wall.scale
@@ -83,7 +86,7 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
     terms = _terms(first)
     probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
 
-    high, low = scheme.grid.extremes(u.values, np.where(is_dirichlet, g, wall_values))
+    high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
     largest = max(high, -low) or 1.0
     spread = high - low if high - low > FLAT * largest else largest
     misses = (abs(nodal[owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
@@ -96,7 +99,7 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
 
     fluxes = wall.fluxes(first, on_wall)
     changes = fluxes - wall.fluxes(second, on_wall)
-    doubts = wall.slope_errors(wall_misfit)
+    doubts = wall.slope_errors(wall_misfit) * _is_coherent(wall)
     flux, size = _flux_error(
         wall, np.array([fluxes, changes, doubts]), u.joints.divergence, (1 if spread != high - low else FLAT) * largest
     )
@@ -119,17 +122,42 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
     )
 
 
+def _extremes(scheme: Scheme, u: Fitted, on_wall: np.ndarray, wall_values: np.ndarray) -> tuple[float, float]:
+    """Of u less the logarithms of its point sources, with room for the largest factor on one."""
+    positions, factors = u.joints.logarithms
+    values = u.values
+    for position, factor in zip(positions, factors, strict=True):
+        distances = np.hypot(*(scheme.points - position).T)
+        distances = np.where(distances > 2 * scheme.grid.wall.round_off, distances, 1 / scheme.scales)
+        values = values - factor * np.log(distances / scheme.grid.wall.size)
+        wall_values = wall_values - factor * np.log(np.hypot(*(on_wall - position).T) / scheme.grid.wall.size)
+    high, low = scheme.grid.extremes(values, wall_values)
+    return max(high, low + abs(factors).max(initial=0)), low
+
+
 def _truncation(scheme: Scheme, u: Fitted) -> np.ndarray:
     """(3, unknowns): each row's truncation error, the misfit of the fit that gave it, and its diagonal."""
     parts = []
     for level, fitter in zip(scheme.levels, u.fitters, strict=True):
         found = np.zeros((3, len(level.grid)))
         found[0] = np.where(level.has_interior_row(), level.interior.truncation(fitter.data, fitter.values), 0)
+        found[0, level.by_source] = np.nan  # at twice the step, a row would need its logarithm again
         found[2] = 4 if scheme.options.order == 2 else 20
         for rows in level.stencils(np.flatnonzero(np.isnan(found[0]))):
             found[:2, rows.nodes], found[2, rows.nodes] = fitter.truncation(rows), rows.diagonal
         parts.append(found.T)
     return np.ascontiguousarray(scheme.by_row(parts).T)
+
+
+def _is_coherent(wall: WallQuadrature) -> np.ndarray:
+    """Whether misfits add up along each arc. On a rough outline they are noise, and its fluxes average that out."""
+    whole, panels = wall.wall, wall.wall.panels
+    loop_length = np.add.reduceat(whole.side_length, panels.loop_start[:-1])[panels.side_loop]
+    return np.where(
+        loop_length[wall.sides] * wall.parts["scale"] < SMALL_LOOP,
+        True,
+        whole.side_length[wall.sides] * wall.parts["scale"] > 1,
+    )
 
 
 def _probes(positions: np.ndarray, scales: np.ndarray | float, errors: np.ndarray) -> np.ndarray:
@@ -168,6 +196,7 @@ def _terms(u: Nested) -> np.ndarray:
             wall.scale,
             functions["power"],
         )
+        terms["leaves"] = functions["leaves"]
         terms["amplitude"] = (fitted["amplitude"] * (fitted["function"] == numbers[:, None])).sum(axis=1)
         terms["width"] = width = np.maximum(
             functions["width"] * (functions["width"] > 4 * wall.round_off), functions["soft"]

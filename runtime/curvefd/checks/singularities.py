@@ -31,6 +31,12 @@ def of_wall(scheme: Scheme, u: Fitted, spread: float, error: Callable[[], float]
     """`spread` is the range of u, and `error` estimates its relative error."""
     level, grid, wall, joints, fitter = scheme.levels[0], scheme.grid, scheme.grid.wall, u.joints, u.fitters[0]
     findings = _of_taylor_rows(scheme, fitter, spread) if level.taylor else []
+    if len(sources := joints.logarithms[0]):
+        findings.append(
+            Finding(
+                f"h = {wall.h:.3g} is too coarse for the source at {_places(wall, sources)}. Use tol= in place of h."
+            )
+        )
     positions, given = wall.points["position"], fitter.given[: len(wall.points)]
     ends, rough = joints.ends["position"][:, 1], positions[_rough_data(wall, given / spread)]
     jumps, corners = ends[joints.jumps], ends[joints.is_joint & ~joints.jumps]

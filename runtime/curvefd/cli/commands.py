@@ -39,8 +39,8 @@ def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: f
     outputs = Outputs(file.inputs, arguments.output, arguments.plot, is_distributed, arguments.profile)
     questions, profiled = _questions(file, arguments), parse(arguments.of or "u", VARIABLES, "--of", file.parameters)
     options = _scheme(file, arguments) | (_given(vars(arguments), "h", "tol") or _given(file.options, "h", "tol"))
-    if "h" not in options and "tol" not in options:
-        raise DataError(f'{arguments.file} gives no grid step. Add h = "1/60" or tol = 1e-8 under [solve], or use --h.')
+    if "refine" in file.options and ("tol" in options or "h" not in options):
+        options["refine"] = file.options["refine"]
     if arguments.kind is not None and arguments.plot is None:
         raise DataError("--kind says what --plot draws. Add --plot with a file's name.")
     if arguments.kind == "error" and file.problem.exact is None:

@@ -15,8 +15,8 @@ from ..results.interpolant import Interpolant, choose_anchors
 from ..results.nested import Nested
 from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
 from ..scheme.data import JET, SOURCE, TERMS, Data
-from ..scheme.joints import SINGULAR
 from ..scheme.scheme import RightSide
+from ..scheme.sources import SINGULAR
 from .floating import FloatingRegions
 
 # Excess sources, relative to the size of all the sources
@@ -43,6 +43,10 @@ def excess_by_quadrature(floating: FloatingRegions, problem: Problem) -> np.ndar
     grids, panels = floating.scheme.grids, floating.scheme.grid.wall.panels
     quadrature = WallQuadrature(problem, grids)
     inflow = np.bincount(panels.loop_region[panels.side_loop], quadrature.by_side(quadrature.fluxes()))
+    for point_source in problem.sources:
+        distances = np.hypot(*(floating.scheme.points - grids[0].wall.scaled(*np.array(point_source.point))).T)
+        nearest = distances.argmin()
+        inflow[grids[0].comm.best(-distances[nearest], floating.node_region[nearest])[1]] += point_source.strength
     source = Nested([_source(problem, grid) for grid in grids])
     return (inflow[floating.regions] - floating.integrals(source)) / floating.areas
 

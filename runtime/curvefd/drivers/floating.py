@@ -32,7 +32,9 @@ class FloatingRegions:
         row_sum = scheme.matrix.row_sum.copy()
         row_sum[self.pins] += np.where(np.isin(self.pins, scheme.matrix.closure_rows), 1, 20)
         self.pinned = dataclasses.replace(scheme.matrix, row_sum=row_sum)
-        self.unit_rhs = scheme.right_side_of(with_data(scheme.right_side.problem, f=1, g=0)).rhs
+        unit = with_data(scheme.right_side.problem, f=1, g=0)
+        unit.sources = ()
+        self.unit_rhs = scheme.right_side_of(unit).rhs
         self._unit_response: np.ndarray | None = None
 
     @classmethod

@@ -16,8 +16,9 @@ from ..checks import Estimate
 from ..checks.estimate import Response
 from ..grid.nesting import demands, graded, most_levels, ranges
 from ..grid.wall import Wall
-from ..scheme.joints import FOR_ROWS, nodes_near
+from ..scheme.joints import nodes_near
 from ..scheme.scheme import Scheme
+from ..scheme.sources import FOR_ROWS, FOR_SOURCES
 from ..solvers.matrix import NEIGHBOURS
 
 MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
@@ -41,14 +42,16 @@ class Plan(NamedTuple):
     by_places: np.ndarray  # demands that it cannot, as they remove the errors that gave them
 
 
-def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, local_order: float) -> Plan:
+def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enough: float, local_order: float) -> Plan:
     """The base step and the demands that should bring every error to the aim.
 
-    An error between the nodes is taken to fall with the step to the power `local_order`.
+    An error between the nodes is left if it is below `enough`. If not, it is taken to fall like step^local_order.
     """
     wall, order = scheme.grid.wall, scheme.options.order
     power, steps = order + 2, 1 / scheme.scales  # lengths are in steps of the base lattice until the end
-    in_core = scheme.by_row([nodes_near(level.grid, level.conditions.singular, FOR_ROWS) for level in scheme.levels])
+    in_core = scheme.by_row(
+        [nodes_near(level.grid, level.conditions.singular, FOR_ROWS | FOR_SOURCES) for level in scheme.levels]
+    )
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
     aim_at_values = aim / np.nan_to_num(
         np.clip(estimate.worst / (estimate.values + 1e-300), 1, MOST_AMPLIFICATION), nan=1
@@ -63,9 +66,11 @@ def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, loca
     wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
     finer = np.flatnonzero(wanted < h)
 
-    local = local[local["error"] > LOCAL_SHARE * aim]
+    local = local[local["error"] > max(LOCAL_SHARE * aim, enough)]
+    # An error that has outlasted some passes may not fall at all until its cause is resolved.
     local_steps = (
-        np.maximum((LOCAL_SHARE * aim / local["error"]) ** (1 / local_order), MOST_SHRINKING**-2) / local["scale"]
+        np.clip((LOCAL_SHARE * aim / local["error"]) ** (1 / local_order), MOST_SHRINKING**-2, local_order / 4)
+        / local["scale"]
     )
     by_places = [
         graded(local["position"], 2 / local["scale"], local_steps, h),
@@ -150,9 +155,8 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
     is_near = distance < CORE * joints["step"][nearest]
     error, lead = np.full(len(joints), 1e-300), np.full(len(joints), np.inf)
     np.maximum.at(error, nearest[is_near], probes["error"][is_near])
-    np.minimum.at(lead, joint, terms["power"])
-    # What the singular functions leave is one power of r smoother than they are.
-    finest = joints["step"] * np.minimum(aim / error, 1) ** (1 / (lead + 1))
+    np.minimum.at(lead, joint, terms["leaves"])
+    finest = joints["step"] * np.minimum(aim / error, 1) ** (1 / lead)
     blurred = np.flatnonzero(abs(terms["amplitude"]) * terms["blur"] > aim * estimate.spread)
     np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
     joints["finest"] = finest

@@ -17,10 +17,11 @@ from ..problem.features import narrow_features
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
+from ..scheme.sources import logarithms
 from ..shapes.panels import area
 from ..support.memory import memory
 from ..support.progress import announce
-from .refinement import MOST_SHRINKING, plan
+from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan
 from .steady import Attempt, Steady
 
 FIRST_UNKNOWNS = 400
@@ -82,7 +83,9 @@ def solve_to_tolerance(
             h = max(h * max((aim / error) ** (1 / _observed_order(passes, options.order)), 1 / MOST_SHRINKING), finest)
         else:
             local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
-            h, renewed, more = plan(steady.scheme, estimate, steady.respond, aim, local_order)
+            h, renewed, more = plan(
+                steady.scheme, estimate, steady.respond, aim, LOCAL_SHARE * goal * (near_misses < 3), local_order
+            )
             # A step may grow again, unless that has failed before.
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             h, by_rows, wanted = max(h, finest), renewed, np.concatenate([renewed, kept, more])
@@ -93,8 +96,15 @@ def solve_to_tolerance(
 def _known_demands(problem: Problem, h: float, options: Options, features: np.ndarray) -> np.ndarray:
     panels, found = problem.domain.panels, narrow_features(problem, h)
     features = np.concatenate([features, np.column_stack([found.x, found.y, found.size])])
-    if panels.loop_is_hole.any():
+    if panels.loop_is_hole.any() or problem.sources:
         wall = Wall(panels, h, options.origin)
+        # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
+        sources = logarithms(problem, wall)[0]
+        feet, start = wall.feet(sources)
+        for position, foot in zip(
+            sources[np.diff(start) > 0], feet["position"][start[:-1][np.diff(start) > 0]], strict=True
+        ):
+            features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
         _, across, centres = wall.small_holes(SMALL_HOLE)
         features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
     features = features[features[:, 2] < 3 * h]

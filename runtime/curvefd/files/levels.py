@@ -15,7 +15,7 @@ from ..results.interpolant import Interpolant
 from ..results.nested import Nested
 from ..results.patches import MOST_SINGULAR, NO_TERM
 from ..results.solved import Answers
-from ..scheme.joints import SINGULAR
+from ..scheme.sources import SINGULAR
 from ..support.memory import memory
 from .archive import Damaged, require
 from .lattice import MISFIT, Arrays, saved_interpolant, use_wall_points

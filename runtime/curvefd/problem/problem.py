@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..shapes.shape import ShapeLike
 from .conditions import Condition, describe, is_list, spread
 from .fields import ExpressionField, Field, FieldLike, FunctionField, as_field
 from .samples import Samples
+from .sources import PointSource, checked_sources
 
 _XY = ("x", "y")
 
@@ -41,7 +42,10 @@ class Problem:
             for the rest; or a list with one for each boundary, where an entry may list one for each piece.
         b: the velocity, as a pair of fields or a function that returns a pair.
         c: the reaction coefficient, a field.
+        sources: point sources, which add to f.
     """
+
+    sources: tuple[PointSource, ...] = ()
 
     def __init__(
         self,
@@ -52,6 +56,7 @@ class Problem:
         g: Conditions = 0,
         b: Velocity = None,
         c: FieldLike = 0,
+        sources: Iterable[PointSource] = (),
     ) -> None:
         self.domain = as_domain(domain)
         self.a, self.f, self.c = as_field(a, "a"), as_field(f, "f"), as_field(c, "c")
@@ -59,6 +64,7 @@ class Problem:
         if self.a.constant is not None and self.a.constant <= 0:
             raise DataError(f"a must be positive, but is {self.a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
         self.conditions: list[list[Condition]] = spread(g, self.domain.panels)
+        self.sources = checked_sources(sources, self.domain)
         self.exact: Field | None = None
         self.exact_gradient: tuple[Field, Field] | None = None
         _check_against_domain(self)
@@ -107,6 +113,10 @@ class Problem:
             parts.append(f"b={self.b!r}")
         if self.c.constant != 0:
             parts.append(f"c={self.c!r}")
+        if self.sources:
+            parts.append(
+                f"sources={_show(list(self.sources))}" if len(self.sources) > 1 else f"sources=[{self.sources[0]!r}]"
+            )
         return f"Problem({', '.join(parts)})"
 
 
@@ -132,7 +142,7 @@ def is_fixed(problem: Problem) -> bool:
 
 def known_limits(problem: Problem) -> tuple[float, float] | None:
     """Bounds of u by the maximum principle, if there is no source and each wall is insulated or at a constant."""
-    if problem.f.constant != 0 or problem.c.constant != 0:
+    if problem.f.constant != 0 or problem.c.constant != 0 or problem.sources:
         return None
     levels = []
     for condition in {condition for row in problem.conditions for condition in row}:

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..api import as_features
 from ..problem.fields import INSIDE, as_field
 from ..problem.options import Options, positive
 from ..problem.problem import Problem
+from ..problem.sources import PointSource, checked_sources
 from ..shapes import Domain
 from ..studies.comparison import gradient_of
 from .answers import read_questions
@@ -25,7 +27,8 @@ TABLES = {
     "equation": ("a", "b", "c", "f", "exact", "manufactured"),
     "boundary": ("shape", *CONDITIONS),
     "conditions": (),
-    "solve": ("h", "tol", "order", "closure", "origin", "solver"),
+    "sources": ("point", "strength"),
+    "solve": ("h", "tol", "refine", "order", "closure", "origin", "solver"),
     "answers": (),
     "study": ("steps",),
 }
@@ -51,7 +54,7 @@ class ProblemFile:
         equation, solve, study = (_table(top, name) for name in ("equation", "solve", "study"))
         self.options = {key: _option(solve[key]) for key in solve.value}
         self.steps = _steps(study["steps"]) if "steps" in study else None
-        self.problem = _problem(equation, _boundaries(top))
+        self.problem = _problem(equation, _boundaries(top), top)
         self.questions = read_questions(top, self.problem.domain)
         self.has_named_conditions = "conditions" in top
         self.inputs = top.document.inputs
@@ -79,10 +82,13 @@ def _table(top: Entry, name: str) -> Entry:
 def _boundaries(top: Entry) -> list[Entry]:
     if top.value.get("boundary", []) == []:
         top.fail("There is no [[boundary]] table. Give one with the domain's shape; `curvefd example` shows how.")
-    entry = top["boundary"]
-    tables = [entry] if isinstance(entry.value, dict) else entry.items("a [[boundary]] table")
+    return _tables(top["boundary"], "boundary")
+
+
+def _tables(entry: Entry, name: str) -> list[Entry]:
+    tables = [entry] if isinstance(entry.value, dict) else entry.items(f"a [[{name}]] table")
     for table in tables:
-        _check_placement(table.table("[[boundary]]"), "boundary")
+        _check_placement(table.table(f"[[{name}]]"), name)
     return tables
 
 
@@ -91,7 +97,7 @@ def _check_placement(table: Entry, name: str | None) -> None:
     for home, keys in TABLES.items():
         for key in table.value:
             if key in keys and home != name:
-                heading = "[[boundary]]" if home == "boundary" else f"[{home}]"
+                heading = f"[[{home}]]" if home in ("boundary", "sources") else f"[{home}]"
                 table[key].fail(f"The key {key!r} belongs under the heading {heading}. Move it there.")
 
 
@@ -102,6 +108,8 @@ def _option(entry: Entry) -> Any:
     with entry.blamed():
         if entry.name in ("h", "tol"):
             return positive(value, entry.name, '"1/60"' if entry.name == "h" else "1e-8")
+        if entry.name == "refine":
+            return [tuple(row) for row in as_features(value).tolist()]
         return getattr(Options(**{entry.name: value}), entry.name)
 
 
@@ -114,13 +122,17 @@ def _steps(entry: Entry) -> list[float]:
         return checked_steps(steps)
 
 
-def _problem(equation: Entry, tables: list[Entry]) -> Problem:
+def _problem(equation: Entry, tables: list[Entry], top: Entry) -> Problem:
     for key in ("f", "exact"):
         equation.one_of(("manufactured", key))
     domain = read_domain(tables)
     terms = {key: _term(equation[key], domain) for key in "abcf" if key in equation}
     g = read_conditions(tables, domain)
     if "manufactured" in equation:
+        if "sources" in top:
+            top["sources"].fail(
+                "sources conflicts with manufactured, which sets f. Give f and exact in place of manufactured."
+            )
         for condition in stated_conditions(tables):
             condition.fail(
                 f"{condition.name} conflicts with manufactured, which sets u on every boundary. "
@@ -129,14 +141,26 @@ def _problem(equation: Entry, tables: list[Entry]) -> Problem:
         u = equation["manufactured"].expression(INSIDE)
         with equation["manufactured"].blamed():
             return Problem.manufactured(domain, u, **terms)
+    point_sources = [_source(table, domain) for table in _tables(top["sources"], "sources")] if "sources" in top else []
     with equation.document.top.blamed():
-        problem = Problem(domain, g=g, **terms)
+        problem = Problem(domain, g=g, **terms, sources=point_sources)
     if "exact" in equation:
         u = equation["exact"].expression(INSIDE)
         with equation["exact"].blamed():
             problem.exact = as_field(u, "exact")
             problem.exact_gradient = gradient_of(problem.exact)
     return problem
+
+
+def _source(table: Entry, domain: Domain) -> PointSource:
+    table.table("[[sources]]", TABLES["sources"])
+    for key in TABLES["sources"]:
+        if key not in table:
+            table.fail(f"A [[sources]] table needs {key}, as in point = [0.5, 0] and strength = 2.")
+    point, strength = (table[key].numbers() for key in TABLES["sources"])
+    with table.blamed():
+        checked_sources([source := PointSource(point, strength)], domain)
+    return source
 
 
 def _term(entry: Entry, domain: Domain) -> Any:

@@ -17,6 +17,7 @@ from .nested import Located, Nested
 GAUSS = 4  # points on each arc, which is no longer than a step
 ABSCISSAS, WEIGHTS = np.polynomial.legendre.leggauss(GAUSS)
 GRADING = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])  # of an arc that ends in a joint, where u itself is not smooth
+SAME_PLACE = 0.1  # steps
 PART = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # of a panel, and its level's scale
 
 
@@ -48,13 +49,32 @@ class WallQuadrature:
         density = np.where(self._is_given[:, None], self.g, 0)
         if u is None:
             return (density * self.weights).sum(axis=1) * self.wall.h
-        located = located or u.locate(self.positions)
+        located = located or self.locate(u)
         if (is_robin := self._is_given & self.alpha.any(axis=1)).any():
             density[is_robin] -= self.alpha[is_robin] * u.values_at(located).reshape(-1, GAUSS)[is_robin]
         rest = np.flatnonzero(~self._is_given)
         slopes = u.values_at(located, gradient=True).reshape(-1, GAUSS, 2)[rest] * self.normals[rest]
         density[rest] = self.a[rest] * (slopes[..., 0] + slopes[..., 1]) / self.wall.h
         return (density * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
+
+    def locate(self, u: Nested) -> list[Located]:
+        """Very short arcs in a row share an anchor. A search for each among all the others would cost too much."""
+        lengths = self.weights.sum(axis=1) * self.parts["scale"]
+        is_tiny = (lengths < SAME_PLACE) & (self.wall.side_length[self.sides] * self.parts["scale"] < SHORT_SIDE)
+        if not is_tiny.any():
+            return u.locate(self.positions)
+        apart = np.hypot(*np.diff(self.positions[::GAUSS], axis=0, prepend=np.inf).T) * self.parts["scale"]
+        follows = is_tiny & np.roll(is_tiny, 1) & (apart < SAME_PLACE)
+        follows &= np.diff(np.cumsum(lengths) // SAME_PLACE, prepend=-1) == 0
+        follows &= np.diff(self.wall.panels.side_loop[self.sides], prepend=-1) == 0
+        is_asked = np.stack([~follows] + [~is_tiny] * (GAUSS - 1), axis=1).ravel()
+        asked, found = np.cumsum(is_asked) - 1, []
+        for number, which, _, anchors in u.locate(self.positions[is_asked]):
+            places = np.full(asked[-1] + 1, -1)
+            places[which] = np.arange(len(which))
+            every = np.flatnonzero(places[asked] >= 0)
+            found.append(Located(number, every, self.positions[every] * 2.0**number, anchors[places[asked[every]]]))
+        return found
 
     def slope_errors(self, errors: np.ndarray) -> np.ndarray:
         """What each arc's flux is off by, if the slope per step of its level is off by so much at each point."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..grid.grid import ANCHOR, DEEP, KNOWN, LEAF, Grid
 from ..scheme.data import TERMS
-from ..scheme.joints import FOR_PATCHES, nodes_near
+from ..scheme.joints import nodes_near
+from ..scheme.sources import FOR_PATCHES
 from ..support import kernels
 from .patches import MOST_SINGULAR, SINGULAR_TERM, Patches
 

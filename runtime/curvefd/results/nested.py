@@ -11,8 +11,8 @@ import numpy as np
 
 from ..grid.grid import SPLIT
 from ..scheme.data import JET, LOG_A, TERMS, Data
-from ..scheme.joints import FOR_PATCHES
 from ..scheme.scheme import RightSide, Scheme
+from ..scheme.sources import FOR_PATCHES
 from .interpolant import ELSEWHERE, Interpolant, choose_anchors
 from .patches import Patches, PatchFitter, polynomial_patches
 

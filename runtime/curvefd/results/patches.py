@@ -8,9 +8,9 @@ import numpy as np
 
 from ..scheme.boundary import WallConditions
 from ..scheme.data import TERMS
-from ..scheme.joints import FOR_PATCHES
 from ..scheme.level import Sampled
 from ..scheme.rows import Stencils
+from ..scheme.sources import FOR_PATCHES
 from ..support import kernels
 
 SINGULAR_TERM, MOST_SINGULAR = kernels.record("singular_term"), kernels.constant("MOST_SINGULAR")

@@ -17,9 +17,8 @@ from ..problem.problem import Problem
 from ..support import kernels
 from .boundary import by_condition, side_conditions
 from .data import positive_a
+from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, logarithms
 
-SINGULAR = kernels.record("singular", position=("x", "y"))
-FOR_ROWS, FOR_PATCHES, FOR_CHECKS = (kernels.constant(f"FOR_{name}") for name in ("ROWS", "PATCHES", "CHECKS"))
 PATCH_MARGIN = kernels.constant("PATCH_MARGIN")
 
 SHORT_SIDE = 0.4  # steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
@@ -32,6 +31,7 @@ LEAST_OPENING = 0.02  # radians; a cusp counts as this
 TERMS_TRIED = np.arange(5)
 # Each power of r makes a term weaker by about the steps across the domain, between these bounds.
 LEAST_DECAY, MOST_DECAY = 4.0, 50.0
+PLAIN_GAIN = 2.5  # powers of r, beyond the leading term, that patches gain between straight sides with constant a
 LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
 # Rows take a term of full strength within so many steps. That leaves this error, which falls like the 8th power.
 FULL_RADIUS, LEFT_BEYOND = 10.0, 1e-7
@@ -42,14 +42,15 @@ class Joints:
     """What is known of each side's two ends. Index 0 of the last axis is its start."""
 
     def __init__(self, problem: Problem, wall: Wall, tol: float = LEFT_BEYOND) -> None:
-        self.wall = wall
+        self.wall, self.logarithms = wall, logarithms(problem, wall)
         self._radius = np.clip(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_FULL_RADIUS, LARGEST_RADIUS)
         ends = np.stack([wall.run_start[:-1], wall.run_start[1:] - 1], axis=1)
         self.ends, (conditions, self.label) = wall.points[ends], side_conditions(problem, wall.panels)
         self._is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
         is_straight = np.maximum.reduceat(wall.curves["terms"], wall.panels.side_start[:-1]) <= 2
         is_robin = np.array([condition.alpha is not None for condition in conditions])[self.label]
-        self._is_plain = is_straight & ~is_robin & (problem.a.constant is not None and not problem.b)
+        self._has_plain_data = problem.a.constant is not None and not problem.b
+        self._is_plain = is_straight & ~is_robin & self._has_plain_data
         points = self.ends.ravel()
         # a / |alpha|, in steps: within this distance of a joint a wall acts as a flux wall, and beyond it as Dirichlet.
         self.limits = end_values(problem)  # of g
@@ -114,14 +115,30 @@ class Joints:
         return is_fixed & (abs(self._values[before, 1] - self._values[after, 0]) > self._noise)
 
     def amplitudes(self, functions: np.ndarray) -> np.ndarray:
-        """Of the functions that a jump in g fixes, and NaN for the others."""
+        """Of the functions that a jump in g or a point source fixes, and NaN for the others."""
+        is_source = functions["after"] < 0
+        factors = (
+            self.logarithms[1][functions["before"][is_source]] if len(self.logarithms[1]) else np.zeros(is_source.sum())
+        )
+        return np.append(self._jump_amplitudes(functions[~is_source]), factors)
+
+    def _jump_amplitudes(self, functions: np.ndarray) -> np.ndarray:
         jumps = self.limits[functions["before"], 1] - self.limits[functions["after"], 0]
         is_dirichlet = self._is_dirichlet[functions["before"]] & self._is_dirichlet[functions["after"]]
         is_sharp = self._next[functions["before"]] == functions["after"]  # along a short side, g may just have a slope
         return np.where(is_dirichlet & is_sharp & (functions["power"] == 0), jumps / functions["opening"], np.nan)
 
     def functions(self, grid: Grid) -> np.ndarray:
-        """The singular functions of the joints in a level's window, in its units."""
+        """The singular functions of the joints and the point sources in a level's window, in its units."""
+        leaves = PLAIN_GAIN if self._has_plain_data else 1
+        positions, of_joints = self.logarithms[0], self._of_joints(grid)
+        return (
+            np.concatenate([of_joints, as_functions(grid, positions, self._radius, leaves)])
+            if len(positions)
+            else of_joints
+        )
+
+    def _of_joints(self, grid: Grid) -> np.ndarray:
         scale = grid.wall.scale
         before = np.flatnonzero((self.wall.side_length * scale > SHORT_SIDE) | self._is_distinct)
         after = self._following(before)
@@ -180,6 +197,7 @@ def _series(
     )
     # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
+    functions["leaves"] = power[np.searchsorted(joint, joint)] + np.where(is_plain[joint], PLAIN_GAIN, 1)
     spares = functions[leading]
     spares["power"] += 1
     spares["phase"] = np.resize([0, np.pi / 2], len(spares))
@@ -193,7 +211,7 @@ def _series(
 def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:
     """Marks the nodes that take some of the functions, for rows or for patches."""
     is_near, functions = np.zeros(len(grid), bool), functions[functions["uses"] & purpose != 0]
-    radii = functions["radius"] + (PATCH_MARGIN if purpose != FOR_ROWS else 0)
+    radii = functions["radius"] + (PATCH_MARGIN if purpose & (FOR_PATCHES | FOR_CHECKS) else 0)
     for start in range(0, len(functions), 1024):
         part = slice(start, start + 1024)
         nodes, distances = grid.around(functions["position"][part], int(radii[part].max() + 0.5))

@@ -12,8 +12,9 @@ from ..problem.problem import Problem
 from ..support.progress import stage
 from .collocation import CollocationRows
 from .data import Data
-from .joints import FOR_ROWS, Joints, nodes_near
+from .joints import Joints, nodes_near
 from .rows import InteriorRows, Rows, Stencils
+from .sources import FOR_ROWS, FOR_SOURCES, logarithm_terms
 
 
 class Sampled(NamedTuple):
@@ -57,12 +58,16 @@ class Level:
             self.collocation = CollocationRows(data, np.flatnonzero(is_special), options.order, singular)
             self.conditions = self.collocation.conditions
             self.closures: list[Rows] = [self.collocation] + ([self.taylor] if self.taylor else [])
+            self._near_source = nodes_near(grid, singular, FOR_SOURCES)
+            self.by_source = (
+                np.flatnonzero(self._near_source & self.has_interior_row()) if problem.sources else shallow[:0]
+            )
             self.sampled = self._close(problem, joints, data, interior.first_rhs)
 
     def resample(self, problem: Problem, joints: Joints) -> Sampled:
         """For a problem that differs from the first only in f and g."""
         if problem.f is self.sampled.data.problem.f:
-            return self._close(problem, joints, self.sampled.data, self.sampled.rhs.copy())
+            return self._close(problem, joints, self.sampled.data, self.interior.first_rhs.copy())
         data = self.sampled.data.with_source(problem)
         return self._close(problem, joints, data, self.interior.rhs(data))
 
@@ -72,7 +77,13 @@ class Level:
         rhs[self.collocation.nodes] = self.collocation.rhs(data, given)
         if self.taylor:
             rhs[self.taylor.nodes] = self.taylor.rhs(problem, data)
-        return Sampled(data, given, joints.amplitudes(self.conditions.singular), rhs)
+        amplitudes = joints.amplitudes(self.conditions.singular)
+        if problem.sources:
+            rhs = rhs.copy()  # the interior rows' own part is needed again
+            for rows in self.stencils(self.by_source):
+                near = Stencils(*(part[self._near_source[rows.nodes]] for part in rows))
+                rhs[near.nodes] += logarithm_terms(data, self.conditions, amplitudes, near, self.interior.order)
+        return Sampled(data, given, amplitudes, rhs)
 
     def has_interior_row(self) -> np.ndarray:
         is_interior = self.has_row.copy()

@@ -52,8 +52,11 @@ class Scheme:
 
     def right_side_of(self, problem: Problem) -> RightSide:
         """Of a problem that differs from the first only in f and g."""
+        first = self.right_side.problem
         joints = (
-            self.joints if problem.conditions is self.right_side.problem.conditions else Joints(problem, self.grid.wall)
+            self.joints
+            if problem.conditions is first.conditions and problem.sources == first.sources
+            else Joints(problem, self.grid.wall)
         )
         return self._right_side(problem, joints, [level.resample(problem, joints) for level in self.levels])
 
@@ -120,6 +123,8 @@ class Scheme:
 
 
 def _check_taylor(problem: Problem) -> None:
+    if problem.sources:
+        raise DataError('closure="taylor" takes no point sources. Use closure="collocation", the default.')
     if any(condition.is_flux for row in problem.conditions for condition in row):
         raise DataError(
             'closure="taylor" takes only Dirichlet data. Use closure="collocation", the default, for Neumann and '

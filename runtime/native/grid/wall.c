@@ -263,9 +263,13 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
 
 void cfd_measure_widths(const cfd_wall *wall, double *widths, int64_t *sides)
 {
-    for (int64_t k = 0; k < wall->point_count; k++) {
+    for (int64_t k = 0, asked = 0; k < wall->point_count; k++) {
         const cfd_wall_point *wall_point = cfd_wall_point_at(wall, k);
-        widths[k] = 1, sides[k] = -1;
+        if (k && cfd_is_same_place(wall, cfd_wall_point_at(wall, asked), wall_point)) {
+            widths[k] = widths[asked], sides[k] = sides[asked];
+            continue;
+        }
+        asked = k, widths[k] = 1, sides[k] = -1;
         for (cfd_search s = cfd_search_box(wall->arc_bins, wall_point->x, wall_point->y, 1.5, 1.5); cfd_next(&s);) {
             const cfd_arc *arc = cfd_arc_at(wall, s.item);
             double along, facing = wall_point->nx * (arc->y1 - arc->y0) - wall_point->ny * (arc->x1 - arc->x0);

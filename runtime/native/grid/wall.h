@@ -145,6 +145,16 @@ CFD_INLINE double cfd_chord_distance2(const cfd_arc *arc, double x, double y, do
     return px * px + py * py;
 }
 
+/* On an outline with very many points to a step, what is found for one point holds for the next few. Otherwise a search
+ * from each point among all the others would cost the square of their number. */
+#define CFD_SAME_PLACE 0.03 /* steps along the wall */
+CFD_INLINE int cfd_is_same_place(const cfd_wall *wall, const cfd_wall_point *a, const cfd_wall_point *b)
+{
+    const cfd_arc *first = cfd_arc_at(wall, a->arc), *second = cfd_arc_at(wall, b->arc);
+    return first->loop == second->loop && fabs(first->along - second->along) < CFD_SAME_PLACE &&
+           fabs(a->x - b->x) + fabs(a->y - b->y) < CFD_SAME_PLACE;
+}
+
 /* The s at which an arc has the given x (axis 0) or y (axis 1); an end if it never does. */
 double cfd_arc_crossing(const cfd_wall *wall, const cfd_arc *arc, int axis, double level);
 int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double y, double distance);

@@ -47,6 +47,43 @@ static double antiderivative(const double *patch, double x, double y)
     return value;
 }
 
+/* For log r, Q is x (log r - 1) + y atan(x / y), and this is its integral along y. No Gauss sum would follow it on an
+ * edge that passes the source. */
+static double log_integral(double x, double y)
+{
+    return x && y ? 0.5 * (x * y * (log(x * x + y * y) - 3) + x * x * atan(y / x) + y * y * atan(x / y)) : 0;
+}
+
+/* The integral of that Q along an arc. Level with the source Q has a kink, |y| pi / 2, which is integrated apart. */
+static double log_along(const cfd_wall *wall, const cfd_singular *source, int64_t panel, double low, double high)
+{
+    const cfd_trace first = cfd_trace_panel(wall, panel, low), last = cfd_trace_panel(wall, panel, high);
+    const double beside = first.x - source->x, below = first.y - source->y, above = last.y - source->y;
+    const int is_level = fabs(beside) > fabs(below);
+    double sum = is_level * copysign(CFD_TURN / 8, beside) * (above * fabs(above) - below * fabs(below));
+    for (int k = 0; k < GAUSS; k++) {
+        const cfd_trace at = cfd_trace_panel(wall, panel, low + ABSCISSAS[k] * (high - low));
+        const double x = at.x - source->x, y = at.y - source->y, angle = is_level ? -atan(y / x) : atan(x / y);
+        sum += WEIGHTS[k] * (high - low) * at.dy * (x * (0.5 * log(x * x + y * y) - 1) + y * angle);
+    }
+    return sum;
+}
+
+static double sources_up_edge(const cfd_interpolant *u, int32_t anchor, edge side, double low, double high)
+{
+    double sum = 0;
+    const cfd_singular_term *term = u->terms + (int64_t)u->slot[anchor] * CFD_MOST_SINGULAR;
+    for (const cfd_singular_term *end = term + CFD_MOST_SINGULAR; term < end && term->function >= 0; term++) {
+        const cfd_singular *at = u->singular + term->function;
+        if (!cfd_is_source(at))
+            continue;
+        const double x = side.x - at->x;
+        sum += term->amplitude * (side.arc ? log_along(u->grid->wall, at, side.arc->panel, low, high)
+                                           : log_integral(x, high - at->y) - log_integral(x, low - at->y));
+    }
+    return sum;
+}
+
 static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, double low, double high)
 {
     const cfd_wall *wall = u->grid->wall;
@@ -61,7 +98,7 @@ static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, doubl
         const double singular = cfd_singular_sum(u, anchor, at.x, at.y, 0).integral.re;
         sum += WEIGHTS[k] * at.dy * (antiderivative(patch, at.x - x0, at.y - y0) + singular);
     }
-    return sum * (high - low);
+    return sum * (high - low) + sources_up_edge(u, anchor, side, low, high);
 }
 
 static int ascending(const void *a, const void *b) /* also for edges, which begin with their x */

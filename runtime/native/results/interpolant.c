@@ -1,22 +1,31 @@
 #include "results/interpolant.h"
 
+#define RUN 512 /* wall points that one thread takes in turn */
+
+static int sees_no_node(const cfd_grid *grid, int role, double reach, const cfd_wall_point *point)
+{
+    cfd_view view;
+    cfd_seen seen;
+    seen.count = 0;
+    cfd_look(&view, grid->wall, point->x, point->y, reach);
+    view.nearest = (cfd_chord){.nx = point->nx, .ny = point->ny, .arc = grid->wall->arcs + point->arc};
+    cfd_see_nodes(&seen, &view, grid, reach);
+    for (int p = 0; p < seen.count; p++)
+        if (cfd_role(grid, (int32_t)seen.target[p]) >= role)
+            return 0;
+    return 1;
+}
+
 void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n, const cfd_wall_point *wall_points,
                        uint8_t *is_isolated)
 {
-    CFD_OMP(parallel for schedule(static, 64) if (n > 1024))
-    for (int64_t k = 0; k < n; k++) {
-        const cfd_wall_point *wall_point = wall_points + k;
-        cfd_view view;
-        cfd_seen seen;
-        seen.count = 0;
-        cfd_look(&view, grid->wall, wall_point->x, wall_point->y, reach);
-        view.nearest =
-            (cfd_chord){.nx = wall_point->nx, .ny = wall_point->ny, .arc = grid->wall->arcs + wall_point->arc};
-        cfd_see_nodes(&seen, &view, grid, reach);
-        is_isolated[k] = 1;
-        for (int p = 0; p < seen.count; p++)
-            is_isolated[k] &= cfd_role(grid, (int32_t)seen.target[p]) < role;
-    }
+    CFD_OMP(parallel for schedule(static, 1) if (n > 4 * RUN))
+    for (int64_t first = 0; first < n; first += RUN)
+        for (int64_t k = first, asked = first; k < n && k < first + RUN; k++) {
+            if (k == first || !cfd_is_same_place(grid->wall, wall_points + asked, wall_points + k))
+                is_isolated[asked = k] = (uint8_t)sees_no_node(grid, role, reach, wall_points + k);
+            is_isolated[k] = is_isolated[asked];
+        }
 }
 
 /* The nearest anchor within reach, or -1. */
@@ -87,7 +96,7 @@ cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x
         sum.slope = cfd_plus(sum.slope, f.slope, term->amplitude * factor);
         sum.slope =
             cfd_plus(sum.slope, (cfd_complex){term->drift_x, -term->drift_y}, drifts * term->amplitude * f.value.re);
-        sum.integral = cfd_plus(sum.integral, f.integral, term->amplitude);
+        sum.integral = cfd_plus(sum.integral, f.integral, cfd_is_source(function) ? 0 : term->amplitude);
     }
     return sum;
 }

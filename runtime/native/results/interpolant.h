@@ -45,7 +45,8 @@ void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *point
 int cfd_integrate(const cfd_interpolant *u, int64_t lines, double *by_line /* lines */);
 /* cffi: end */
 
-/* The sum of a patch's singular terms at a point. With their drifts, only its real part and its slope hold. */
+/* The sum of a patch's singular terms at a point. The integral leaves out point sources. With their drifts, only its
+ * real part and its slope hold. */
 cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x, double y, int drifts);
 
 #define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)

@@ -13,8 +13,7 @@ typedef struct {
     _Alignas(64) double particular[CFD_NEXT_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
     /* The latest fit. Its amounts and its residual, `target`, are in units of `unit`, and the residual is weighted. */
     double amounts[CFD_MOST_FUNCTIONS], fixed[CFD_MOST_SINGULAR], misfit, unit, scale, centre_value;
-    cfd_branch branches[CFD_MOST_SINGULAR];
-    cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1], drift;
+    cfd_complex drift;
     int series_degree;
 } workspace;
 
@@ -105,10 +104,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
      */
     w->drift = purpose == CFD_FOR_CHECKS ? cfd_drift(local) : (cfd_complex){0, 0};
     w->series_degree = CFD_DEGREE - (w->drift.re != 0 || w->drift.im != 0); /* so that the product fits a patch */
-    int end = CFD_FUNCTIONS;
-    for (int k = 0; k < local->singular_count; k++)
-        w->branches[k] = cfd_apply_to_singular(local, known->conditions, k, w->series_degree, w->drift,
-                                               local->applied[end++], w->series[k]);
+    cfd_apply_to_singular(local, known->conditions, w->series_degree, w->drift, CFD_FUNCTIONS);
+    int end = CFD_FUNCTIONS + local->singular_count;
     if (purpose == CFD_FOR_CHECKS)
         apply_to_next_degree(local, end, w->scale), end += 2;
 
@@ -159,7 +156,7 @@ static void subtract_series(double *patch, const workspace *w, int s, double amp
     const cfd_singular *function = w->local.singular[s];
     const double factor = 1 + w->drift.re * (w->local.x - function->x) + w->drift.im * (w->local.y - function->y);
     for (int m = 0; m <= w->series_degree; m++) {
-        cfd_complex term = {amplitude * w->series[s][m].re, amplitude * w->series[s][m].im};
+        cfd_complex term = {amplitude * w->local.series[s][m].re, amplitude * w->local.series[s][m].im};
         for (int j = 0; j <= m; j++) {
             patch[cfd_term(m - j, j)] -= factor * term.re;
             if (m < CFD_DEGREE) {
@@ -196,7 +193,7 @@ static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
         subtract_series(patch, w, s, amplitude);
         if (amplitude != 0)
             *term++ = (cfd_singular_term){local->singular[s] - known->conditions->singular, amplitude,
-                                          w->branches[s].angle, w->drift.re, w->drift.im};
+                                          local->branches[s].angle, w->drift.re, w->drift.im};
     }
     while (term < end)
         *term++ = (cfd_singular_term){.function = -1};
@@ -217,15 +214,8 @@ static void fit_truncation(workspace *w, const job *to, int lane, int64_t k)
     double weights[CFD_MOST_SEEN];
     weights[seen->count] = -to->diagonal[k];
     cfd_add_seen(seen, 0, 0, NULL, node_at(grid, local->x, local->y));
-    for (int64_t e = k * to->width; e < (k + 1) * to->width; e++) {
-        const int64_t target = to->targets[e];
-        if ((weights[seen->count] = to->weights[e]) == 0)
-            continue;
-        const cfd_wall_point *point = target < 0 ? known->conditions->points - 1 - target : NULL;
-        const double x = point ? point->x : (double)grid->nodes[2 * target];
-        const double y = point ? point->y : (double)grid->nodes[2 * target + 1];
-        cfd_add_seen(seen, x - local->x, y - local->y, point, target);
-    }
+    cfd_add_row(local, grid, known->conditions, (int)to->width, to->targets + k * to->width,
+                to->weights + k * to->width, weights);
     fit_points(w, known, lane, CFD_FOR_CHECKS, reach, 1);
     double sum = 0;
     for (int p = first; p < seen->count; p++)

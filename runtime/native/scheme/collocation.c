@@ -53,10 +53,9 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     cfd_apply_to_basis(local, terms, 0.5 / wanted->zoom);
     int functions = 2 * degree + 1;
     double prices[CFD_MOST_SINGULAR], highest = HIGHEST_PRICE;
+    cfd_apply_to_singular(local, to->conditions, degree, cfd_drift(local), functions);
     for (int k = 0; k < local->singular_count; k++) {
-        cfd_complex series[CFD_DEGREE + 1];
         double *applied = local->applied[functions++], largest = 1e-300;
-        cfd_apply_to_singular(local, to->conditions, k, degree, cfd_drift(local), applied, series);
         for (int p = 0; p < seen->count; p++)
             largest = cfd_max(largest, fabs(applied[p]));
         for (int p = 0; p < seen->count; p++)

@@ -32,6 +32,8 @@ typedef struct {
     cfd_view view;
     double x, y; /* the centre */
     const cfd_singular *singular[CFD_MOST_SINGULAR];
+    cfd_branch branches[CFD_MOST_SINGULAR];
+    cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1];
     int singular_count, padded;
 } cfd_local;
 
@@ -75,11 +77,16 @@ CFD_INLINE cfd_complex cfd_drift(const cfd_local *local)
     return (cfd_complex){2 * local->basis[1][cfd_term(2, 0)], 2 * local->basis[2][cfd_term(2, 0)]};
 }
 
-/* Fills `applied` with singular function k, less the harmonic polynomial `series` that follows it about the centre.
- * What is left stands for the same part of a true singular solution, whatever the equation, since the local solutions
- * take the polynomial's place. It is 0 at the centre. It is multiplied by 1 + drift·(x from the joint). */
-cfd_branch cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, int k, int degree,
-                                 cfd_complex drift, double *applied, cfd_complex *series);
+/* Fills `applied`, from `first` on, with the singular functions, each less the harmonic polynomial in `series` that
+ * follows it about the centre. What is left stands for the same part of a true singular solution, whatever the
+ * equation, since the local solutions take the polynomial's place. It is 0 at the centre, and is multiplied by 1 +
+ * drift·(x from the joint). */
+void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, int degree, cfd_complex drift,
+                           int first);
+
+/* Adds a row's targets to the points seen, and puts each one's weight in `used`. There must be room. */
+void cfd_add_row(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int width,
+                 const int64_t *targets, const double *weights, double *used);
 
 /* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */
 CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)

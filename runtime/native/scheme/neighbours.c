@@ -1,21 +1,18 @@
-/* Gathering the points about a centre, and the singular functions at them. */
+/* Gathering the points about a centre. */
 #include "scheme/local.h"
 
-#define BLUNT 1e-6 /* a joint wider than this is no point */
 #define ROUND_CORNER 1.5 /* from in front of a corner, all points this near it are taken */
 #define NEAR_BLUNT 0.25 /* its true shape shows within the root of its width, or this */
-#define INSIDE 1e-9 /* steps, which tell one face of a crack from the other */
-#define AT_TIP 10 /* times the round-off in the place of a joint */
 #define NEAR_STIFF 0.1 /* within this distance, a stiff Robin wall is no longer like a Dirichlet one */
 
 /* Whether a function cannot be trusted to meet the condition at a wall point. */
 static int is_too_near(const cfd_singular *function, double x, double y, double slope, double level)
 {
-    double least = function->width > BLUNT ? cfd_max(function->width, cfd_min(sqrt(function->width), NEAR_BLUNT))
-                                           : AT_TIP * function->width + 0.1 * BLUNT;
+    double least = function->width > CFD_BLUNT ? cfd_max(function->width, cfd_min(sqrt(function->width), NEAR_BLUNT))
+                                               : CFD_AT_TIP * function->width + 0.1 * CFD_BLUNT;
     if (slope > 0 && slope < level)
         least = cfd_max(least, NEAR_STIFF);
-    else if (slope == 0 && function->width <= BLUNT)
+    else if (slope == 0 && function->width <= CFD_BLUNT)
         return 0;
     return (x - function->x) * (x - function->x) + (y - function->y) * (y - function->y) < least * least;
 }
@@ -99,47 +96,16 @@ double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_condit
     }
 }
 
-/* The faces of a blunt joint lie a little off the ideal ones, and it is on them that the true function meets its
- * conditions. The point (x, y) from the joint is moved across, to just inside. */
-static void move_to_face(const cfd_singular *function, double nx, double ny, double *x, double *y)
+void cfd_add_row(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int width,
+                 const int64_t *targets, const double *weights, double *used)
 {
-    for (int face = 0; face < 2; face++) {
-        const double angle = function->direction + face * function->opening, way = face ? -1 : 1;
-        const double face_nx = way * sin(angle), face_ny = -way * cos(angle), off = *x * face_nx + *y * face_ny;
-        if (nx * face_nx + ny * face_ny > 0.9 && fabs(off) < function->width)
-            *x -= (off + INSIDE) * face_nx, *y -= (off + INSIDE) * face_ny;
+    for (int e = 0; e < width; e++) {
+        if (weights[e] == 0)
+            continue;
+        const cfd_wall_point *point = targets[e] < 0 ? conditions->points - 1 - targets[e] : NULL;
+        const double x = point ? point->x : (double)grid->nodes[2 * targets[e]];
+        const double y = point ? point->y : (double)grid->nodes[2 * targets[e] + 1];
+        used[local->seen.count] = weights[e];
+        cfd_add_seen(&local->seen, x - local->x, y - local->y, point, targets[e]);
     }
-}
-
-cfd_branch cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, int k, int degree,
-                                 cfd_complex drift, double *applied, cfd_complex *series)
-{
-    const cfd_singular *function = local->singular[k];
-    const cfd_branch branch = cfd_branch_at(function, cfd_singular_angle(function, &local->view));
-    const cfd_seen *seen = &local->seen;
-    const double x = local->x - function->x, y = local->y - function->y;
-    cfd_singular_series(&branch, x, y, degree, series);
-    for (int p = 0; p < seen->count; p++) {
-        double from_x = x + seen->x[p], from_y = y + seen->y[p];
-        if (seen->target[p] < 0 && function->width > BLUNT)
-            move_to_face(function, seen->nx[p], seen->ny[p], &from_x, &from_y);
-        cfd_analytic f = cfd_singular_at(&branch, from_x, from_y);
-        if (function->power == 0 && seen->target[p] < 0 && hypot(from_x, from_y) <= AT_TIP * function->width)
-            f.value.re =
-                conditions->points[-1 - seen->target[p]].s < 0 ? 0 : function->opening; /* its own side's limit */
-        const cfd_complex offset = {from_x - x, from_y - y};
-        cfd_complex value = {0, 0}, slope = {0, 0};
-        for (int m = degree; m >= 0; m--) {
-            slope = cfd_times(slope, offset), slope.re += value.re, slope.im += value.im;
-            value = cfd_times(value, offset), value.re += series[m].re, value.im += series[m].im;
-        }
-        const double across = (f.slope.re - slope.re) * seen->nx[p] - (f.slope.im - slope.im) * seen->ny[p];
-        const double rest = f.value.re - value.re,
-                     factor = 1 + drift.re * (x + seen->x[p]) + drift.im * (y + seen->y[p]);
-        applied[p] = factor * (local->level[p] * rest + local->slope[p] * across) +
-                     local->slope[p] * rest * (drift.re * seen->nx[p] + drift.im * seen->ny[p]);
-    }
-    for (int p = seen->count; p < local->padded; p++)
-        applied[p] = 0;
-    return branch;
 }

@@ -1,11 +1,9 @@
 #include "scheme/singular.h"
 
-#define TURN 6.283185307179586
 #define IN_FRONT 0.3 /* of the corner: the viewpoint that is used then */
 #define CONVERGES 2.5 /* the distance from a joint from which its Taylor series spans the shortest reach */
 #define CRACK 0.875 /* of a turn: a wider opening leaves so little outside that curved faces stray across the cut */
 #define EDGE_ON 0.98 /* of a turn: a wider opening shows no face to a point straight ahead */
-#define NEARLY_HALF 0.49 /* of a turn */
 #define MOST_CHOSEN 6 /* by a row or a patch */
 #define OFF_TIP 0.01 /* where a gradient is taken that has no limit at the joint */
 
@@ -29,13 +27,13 @@ double cfd_singular_angle(const cfd_singular *function, const cfd_view *view)
     const double middle = 0.5 * function->opening, x = view->x - function->x, y = view->y - function->y;
     if (x * x + y * y <= function->width * function->width)
         return middle;
-    double offset = remainder(atan2(y, x) - function->direction - middle, TURN);
-    if (function->opening > CRACK * TURN && fabs(offset) > 0.5 * CRACK * TURN) {
+    double offset = remainder(atan2(y, x) - function->direction - middle, CFD_TURN);
+    if (function->opening > CRACK * CFD_TURN && fabs(offset) > 0.5 * CRACK * CFD_TURN) {
         /* The first face has the domain on its left, so its normal tells which face the point is next to. */
         const double first_face =
             view->nearest.nx * sin(function->direction) - view->nearest.ny * cos(function->direction);
         if (fabs(first_face) > 0.7 && (first_face > 0) == (offset > 0))
-            offset -= copysign(TURN, offset);
+            offset -= copysign(CFD_TURN, offset);
     }
     return middle + offset;
 }
@@ -58,15 +56,6 @@ static cfd_complex quotient(cfd_complex z, double log_r, double angle, int n, do
     return cfd_times(whole_power(z, n), ratio);
 }
 
-/* A line of sight that touches the tip has turned by half a turn either way. The way through the domain is meant. */
-static double continued(const cfd_branch *branch, double turned)
-{
-    const double middle = 0.5 * branch->function->opening, angle = branch->angle + turned;
-    return fabs(turned) > NEARLY_HALF * TURN && fabs(angle - middle) > 0.5 * TURN + 1e-3
-               ? angle - copysign(TURN, turned)
-               : angle;
-}
-
 /* In the joint's own frame. The slope and the integral follow from z f' = power f + z^n. */
 static cfd_analytic in_frame(const cfd_branch *branch, cfd_complex z)
 {
@@ -78,7 +67,8 @@ static cfd_analytic in_frame(const cfd_branch *branch, cfd_complex z)
         z = scaled(branch->ray, OFF_TIP);
     const cfd_complex turned = cfd_times(z, (cfd_complex){branch->ray.re, -branch->ray.im}), plain = whole_power(z, n);
     const double log_r = is_tip ? log(OFF_TIP) : 0.5 * log(r2);
-    const cfd_complex value = quotient(z, log_r, continued(branch, atan2(turned.im, turned.re)), n, excess);
+    const cfd_complex value = quotient(
+        z, log_r, cfd_continued(branch->angle, atan2(turned.im, turned.re), branch->function->opening), n, excess);
     const cfd_complex slope = cfd_times(cfd_plus(plain, value, power), inverse(z));
     if (!is_tip)
         return (cfd_analytic){value, slope,
@@ -119,8 +109,9 @@ int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, dou
 {
     if (!bins)
         return 0;
-    const int most = purpose == CFD_FOR_CHECKS ? CFD_MOST_SINGULAR : MOST_CHOSEN;
-    const double margin = purpose == CFD_FOR_ROWS ? 0 : CFD_PATCH_MARGIN, reach = largest_radius + margin;
+    const int most = purpose & (CFD_FOR_CHECKS | CFD_FOR_SOURCES) ? CFD_MOST_SINGULAR : MOST_CHOSEN;
+    const double margin = purpose & (CFD_FOR_PATCHES | CFD_FOR_CHECKS) ? CFD_PATCH_MARGIN : 0,
+                 reach = largest_radius + margin;
     double strengths[CFD_MOST_SINGULAR];
     int count = 0;
     for (cfd_search s = cfd_search_box(bins, x, y, reach, reach); cfd_next(&s);) {
@@ -141,16 +132,16 @@ int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, dou
 
 int cfd_viewpoints(const cfd_singular *corner, const cfd_view *view, double x, double y, cfd_complex *viewpoints)
 {
-    if (corner->opening < 0.51 * TURN || hypot(x - corner->x, y - corner->y) > CFD_BEHIND)
+    if (corner->opening < 0.51 * CFD_TURN || hypot(x - corner->x, y - corner->y) > CFD_BEHIND)
         return 0;
     const double middle = 0.5 * corner->opening, offset = cfd_singular_angle(corner, view) - middle;
-    const int count = corner->opening > EDGE_ON * TURN ? 2 : 1;
+    const int count = corner->opening > EDGE_ON * CFD_TURN ? 2 : 1;
     for (int k = 0; k < count; k++) {
-        const cfd_complex way = unit(corner->direction + middle + (count - 1) * (k ? -TURN : TURN) / 8);
+        const cfd_complex way = unit(corner->direction + middle + (count - 1) * (k ? -CFD_TURN : CFD_TURN) / 8);
         viewpoints[k] = cfd_plus((cfd_complex){corner->x, corner->y}, way, IN_FRONT);
         if (!cfd_wall_holds(view->wall, viewpoints[k].re, viewpoints[k].im, 0))
             return 0;
     }
     const cfd_complex own = viewpoints[count > 1 && offset < 0];
-    return fabs(offset) < 0.5 * TURN && cfd_sees(view, own.re - x, own.im - y, NULL) ? count : 0;
+    return fabs(offset) < 0.5 * CFD_TURN && cfd_sees(view, own.re - x, own.im - y, NULL) ? count : 0;
 }

@@ -15,6 +15,7 @@ typedef struct {
     double soft; // within this distance a stiff Robin side stops acting as a Dirichlet one; 0 if there is none
     double radius; // farther off, polynomials follow it well enough for rows
     double strength; // a guess at its size, to choose by
+    double leaves; // the power of the step with which the error of its joint's patches falls
     int64_t before, after; // the sides that meet
     int64_t uses; // the sum of the CFD_FOR_ that take it
 } cfd_singular;
@@ -22,6 +23,7 @@ typedef struct {
 #define CFD_FOR_ROWS 1
 #define CFD_FOR_PATCHES 2
 #define CFD_FOR_CHECKS 4
+#define CFD_FOR_SOURCES 8 // the logarithm of a point source, whose amplitude is known
 #define CFD_PATCH_MARGIN 4 // patches take a function this much beyond its radius
 
 /* A multiple of a function. Its angle is continued along straight lines from a point where that is `angle`. */
@@ -58,6 +60,21 @@ typedef struct {
     cfd_complex back, turn, ray; /* exp(-i direction), exp(-i phase) and exp(i angle) */
     double angle;
 } cfd_branch;
+
+#define CFD_TURN 6.283185307179586
+#define CFD_BLUNT 1e-6 /* a joint wider than this is no point */
+#define CFD_AT_TIP 10 /* times the round-off in the place of a joint */
+
+/* A line of sight that touches the tip has turned by half a turn either way. The way through the domain is meant. */
+CFD_INLINE double cfd_continued(double from, double turned, double opening)
+{
+    const int is_outside =
+        (fabs(turned) > 0.49 * CFD_TURN) & (fabs(from + turned - 0.5 * opening) > 0.5 * CFD_TURN + 1e-3);
+    return from + turned - (is_outside ? copysign(CFD_TURN, turned) : 0);
+}
+
+/* Whether a function is log r, and not the angle of a jump. */
+CFD_INLINE int cfd_is_source(const cfd_singular *function) { return function->power == 0 && function->phase == 0; }
 
 /* The angle of the viewpoint. */
 double cfd_singular_angle(const cfd_singular *function, const cfd_view *view);

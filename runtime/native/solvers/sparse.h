@@ -21,7 +21,7 @@ void cfd_sparse_apply(const cfd_sparse *matrix, const double *row_sum /* matrix-
  * many there are, or -1 if memory ran out. */
 int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse /* matrix->rows */);
 
-#define CFD_MOST_PARENTS 4
+#define CFD_MOST_PARENTS 6
 /* The prolongator's rows, padded with zero weights. */
 void cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse /* matrix->rows */,
                      int32_t *parents /* matrix->rows, CFD_MOST_PARENTS */,

@@ -1,0 +1,34 @@
+#include "scheme/point_sources.h"
+
+typedef struct {
+    cfd_local local;
+    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
+} workspace;
+
+int cfd_logarithm_terms(const cfd_data *data, const cfd_conditions *conditions, const double *amplitudes, int degree,
+                        int64_t n, int64_t width, const double *centres, const int64_t *targets, const double *weights,
+                        double *out)
+{
+    workspace *w = cfd_aligned_new(sizeof *w);
+    for (int64_t k = 0; w && k < n; k++) {
+        cfd_local *local = &w->local;
+        if (k % CFD_LANES == 0) {
+            cfd_block_jets(data, n - k < CFD_LANES ? (int)(n - k) : CFD_LANES, centres + 2 * k, w->jets);
+            cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
+        }
+        cfd_take_basis(local, w->basis, (int)(k % CFD_LANES));
+        cfd_centre_on(local, conditions, centres + 2 * k, CFD_FOR_SOURCES);
+        local->view.x = local->x, local->view.y = local->y, local->seen.count = 0;
+        double used[CFD_MOST_SEEN];
+        cfd_add_row(local, data->grid, conditions, (int)width, targets + k * width, weights + k * width, used);
+        cfd_apply_to_monomials(local, conditions, 0);
+        cfd_apply_to_singular(local, conditions, degree, cfd_drift(local), 0);
+        out[k] = 0;
+        for (int s = 0; s < local->singular_count; s++)
+            for (int p = 0; p < local->seen.count; p++)
+                out[k] -= amplitudes[local->singular[s] - conditions->singular] * used[p] * local->applied[s][p];
+    }
+    const int has_memory = w != NULL;
+    cfd_aligned_free(w);
+    return has_memory;
+}
