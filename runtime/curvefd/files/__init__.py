@@ -39,7 +39,11 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[BinaryIO, Solution], N
 
 
 def load(path: str | os.PathLike[str]) -> Solution:
-    """The solution that `Solution.save` wrote to a .npz file."""
+    """The solution that `Solution.save` wrote to a .npz file.
+
+    Args:
+        path: A file from this release or any earlier one. No code in it is run.
+    """
     name = path_text(path)
     try:
         with open(name, "rb") as file:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sized
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from .. import expressions
 from ..errors import DataError, GeometryError
 
 LARGEST = 1e100  # squares and products of coordinates must not overflow
+MOST_POINTS = 500_000  # an outline of this size takes about 1 GB to build
+TOO_MANY = f"The limit is {MOST_POINTS:,} points. Keep every second or tenth one: no grid can resolve them all."
 
 
 def number(value: Any, name: str) -> float:
@@ -53,12 +56,16 @@ def point(value: Any, name: str) -> tuple[float, ...]:
 
 def points(value: Any, name: str) -> np.ndarray:
     """A read-only (n, 2) copy."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
-        array = np.array(value, float)
-    elif isinstance(value, str | bytes | dict | set) or not np.iterable(value):
+    if isinstance(value, str | bytes | dict | set) or not np.iterable(value):
         raise GeometryError(f"{name} needs a list of points (x, y), not {reprlib.repr(value)}.")
+    rows = value if isinstance(value, Sized) else list(islice(value, MOST_POINTS + 1))  # an iterator may never end
+    if len(rows) > MOST_POINTS:
+        count = f"{len(rows):,}" if rows is value else "too many"
+        raise GeometryError(f"The {name} has {count} points. {TOO_MANY}")
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf":
+        array = np.array(rows, float)
     else:
-        array = np.array([point(row, f"Point {k} of the {name}") for k, row in enumerate(value)]).reshape(-1, 2)
+        array = np.array([point(row, f"Point {k} of the {name}") for k, row in enumerate(rows)]).reshape(-1, 2)
     if array.ndim != 2 or array.shape[1] != 2:
         raise GeometryError(f"{name} needs one row (x, y) per point, not an array of shape {array.shape}.")
     bad = np.flatnonzero(~(abs(array) < LARGEST).all(axis=1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,13 +41,13 @@ class Chain(NamedTuple):
         return Chain(self.coefficients[::-1] * MIRROR, self.t_range[::-1, ::-1], sides, self.size, self.noise)
 
 
-class Piece(Movable):
+class Piece(Movable["Piece"]):
     """Anything that can be part of a Loop."""
 
     _chain: Chain
     name: str | None = None
 
-    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Any:
+    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Piece:
         chain, stretch = self._chain, float(np.linalg.norm(matrix, 2))
         coefficients = mapped(chain.coefficients, matrix, shift, text)
         moved = chain._replace(coefficients=coefficients, size=chain.size * stretch, noise=chain.noise * stretch)

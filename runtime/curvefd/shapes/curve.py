@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import GeometryError, place
 from . import arguments
@@ -32,8 +33,8 @@ class Curve(Shape, Piece):
 
     def __init__(
         self,
-        x: Number | Callable[..., Any],
-        y: Number | Callable[..., Any],
+        x: Number | Callable[..., ArrayLike],
+        y: Number | Callable[..., ArrayLike],
         t: Point = (0, 2 * math.pi),
         *,
         name: str | None = None,

@@ -19,7 +19,7 @@ from .chain import Shape, checked, one_loop, sides_of, straight
 from .chebyshev import EPS
 from .corners import find_corners
 from .layout import layout
-from .outline_file import MOST_POINTS, TOO_MANY, read_points
+from .outline_file import read_points
 from .panels import PANEL_TERMS, Panels, prefixed
 from .ring import Ring, with_closed_tail, with_exact_repeats
 from .straights import LONG, SHARP, meets_arc_smoothly, straight_runs
@@ -68,8 +68,6 @@ class Outline(Shape):
         self, points: ArrayLike, corners: Iterable[int] | None, name: str | None, label: Callable[[int], str]
     ) -> None:
         points = arguments.points(points, "Outline")
-        if len(points) > MOST_POINTS:
-            raise GeometryError(f"The Outline has {len(points):,} points. {TOO_MANY}")
         self.points = _simple(with_exact_repeats(points), label)
         keep = distinct(self.points, "Outline")
         index = np.flatnonzero(keep)

@@ -12,15 +12,13 @@ import numpy as np
 from ..errors import DataError
 from ..support.table_text import SHEET_ERROR, Row, decimal_mark, split_rows
 from ..support.textfile import check_size, read_text
-from .arguments import LARGEST
+from .arguments import LARGEST, MOST_POINTS, TOO_MANY
 
 MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|#.*|[-.?*]*", re.I)
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure)\D*", re.I)
 AXIS = re.compile(r"(?:(?:pos|position|coord|points?)[\W_]*)?([xyz])(?:[\W_].*|coord.*|pos.*)?", re.I)
 LONE_AXIS = re.compile(r"(?i:(?<![^\W_])[xyz](?![^\W_]))|(?<=[a-z])[XYZ]\b")  # as in "Height y" or "NodeY"
-MOST_POINTS = 500_000  # an outline of this size takes about 1 GB to build
 MOST_BYTES = 64 * 2**20  # of a file: about 130 for each point
-TOO_MANY = f"The limit is {MOST_POINTS:,} points. Keep every second or tenth one: no grid can resolve them all."
 
 
 class _BadLine(Exception):

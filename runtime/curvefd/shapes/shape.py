@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from io import BytesIO
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,10 +39,13 @@ class Bounds(NamedTuple):
     ymax: float
 
 
-class Movable:
+Moved = TypeVar("Moved")  # a Shape or a Piece, as the original is
+
+
+class Movable(Generic[Moved]):
     """Shapes and pieces. A transform gives a new one, with the same pieces, names and t."""
 
-    def translate(self, dx: Number, dy: Number) -> Any:
+    def translate(self, dx: Number, dy: Number) -> Moved:
         """A moved copy.
 
         Args:
@@ -52,7 +55,7 @@ class Movable:
         shift = arguments.number(dx, "translate's dx"), arguments.number(dy, "translate's dy")
         return self._mapped(np.eye(2), np.array(shift), _short(f"{self!r}.translate{shift}"))
 
-    def rotate(self, angle: Number, about: Point = (0, 0)) -> Any:
+    def rotate(self, angle: Number, about: Point = (0, 0)) -> Moved:
         """A turned copy.
 
         Args:
@@ -64,7 +67,7 @@ class Movable:
         matrix[abs(matrix) < 4 * EPS * min(abs(turn), 10)] = 0  # so that quarter turns keep edges on grid lines
         return self._about(matrix, arguments.point(about, "rotate's about"), f"rotate({turn}")
 
-    def scale(self, factor: Number | Point, about: Point = (0, 0)) -> Any:
+    def scale(self, factor: Number | Point, about: Point = (0, 0)) -> Moved:
         """A scaled copy.
 
         Args:
@@ -80,15 +83,15 @@ class Movable:
         shown = factors[0] if factors[0] == factors[1] > 0 else factors
         return self._about(np.diag(factors), arguments.point(about, "scale's about"), f"scale({shown}")
 
-    def _about(self, matrix: np.ndarray, centre: tuple[float, ...], call: str) -> Any:
+    def _about(self, matrix: np.ndarray, centre: tuple[float, ...], call: str) -> Moved:
         text = f"{self!r}.{call}{f', about={centre}' * any(centre)})"
         return self._mapped(matrix, centre - matrix @ centre, _short(text))
 
-    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Any:
+    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Moved:
         raise NotImplementedError
 
 
-class Shape(Movable):
+class Shape(Movable["Shape"]):
     """Anything that bounds a domain. `A | B`, `A & B` and `A - B` are the union, intersection and difference."""
 
     _boundary: Panels
@@ -112,7 +115,11 @@ class Shape(Movable):
         """The names that its pieces have."""
         return self._panels.distinct_names
 
-    def contains(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
+    @overload
+    def contains(self, x: np.ndarray, y: np.ndarray) -> np.ndarray: ...
+    @overload
+    def contains(self, x: ArrayLike, y: ArrayLike | None = None) -> np.ndarray | bool: ...
+    def contains(self, x: ArrayLike, y: ArrayLike | None = None) -> np.ndarray | bool:
         """Whether points lie inside the shape or on its boundary.
 
         Args:
@@ -169,12 +176,15 @@ class Shape(Movable):
         return picture.getvalue()
 
     def __or__(self, other: ShapeLike) -> Shape:
+        """The union."""
         return _combined(self, "|", other)
 
     def __and__(self, other: ShapeLike) -> Shape:
+        """The intersection."""
         return _combined(self, "&", other)
 
     def __sub__(self, other: ShapeLike) -> Shape:
+        """What is left of this shape outside the other."""
         return _combined(self, "-", other)
 
     def __ror__(self, other: ShapeLike) -> Shape:
@@ -186,7 +196,7 @@ class Shape(Movable):
     def __rsub__(self, other: ShapeLike) -> Shape:
         return _combined(other, "-", self)
 
-    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Any:
+    def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Shape:
         panels = replace(self._panels, coefficients=mapped(self._panels.coefficients, matrix, shift, text))
         if np.linalg.det(matrix / abs(matrix).max()) < 0:
             is_hole = panels.loop_is_hole

@@ -43,7 +43,7 @@ def is_floating(problem: Problem) -> bool:
 
 
 def value_errors(problem: Problem, u: Solution, truth: Field | Solution) -> Errors:
-    exact = _finite(truth(*u.points.T), u)
+    exact = _finite(np.asarray(truth(*u.points.T)), u)
     difference, comm = u.values - exact, u._grid.comm
     if is_floating(problem):
         difference -= comm.sum(difference.sum()) / u.report.unknowns

@@ -51,7 +51,7 @@ def decoded(data: bytes, path: str | os.PathLike[str], declared: Declared | None
     A file that is not Unicode is read as Windows-1252, which keeps the ASCII characters of other code pages. From that
     text, `declared` may find the encoding that the file states.
     """
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked(data)
+    encoding = _unicode_form(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -66,6 +66,19 @@ def decoded(data: bytes, path: str | os.PathLike[str], declared: Declared | None
     if "\0" in text:
         raise DataError(f"{path} is not a text file. Save it as plain text or CSV, in UTF-8.")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether `decoded` needs no guess."""
+    try:
+        data.decode(_unicode_form(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _unicode_form(data: bytes) -> str:
+    return next((name for mark, name in MARKS if data.startswith(mark)), None) or _unmarked(data)
 
 
 def _unmarked(data: bytes) -> str:

@@ -1,8 +1,10 @@
+import itertools
+
 import numpy as np
 import pytest
 from numpy import pi
 
-from curvefd import Arc, Circle, Curve, Ellipse, GeometryError, Loop, Polygon, Rectangle, Segment
+from curvefd import Arc, Circle, Curve, Ellipse, GeometryError, Loop, Outline, Polygon, Rectangle, Segment
 from curvefd.shapes.panels import bounds, polylines
 
 
@@ -82,3 +84,10 @@ def test_a_gap_from_rounded_input_is_closed(check):
 def test_bad_shapes_are_named(make, message):
     with pytest.raises(GeometryError, match=message):
         make()
+
+
+@pytest.mark.parametrize("shape", [Polygon, Outline])
+def test_too_many_points_are_refused_before_any_work(shape):
+    for points in (np.zeros((500_001, 2)), [(0, 0)] * 500_001, itertools.repeat((0, 0))):
+        with pytest.raises(GeometryError, match="limit is 500,000 points"):
+            shape(points)

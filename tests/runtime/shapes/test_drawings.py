@@ -273,3 +273,16 @@ def test_other_files_are_outlines(text, tmp_path):
 def test_bad_files(text, suffix, content, message):
     with pytest.raises(CurveFDError, match=f"part.{suffix}.*({message})"):
         text(suffix, content)
+
+
+def test_geojson_that_is_not_unicode_warns_if_a_name_may_be_garbled(tmp_path):
+    def names(name, encoding, note=""):
+        triangle = {"type": "Polygon", "coordinates": [[[0, 0], [4, 0], [0, 3], [0, 0]]]}
+        feature = {"type": "Feature", "properties": {"name": name, "note": note}, "geometry": triangle}
+        (path := tmp_path / "lake.geojson").write_bytes(json.dumps(feature, ensure_ascii=False).encode(encoding))
+        return list(cf.read_shape(path).names)
+
+    assert names("озеро", "utf-8") == names("озеро", "utf-16") == ["озеро"]
+    assert names("lake", "cp1251", note="озеро") == ["lake"]
+    with pytest.warns(cf.AccuracyWarning, match="lake.geojson is not in UTF-8.*may be garbled"):
+        assert names("étang", "cp1252") == ["étang"]

@@ -4,7 +4,6 @@ import shapely
 from numpy import pi
 
 from curvefd import AccuracyWarning, GeometryError, Outline, Polygon
-from curvefd.shapes.outline_file import MOST_POINTS
 from curvefd.shapes.panels import area
 
 STATIONS = np.array([0, 1.25, 2.5, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90, 95, 100]) / 100
@@ -201,7 +200,6 @@ def test_any_simple_polygon_gives_a_valid_outline_through_its_points(check, seed
         ([(0, 0), (1, 1), (1, 0), (0, 1)], None, r"crosses.*\(0.5, 0.5\)"),
         ([(0, 0), (1, 1), (1, 1)], None, "fewer than 3"),
         (np.zeros((2, 9)), None, "one row"),
-        (np.zeros((MOST_POINTS + 1, 2)), None, "limit is 500,000"),
         ("wing.dat", None, "list of points"),
         ([(0, 0), (1, 0), (0, 1)], [3], "indices"),
         ([(0, 0), (1, 0), (0, 1)], [0.5], "indices"),

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import CurveFDError, DataError, GeometryError
-from ...support.textfile import read_text
+from ...errors import CurveFDError, DataError, GeometryError, warn
+from ...support.textfile import decoded, is_unicode, read_bytes
 from ..curves import Curves
 from ..panels import Panels
 from . import strokes
@@ -23,13 +23,21 @@ NAME_KEYS = ("name", "layer", "id")  # among a feature's properties, in any case
 
 
 def read(path: Path, request: Request) -> Panels:
+    source = read_bytes(path)
     try:
-        data = json.loads(read_text(path))
+        data = json.loads(decoded(source, path))
     except json.JSONDecodeError as error:
         raise DataError(f"{path}, line {error.lineno}: this is not valid JSON. {error.msg}.") from None
     except (RecursionError, ValueError):
         raise DataError("It is nested too deeply, or has a number with thousands of digits.") from None
-    return _shape(data, request)
+    panels = _shape(data, request)
+    doubtful = [name for name in panels.distinct_names if not name.isascii()]
+    if doubtful and not is_unicode(source):  # JSON has no way to state another encoding
+        warn(
+            f"{path} is not in UTF-8, so it was read as Windows-1252, and a name such as {doubtful[0]!r} may be "
+            "garbled. Save it as UTF-8."
+        )
+    return panels
 
 
 def from_geo_interface(source: object, name: str) -> Panels:
