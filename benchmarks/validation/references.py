@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,13 +50,17 @@ def measure(u: cf.Solution, reference: Reference) -> Reference:
     }
 
 
-def load(seeds: range, cache: Path = CACHE) -> dict[int, Reference]:
-    """The references of the seeds. Those that the cache lacks, or holds for another problem, need NGSolve."""
+def load(seeds: Sequence[int], cache: Path = CACHE, is_checked: bool = False) -> dict[int, Reference]:
+    """The references of the seeds. Those that the cache lacks, or holds for another problem, need NGSolve.
+
+    A checked one has a `doubt`, from finer settings. That costs three times as much, and adds nothing where curvefd
+    agrees with the first.
+    """
     stored = json.loads(cache.read_text()) if cache.exists() else {}
     for seed in seeds:
         case = random_case(seed)
-        if not describes(stored.get(str(seed)), case):
-            stored[str(seed)] = _compute(case)
+        if not describes(stored.get(str(seed)), case) or (is_checked and "doubt" not in stored[str(seed)]):
+            stored[str(seed)] = _compute(case, is_checked)
             cache.parent.mkdir(parents=True, exist_ok=True)
             draft = cache.with_suffix(f".{os.getpid()}.tmp")
             draft.write_text(json.dumps(stored))
@@ -81,10 +86,12 @@ def _identity(case: Case) -> Reference:
     }
 
 
-def _compute(case: Case) -> Reference:
+def _compute(case: Case, is_checked: bool) -> Reference:
     from . import hp_peer
 
     result = hp_peer.solve(case, hp_peer.SETTINGS[0])
+    if not is_checked:
+        return _identity(case) | result
     for setting in hp_peer.SETTINGS[1:]:
         coarser, result = result, hp_peer.solve(case, setting)
         doubt = max(errors(result, coarser).values())
@@ -103,7 +110,7 @@ def seed_arguments(description: str | None) -> argparse.ArgumentParser:
 
 def main() -> None:
     arguments = seed_arguments(__doc__).parse_args()
-    references = load(range(arguments.first, arguments.last + 1), arguments.cache)
+    references = load(range(arguments.first, arguments.last + 1), arguments.cache, is_checked=True)
     doubts = {seed: reference["doubt"] for seed, reference in references.items()}
     print(f"{len(doubts)} references. The two settings differ by {np.median(list(doubts.values())):.1e} at the median.")
     for seed, doubt in doubts.items():

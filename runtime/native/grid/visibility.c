@@ -9,6 +9,7 @@
 /* A grazed wall is no longer than its chord times the first, which covers the turn above, plus the second. */
 #define MOST_WINDING 1.15
 #define SLACK 0.1
+#define MOST_SAG 0.1 /* of an arc from its chord */
 
 static cfd_chord chord_of(const cfd_view *view, const cfd_arc *first, const cfd_arc *last)
 {
@@ -19,7 +20,21 @@ static cfd_chord chord_of(const cfd_view *view, const cfd_arc *first, const cfd_
                        last->y1 - view->y,
                        dy * scale,
                        -dx * scale,
-                       first};
+                       first,
+                       0};
+}
+
+/* How far a point is beyond an arc, or NAN if its chord tells that well enough. In a gap thinner than their sag the
+ * chords of two walls cross, and only the arcs show which side a point is on. */
+static double beyond_arc(const cfd_wall *wall, const cfd_chord *chord, double x, double y)
+{
+    const cfd_arc *arc = chord->arc;
+    const int axis = fabs(chord->nx) > fabs(chord->ny);
+    if (wall->terms[arc->panel] <= 2 || fabs((x - arc->x0) * chord->nx + (y - arc->y0) * chord->ny) > MOST_SAG ||
+        (axis ? (y - arc->y0) * (y - arc->y1) : (x - arc->x0) * (x - arc->x1)) > 0)
+        return NAN;
+    const cfd_trace at = cfd_trace_panel(wall, arc->panel, cfd_arc_crossing(wall, arc, axis, axis ? y : x));
+    return (x - at.x) * chord->nx + (y - at.y) * chord->ny;
 }
 
 /* An outline of very many points can have more arcs in view than there is room for. Then a chord stands for
@@ -38,6 +53,9 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
         if (view->count == CFD_MOST_CHORDS)
             return 0;
         view->chords[view->count] = chord_of(view, arc, arc);
+        const double beyond = beyond_arc(wall, view->chords + view->count, view->x, view->y);
+        view->chords[view->count].is_behind = beyond <= wall->tolerance;
+        distance2 = isnan(beyond) ? distance2 : beyond * beyond;
         if (distance2 < *nearest)
             *nearest = distance2, view->nearest = view->chords[view->count];
         if (continues)
@@ -93,6 +111,11 @@ int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end
             continue;
         const double at = (chord->x0 * chord->y1 - chord->y0 * chord->x1) / (last - first);
         if (at < near || at > 1 - near)
+            continue;
+        /* An end of the line that lies between a chord and its arc has not left the domain. */
+        if (first > 0 ? chord->is_behind
+                      : (!end || chord->arc != cfd_arc_at(view->wall, end->arc)) &&
+                            beyond_arc(view->wall, chord, view->x + x, view->y + y) <= near)
             continue;
         if (first > 0)
             entries[count].at = at, entries[count++].chord = chord;

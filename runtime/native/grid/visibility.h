@@ -1,4 +1,4 @@
-/* What a point sees: the nodes and the wall points of the wall near it that no wall hides. */
+/* What a point sees: the nodes and wall points near it that no wall hides. */
 #ifndef CFD_VISIBILITY_H
 #define CFD_VISIBILITY_H
 
@@ -12,6 +12,7 @@
 typedef struct {
     double x0, y0, x1, y1, nx, ny;
     const cfd_arc *arc;
+    int is_behind; /* the viewpoint is close to a curved arc, and on the domain's side of it */
 } cfd_chord;
 
 /* The chords of the wall around a point. */
