@@ -100,8 +100,10 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
     fluxes = wall.fluxes(first, on_wall)
     changes = fluxes - wall.fluxes(second, on_wall)
     doubts = wall.slope_errors(wall_misfit) * _is_coherent(wall)
+    # Where u is constant, or constant in each part of the domain, the fluxes are round-off and give no scale.
+    is_still = spread != high - low or comm.sum(abs(fluxes).sum()) <= FLAT * largest * comm.sum(wall.a.sum()) / GAUSS
     flux, size = _flux_error(
-        wall, np.array([fluxes, changes, doubts]), u.joints.divergence, (1 if spread != high - low else FLAT) * largest
+        wall, np.array([fluxes, changes, doubts]), u.joints.divergence, (1 if is_still else FLAT) * largest
     )
     flux_probes = _probes(
         wall.positions[GAUSS // 2 :: GAUSS], wall.parts["scale"], np.maximum(abs(changes), doubts) / size

@@ -16,6 +16,7 @@ from ..checks import Estimate
 from ..checks.estimate import Response
 from ..grid.nesting import demands, graded, most_levels, ranges
 from ..grid.wall import Wall
+from ..scheme.data import FLOW
 from ..scheme.joints import nodes_near
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
@@ -34,6 +35,8 @@ WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
 JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
 LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
 INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
+HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
+MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
 
 class Plan(NamedTuple):
@@ -78,6 +81,31 @@ def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enou
     ]
     by_rows = demands(scheme.points[finer], 0.5 * steps[finer], wanted[finer])
     return Plan(h * wall.h, _physical(wall, by_rows), _physical(wall, np.concatenate(by_places)))
+
+
+def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None:
+    """Steps that give rows their order back, where a strong flow has taken it and u is not flat.
+
+    Until then the estimate says only that much is wrong, and not how much. None if there is no such place.
+    """
+    if not scheme.right_side.problem.b:
+        return None
+    wall, steps = scheme.grid.wall, 1 / scheme.scales
+    peclet = np.hypot(*(scheme.field(row) for row in range(FLOW.start, FLOW.stop)))
+    is_wrong = (peclet > HOPELESS_PECLET) & ~(abs(estimate.truncation) <= aim * estimate.spread)
+    if not is_wrong.any():
+        return None
+    wanted = np.where(is_wrong, steps * RESOLVED_PECLET / peclet.clip(1), 1)
+    # The candidates for the base step fit the strongest flow exactly on some level.
+    bases = wanted.min() * 2.0 ** np.arange(math.floor(-math.log2(wanted.min())) + 1)
+    levels = [np.ceil(np.log2(h / wanted)).clip(0) for h in bases]
+    counts = np.array([(steps / h) ** 2 @ 4**level for h, level in zip(bases, levels, strict=True)])
+    best = np.argmin(counts * np.where(bases > bases[0], REFINED_COST, 1))
+    if counts[best] > MOST_FOR_FLOW:
+        return None
+    finer = np.flatnonzero(levels[best])
+    by_places = demands(scheme.points[finer], steps[finer], wanted[finer])
+    return Plan(bases[best] * wall.h, by_places[:0], _physical(wall, by_places))
 
 
 def _physical(wall: Wall, wanted: np.ndarray) -> np.ndarray:

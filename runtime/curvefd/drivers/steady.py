@@ -115,10 +115,12 @@ class Steady:
                 given = solved = scheme.right_side_of(problem)
         with self._lock, stage(times, "solve"):
             solver = self.solver
-            values = solver.solve(given.rhs, 0 if self.floating else accuracy)
+            # The solver's accuracy is relative to |u|, which may be far more than u varies by in any one part.
+            is_whole = not scheme.grid.wall.panels.loop_region.any()
+            values = solver.solve(given.rhs, accuracy if is_whole and not self.floating else 0)
             if accuracy:
                 high, low = scheme.grid.extremes(values)
-                if 10 * (high - low) < max(high, -low):  # the solver's accuracy is relative to |u|
+                if 10 * (high - low) < max(high, -low):
                     values = solver.solve(given.rhs, guess=values)
             report = Report(
                 unknowns=len(values),

@@ -21,7 +21,7 @@ from ..scheme.sources import logarithms
 from ..shapes.panels import area
 from ..support.memory import memory
 from ..support.progress import announce
-from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan
+from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
 from .steady import Attempt, Steady
 
 FIRST_UNKNOWNS = 400
@@ -81,6 +81,8 @@ def solve_to_tolerance(
             if h <= finest:
                 raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
             h = max(h * max((aim / error) ** (1 / _observed_order(passes, options.order)), 1 / MOST_SHRINKING), finest)
+        elif for_flow := plan_for_flow(steady.scheme, estimate, AIM * goal):
+            h, wanted = max(for_flow.h, finest), np.concatenate([wanted, for_flow.by_places])
         else:
             local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
             h, renewed, more = plan(
