@@ -43,7 +43,7 @@ class DistributedSolution(Solution):
         share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"
         return f"<Solution on rank {self._comm.rank} of {self._comm.size}: {share}>"
 
-    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> np.ndarray | np.float64:
         with self._comm.together("u(x, y)"):
             return super().__call__(x, y)
 

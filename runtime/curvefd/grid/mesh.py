@@ -131,7 +131,9 @@ def _trapezoids(grid: Grid, arcs: np.ndarray, cells: np.ndarray) -> np.ndarray:
     bottom, top = 1j * y[owner[left]], 1j * y[owner[left] + 1]
     corners = np.stack([low[left] + bottom, low[right] + bottom, high[right] + top, high[left] + top], axis=1)
     is_inside = (rise[right] > 0) | (rise[left] < 0)
-    unknown = (rise[right] == 0) & (rise[left] == 0)
+    # At a cusp both faces may lie on one grid line, each in the cell on its left, with nothing between them.
+    is_across = (low[right] - low[left] == 1) & (high[right] - high[left] == 1)
+    unknown = is_across | ((rise[right] == 0) & (rise[left] == 0))
     centres, holds = _pairs(corners[unknown].mean(axis=1)), np.empty(unknown.sum(), np.uint8)
     kernels.call("hold_points", wall=wall.struct, tolerance=0.0, n=len(centres), points=centres, is_inside=holds)
     is_inside[unknown] = holds

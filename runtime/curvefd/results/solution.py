@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import CurveFDError, DataError, place, warn
 from ..grid.wall import MARGIN
+from ..problem.fields import FieldLike
 from ..scheme.joints import CANCELLED
 from ..shapes.arguments import coordinates
 from ..shapes.panels import named_sides
@@ -83,7 +84,7 @@ class Solution:
         """The largest error anywhere in the domain, relative to the range of u, as estimated from u itself."""
         return self._answers.error() if self.error_estimate is None else self.error_estimate
 
-    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> Any:
+    def __call__(self, x: ArrayLike, y: ArrayLike | None = None) -> np.ndarray | np.float64:
         """u at points of the closed domain, and NaN outside it.
 
         Args:
@@ -201,18 +202,33 @@ class Solution:
         return x, y, values
 
     def plot(
-        self, kind: str = "solution", *, ax: Axes | None = None, exact: Any = None, colorbar: bool = True, **style: Any
+        self,
+        kind: str = "solution",
+        *,
+        ax: Axes | None = None,
+        exact: FieldLike | Solution | None = None,
+        colorbar: bool = True,
+        **style: object,
     ) -> Axes:
-        """Draw the "solution", its "gradient", its "flux" lines, its "error" against `exact`, or the "grid".
+        """Draw the solution, and return the axes.
 
-        Other keywords, such as `cmap` and `levels`, go to matplotlib. Returns the axes, new ones unless given.
+        Args:
+            kind: "solution", "gradient", "flux" for its flux lines, "error" against `exact`, or "grid".
+            ax: the matplotlib axes to draw in. They are new ones unless given.
+            exact: a field or a finer solution, for the error. A manufactured problem has its own.
+            colorbar: whether to add the colour bar, or the grid's legend.
+            **style: goes to matplotlib, as `cmap` and `levels` do.
         """
         from ..plots import plot
 
         return plot(self, kind, ax, exact, colorbar, style)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .npz file for `load`, a .vtu or .vtk file for ParaView, or a .csv table."""
+        """Write the solution to a file.
+
+        Args:
+            path: its suffix picks the format: .npz for `load`, .vtu or .vtk for ParaView, or .csv for a table.
+        """
         from ..files import save
 
         save(self, path)

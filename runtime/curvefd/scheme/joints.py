@@ -79,7 +79,10 @@ class Joints:
         following = self._next = self._following(sides)
         preceding = np.argsort(following)
         # However short, a side with a condition of its own is no mere part of a corner.
-        self._is_distinct = (self.label != self.label[following]) & (self.label != self.label[preceding])
+        piece, step = wall.panels.side_piece, abs(self.limits[:, 1] - self.limits[following, 0])
+        is_break = (piece == piece[following]) & (step > LEAST_JUMP * abs(self.limits).max())
+        changes = (self.label != self.label[following]) | is_break
+        self._is_distinct = changes & changes[preceding]
         self.jumps = self._has_jump(sides, following)  # at each side's end
         # A closed curve that meets itself smoothly has no joint there.
         bend = abs(self.ends["normal"][:, 1] - self.ends["normal"][following, 0]).sum(axis=1)
