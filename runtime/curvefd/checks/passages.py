@@ -14,6 +14,7 @@ from ..errors import ResolutionError, rounded_down
 from ..grid.grid import Grid
 from ..grid.nesting import Unresolved, demands
 from ..grid.wall import Wall
+from ..problem.options import finest_step
 from ..problem.problem import Problem
 from ..results.interpolant import by_leaf, find_isolated
 from ..scheme.boundary import side_conditions
@@ -55,9 +56,12 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     if len(lost := np.flatnonzero(is_isolated & ~in_tips)):
         k = lost[np.argsort(width[lost])[len(lost) // 10]]  # the very narrowest may be at a corner
         better = rounded_down(wall.h * width[k] / 4)
+        advice = f"Use h = {better:g} or less, or tol= in place of h."
+        if better < finest_step(wall.panels):
+            advice = "A uniform grid that has one would not fit in memory. Use tol= in place of h."
         raise Unresolved(
             f"Near {wall.place(positions[k])} the domain is only {width[k] * wall.h:.2g} wide between Neumann "
-            f"or Robin walls, and holds no node at h = {wall.h:.3g}. Use h = {better:g} or less, or tol= for h.",
+            f"or Robin walls, and holds no node at h = {wall.h:.3g}. {advice}",
             better,
             # Down in stages, or most of each square would lie beside the passage.
             demands(

@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import ResolutionError, rounded_down
 from ..grid.grid import Grid
 from ..grid.wall import Wall
+from ..problem.options import finest_step
 from ..results.interpolant import ISOLATED, find_isolated
 from ..results.nested import Fitted
 from ..results.patches import PatchFitter
@@ -123,9 +124,10 @@ def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
 def _refuse_hole(wall: Wall, hole: int, across: float, centre: np.ndarray) -> None:
     """Around a hole smaller than a stencil no polynomial follows u, and the error spreads over the whole domain."""
     better = rounded_down(across * wall.h / 10)
+    step = f"h = {better:g} or less, or " if better >= finest_step(wall.panels) else ""
     raise ResolutionError(
         f"Boundary {hole}, the hole at {wall.place(centre)}, is only {across * wall.h:.2g} across, and "
-        f"h = {wall.h:.3g} does not resolve the solution around it. Use h = {better:g} or less, or tol= in place of h.",
+        f"h = {wall.h:.3g} does not resolve the solution around it. Use {step}tol= in place of h.",
         better,
     )
 

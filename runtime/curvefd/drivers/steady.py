@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import threading
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,10 +13,12 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate, Finding
 from ..checks.finding import WORTH_A_WARNING
-from ..grid.grid import Grid
-from ..grid.nesting import DEMAND, nest
+from ..errors import ResolutionError, SolverError, place
+from ..grid.grid import BLOCK, Grid
+from ..grid.nesting import DEMAND, about_features, nest
 from ..grid.refined import nested_grids
 from ..grid.wall import Wall
+from ..problem.features import narrow_features
 from ..problem.options import Options, check_blocks, check_step, finest_step, no_node
 from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
@@ -31,6 +34,7 @@ from .balance import balanced, check_balance, excess_by_quadrature
 from .floating import FloatingRegions
 
 ROUGHLY = 1e-2  # the accuracy of a solve for an error
+CELLS_FOR_A_CHECK = 200_000  # of finer levels, which take a second or two
 
 
 @dataclass
@@ -155,6 +159,8 @@ class Steady:
             fitter, grid = attempt.u.fitters[0], self.scheme.grid
             high, low = grid.extremes(fitter.values, fitter.given[fitter.conditions.slope == 0])
             spread = max(high - low, 1e-6 * max(high, -low)) or 1.0  # so that round-off on a constant is no misfit
+            if unseen := self._of_features(attempt, spread):  # then the estimate that other doubts would quote is void
+                return [finding.text for finding in unseen + self._findings if finding.is_certain]
             findings = self._findings + self.of_balance(attempt) + checks.of_smoothness(fitter.data, spread)
             findings += checks.of_wall(self.scheme, attempt.u, spread, lambda: attempt.estimate.worst)
             if all(finding.is_certain for finding in findings):
@@ -168,6 +174,36 @@ class Steady:
                 for f in findings
                 if f.is_certain or is_borne_out
             ]
+
+    def _of_features(self, attempt: Attempt, spread: float) -> list[Finding]:
+        """The estimate knows only what the grid has sampled. A solve on lattices that see the rest measures that."""
+        problem = attempt.given.problem
+        if not len(found := narrow_features(problem, self.h)) and not found.cut_short:
+            return []
+        error = math.nan if found.cut_short else self._change_by(about_features(found.table(), self.h), attempt, spread)
+        if error <= WORTH_A_WARNING:
+            return []
+        if len(found):
+            k = found.size.argmin()
+            text = f"{found.field[k]} has a feature only {found.size[k]:.2g} wide at {place((found.x[k], found.y[k]))}"
+        else:
+            text = f"{found.cut_short[0]} has many narrow features"
+        figure = "" if math.isnan(error) else f"The error is estimated at {error:.0e} of the range of u. "
+        return [Finding(f"{text}, which h = {self.h:.3g} does not resolve. {figure}Use tol= in place of h.", True)]
+
+    def _change_by(self, wanted: np.ndarray, attempt: Attempt, spread: float) -> float:
+        """How much u changes on finer levels, relative to its range; NaN if they would cost too much."""
+        cells = BLOCK**2 * sum(map(len, nest(self.scheme.grid.wall, wanted)))
+        if self.options.solver == "petsc" or cells > max(len(self.scheme), CELLS_FOR_A_CHECK):
+            return math.nan
+        options = dataclasses.replace(self.options, closure="collocation", solver="auto")
+        try:
+            finer = Steady(attempt.given.problem, self.h, options, wanted)
+            values = finer.attempt(accuracy=ROUGHLY * WORTH_A_WARNING).u.values
+        except (ResolutionError, SolverError):
+            return math.nan
+        change = np.nan_to_num(abs(values - attempt.u.nested.evaluate(finer.scheme.points)), posinf=0)
+        return float(change.max() / max(spread if np.ptp(attempt.u.values) else 0, np.ptp(values), 1e-300))
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
         return Solution(attempt.answers(), dataclasses.replace(attempt.report, warnings=warnings), error_estimate)

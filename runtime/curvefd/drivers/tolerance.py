@@ -11,7 +11,7 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate
 from ..errors import ResolutionError, warn
-from ..grid.nesting import DEMAND, Unresolved, graded, most_levels
+from ..grid.nesting import Unresolved, about_features, most_levels
 from ..grid.wall import Wall
 from ..problem.features import narrow_features
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
@@ -34,6 +34,7 @@ ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
 MOST_PASSES = 40
+LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one does, so it is refined from the start
 
 
@@ -49,7 +50,8 @@ def solve_to_tolerance(
     panels, options = problem.domain.panels, dataclasses.replace(options, tol=tol)
     is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / FIRST_UNKNOWNS)), finest)
-    wanted = _known_demands(problem, h, options, features)
+    found = narrow_features(problem, h)
+    wanted = _known_demands(problem, h, options, np.concatenate([features, found.table()]))
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
@@ -70,7 +72,9 @@ def solve_to_tolerance(
         passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6))
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
-            return _accepted(attempt, tol, max(error, np.finfo(float).eps))
+            # What was too much to list at the first step may be no narrow feature at the last.
+            unlisted = found.cut_short and narrow_features(problem, h).cut_short
+            return _accepted(attempt, tol, max(error, np.finfo(float).eps), unlisted)
         _require_hope(
             passes, attempt, tol, 2 * area(panels) / finest**2 if is_uniform else memory() / BYTES_PER_REFINED_NODE
         )
@@ -96,8 +100,7 @@ def solve_to_tolerance(
 
 
 def _known_demands(problem: Problem, h: float, options: Options, features: np.ndarray) -> np.ndarray:
-    panels, found = problem.domain.panels, narrow_features(problem, h)
-    features = np.concatenate([features, np.column_stack([found.x, found.y, found.size])])
+    panels = problem.domain.panels
     if panels.loop_is_hole.any() or problem.sources:
         wall = Wall(panels, h, options.origin)
         # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
@@ -109,8 +112,7 @@ def _known_demands(problem: Problem, h: float, options: Options, features: np.nd
             features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
         _, across, centres = wall.small_holes(SMALL_HOLE)
         features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
-    features = features[features[:, 2] < 3 * h]
-    return graded(features[:, :2], features[:, 2], features[:, 2] / 3, h) if len(features) else np.empty(0, DEMAND)
+    return about_features(features, h)
 
 
 def _lattices(
@@ -137,10 +139,18 @@ def _round_off(estimate: Estimate, wall: Wall) -> float:
     return ROUND_OFF * estimate.largest / estimate.spread + wall.round_off / wall.size
 
 
-def _accepted(attempt: Attempt, tol: float, error: float) -> Solution:
-    """The solution, if it is as good as was asked or as the offset in u allows."""
+def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, ...]) -> Solution:
+    """The solution, if it is as good as was asked or as the offset in u allows.
+
+    `unlisted` names the fields that have narrow features which no lattice was put on.
+    """
     estimate, steady = attempt.estimate, attempt.steady
     warnings = [finding.text for finding in steady.of_balance(attempt) if finding.is_certain]
+    warnings += [
+        f"{name} has more narrow features than could be followed, so the error may be above tol = {tol:g}. Give an h "
+        "that resolves them together with tol, or list them in refine=."
+        for name in unlisted
+    ]
     if error > tol:
         if error * estimate.spread > tol * estimate.largest:
             raise _unreachable(tol, attempt, "double precision allows no better")
@@ -160,7 +170,8 @@ def _observed_order(passes: list[Pass], order: int) -> float:
     first, last = passes[-3:][0], passes[-1]
     if last.unknowns < 1.5 * first.unknowns:
         return order
-    return float(np.clip(2 * math.log(first.error / last.error) / math.log(last.unknowns / first.unknowns), 0.2, order))
+    measured = 2 * math.log(first.error / last.error) / math.log(last.unknowns / first.unknowns)
+    return float(np.clip(measured, LEAST_ORDER, order))
 
 
 def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
@@ -174,7 +185,8 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
     if math.log(unknowns) + 2 / order * math.log(error / tol) > math.log(most_unknowns):
         reason = f"it would take over {most_unknowns:.1g} unknowns, which would not fit in memory"
         if order < steady.options.order / 2:
-            reason += f", as the error near {_worst_place(attempt)} falls only like unknowns^-{order / 2:.2g}"
+            trend = f"falls only like unknowns^-{order / 2:.2g}" if order > LEAST_ORDER else "hardly falls"
+            reason += f", as the error near {_worst_place(attempt)} {trend}"
         raise _unreachable(tol, attempt, reason)
 
 

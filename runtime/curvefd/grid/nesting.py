@@ -12,6 +12,7 @@ from .wall import Wall
 DEMAND = np.dtype([("centre", float, 2), ("half_width", float), ("step", float)])
 GAP = 2  # each level reaches so many of its own steps beyond the next
 AROUND = 8  # steps of half-width, on every level, about a place that is refined at a stroke
+ACROSS = 3  # steps in the size of a feature
 MOST_ROUND_OFF = 0.03  # of a step: coordinates are too coarse for a finer level
 SLACK = 1e-9  # so that a demand that fits a lattice exactly takes no more
 
@@ -35,6 +36,12 @@ def graded(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarr
     owner, doublings = ranges(np.zeros(len(steps), int), np.ceil(np.log2(h / steps)).clip(1).astype(int))
     steps = steps[owner] * 2.0**doublings
     return demands(centres[owner], np.maximum(np.broadcast_to(half_widths, len(centres))[owner], AROUND * steps), steps)
+
+
+def about_features(features: np.ndarray, h: float) -> np.ndarray:
+    """Demands that let a lattice see things of some size, given as (n, 3) x, y and size."""
+    features = features[features[:, 2] < ACROSS * h]
+    return graded(features[:, :2], features[:, 2], features[:, 2] / ACROSS, h)
 
 
 def most_levels(wall: Wall) -> int:

@@ -50,6 +50,10 @@ class Features:
     def __len__(self) -> int:
         return len(self.x)
 
+    def table(self) -> np.ndarray:
+        """(n, 3): x, y and size."""
+        return np.column_stack([self.x, self.y, self.size])
+
 
 _NONE = Features(np.empty(0), np.empty(0), np.empty(0), np.empty(0, object))
 
