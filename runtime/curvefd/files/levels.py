@@ -88,7 +88,9 @@ def saved_terms(saved: Arrays, level: int, patches: int, offset: np.ndarray) -> 
     terms = np.full((patches, MOST_SINGULAR), NO_TERM)
     if "term_numbers" not in saved:
         return np.empty(0, SINGULAR), terms
-    chosen = saved["term_numbers"][:, 0] == level
+    levels = saved["term_numbers"][:, 0]
+    require(((levels >= 0) & (levels <= len(saved.get("level_sizes", ())))).all(), "its singular terms have no level")
+    chosen = levels == level
     (_, patch, function), factors = saved["term_numbers"][chosen].T, saved["term_factors"][chosen]
     table, column = saved["joint_functions"], np.arange(len(patch)) - np.searchsorted(patch, patch)
     fits = (patch >= 0) & (patch < patches) & (function >= 0) & (function < len(table)) & (column < MOST_SINGULAR)

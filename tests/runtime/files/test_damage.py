@@ -3,6 +3,7 @@
 import contextlib
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 import curvefd as cf
 from awkward_domains import solved
-from curvefd.files.schema import ENTRIES, OPTIONAL
+from curvefd.files.schema import ENTRIES, OPTIONAL, SINCE_VERSION_2
 from curvefd.grid.wall import Wall
 from curvefd.shapes.panels import bounds
 
@@ -44,6 +45,12 @@ def arrays(good):
     cf.solve(cf.Problem.manufactured(domain, "x*y"), 0.1).save(path := good.with_name("rich.npz"))
     with np.load(path) as saved:
         assert saved["depth"].max() == saved["deep"] and saved["anchor_normals"].any()
+        return dict(saved)
+
+
+@pytest.fixture(scope="module")
+def refined():
+    with np.load(Path(__file__).with_name("version_2.npz")) as saved:
         return dict(saved)
 
 
@@ -134,12 +141,11 @@ def test_damaged_bytes_are_noticed_or_harmless(good, data):
         assert again.read_bytes() == whole
 
 
-@seeded
-@given(st.data())
-def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
+def mutated(arrays, data, names):
+    """With another number in a place or two, or throughout an entry."""
     changed = dict(arrays)
-    numeric = [name for name in arrays if arrays[name].dtype.kind in "iuf" and arrays[name].size]
-    for name in data.draw(st.lists(st.sampled_from(numeric + ["panels", "anchors", "depth"]), min_size=1, max_size=2)):
+    names = [name for name in names if arrays[name].dtype.kind in "iuf" and arrays[name].size]
+    for name in data.draw(st.lists(st.sampled_from(names), min_size=1, max_size=2)):
         changed[name] = array = arrays[name].copy()
         where = data.draw(st.integers(0, array.size - 1) | st.just(slice(None)))
         if array.dtype.kind == "f":
@@ -149,6 +155,13 @@ def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
         with np.errstate(all="ignore"):
             operation = data.draw(st.sampled_from([np.add, np.multiply, lambda _, new: new]))
             array.reshape(-1)[where] = operation(array.reshape(-1)[where], array.dtype.type(number))
+    return changed
+
+
+@seeded
+@given(st.data())
+def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
+    changed = mutated(arrays, data, [*arrays, "panels", "anchors", "depth"])
     try:
         u = load_arrays(good, changed)
     except cf.DataError:
@@ -156,3 +169,55 @@ def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
     assert u.to_grid()[2].ndim == 2 and u.gradient().shape == u.points.shape and str(u.report)
     if all((abs(changed[name]) < 1e100).all() for name in ("values", "patches", "side_flux")):
         assert np.isfinite([u.integral(), u.flux(1)]).all()
+
+
+@pytest.mark.parametrize("name", sorted(SINCE_VERSION_2.keys() - {"a"}))
+def test_a_refined_entry_missing_or_of_another_type_or_length(good, refined, name):
+    array = refined[name]
+    changes = [{name: array.astype("f4")}, {name: array[None]}]
+    changes += [{name: array[:-1]}] if array.ndim and name != "names" else []
+    changes += [] if name in ("side_divergence", "estimated_error") else [{}]
+    for change in changes:
+        with pytest.raises(cf.DataError, match=r"bad\.npz.*damaged"):
+            load_arrays(good, {key: refined[key] for key in refined if key != name} | change)
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("level_sizes", lambda sizes: sizes[::-1]),
+        ("level_sizes", lambda sizes: -sizes),
+        ("level_blocks", lambda blocks: blocks + 1),
+        ("level_blocks", lambda blocks: blocks << 40),
+        ("level_nodes", lambda nodes: nodes + 1),
+        ("level_nodes", lambda nodes: nodes[::-1]),
+        ("level_has_patch", np.logical_not),
+        ("level_row_kind", lambda kinds: kinds + 7),
+        ("level_anchors", lambda anchors: anchors + 0.5),
+        ("level_values", lambda values: values * np.nan),
+        ("term_numbers", lambda numbers: numbers + [0, 10**6, 0]),
+        ("term_numbers", lambda numbers: numbers + [0, 0, 10**6]),
+        ("term_numbers", lambda numbers: numbers + [3, 0, 0]),
+        ("term_numbers", lambda numbers: numbers * [1, 0, 1]),
+        ("joint_functions", lambda table: table * 1e9),
+        ("names", lambda text: text | 128),
+        ("side_name", lambda lines: lines + 9),
+        ("report", lambda text: str(text).replace('"levels": 3', '"levels": 2')),
+    ],
+)
+def test_refined_entries_that_disagree(good, refined, name, change):
+    with pytest.raises(cf.DataError, match="damaged"):
+        load_arrays(good, refined | {name: change(refined[name])})
+
+
+@settings(seeded, max_examples=100)
+@given(st.data())
+def test_any_numbers_in_the_levels_give_an_error_or_a_solution_that_works(good, refined, data):
+    changed = mutated(refined, data, [name for name in refined if name in SINCE_VERSION_2 or name == "corner"])
+    try:
+        u = load_arrays(good, changed)
+    except cf.DataError:
+        return
+    assert all(u(level.points).shape == level.values.shape for level in u.levels)
+    if all((abs(array) < 100).all() for name, array in changed.items() if name.endswith(("values", "factors"))):
+        assert u.gradient().shape == u.points.shape and isinstance(u.integral(), float)
