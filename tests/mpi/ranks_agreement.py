@@ -11,6 +11,7 @@ from curvefd.distributed import DistributedSteady
 from curvefd.problem.options import Options
 
 WORLD = MPI.COMM_WORLD
+N = cf.Neumann(0)
 A = "2 + sin(x + y)"
 DISC = cf.Circle((0, 0), 1)
 # Every cut into 2, 3 or 4 parts passes through the hole.
@@ -47,13 +48,15 @@ QUIET = {
     "two regions": (cf.Problem(PAIR, a=A, f=1, g="x"), {}),
     "two floating regions": (cf.Problem(PAIR, f="x", g=cf.Neumann(0)), {}),
     "edges on grid lines": (cf.Problem(BOX, f=2, g=[0, cf.Neumann(0), 0, cf.Neumann(0)]), {}),
+    "corner": (cf.Problem(ELL, a=A, f=1), {}),
+    "spike without nodes": (cf.Problem(SPIKE, a=A, f=1, g="y"), {}),
+    "jump in g": (cf.Problem(BOX, g=[0, "y > 0.003", 1, 1]), {}),
+    "point sources": (cf.Problem(DISC, a=3, sources=[cf.PointSource((0.1, y), 2) for y in (0.004, -0.8)]), {}),
 }
 WARNED = {
-    "corner": (cf.Problem(ELL, a=A, f=1), "singular"),
-    "spike without nodes": (cf.Problem(SPIKE, a=A, f=1, g="y"), "singular"),
-    "jump in g": (cf.Problem(BOX, g=[0, 1, 1, 1]), "g jumps"),
-    "jump in f": (cf.Problem(DISC, f=lambda x, y: 1.0 * (np.hypot(x - 0.1, y - 0.613) < 0.2)), "f is not smooth"),
-    "layer": (cf.Problem(DISC, f=1, b=("170*exp(-30*(y - 0.7)^2 - 30*x^2)", 0)), "Péclet"),
+    "cooled corner": (cf.Problem(ELL, f=1, g=[N, N, N, cf.Robin(100, 0), N, N]), "singular"),
+    "jump in f": (cf.Problem(DISC, f=lambda x, y: 1.0 * (np.hypot(x - 0.1, y - 0.613) < 0.05)), "f is not smooth"),
+    "layer": (cf.Problem(DISC, f=1, b=("900*exp(-300*(y - 0.7)^2 - 300*x^2)", 0)), "Péclet"),
     "resonance": (cf.Problem(DISC, f=1, c=-5.783), "resonance"),
 }
 REFUSED = {
@@ -170,16 +173,21 @@ def test_ranks_with_no_nodes(problem):
     assert_same(u, serial)
 
 
-def test_tolerance_chooses_the_serial_step():
-    u, serial = (cf.solve(ring(), tol=1e-7, solver=solver) for solver in ("petsc", "auto"))
-    assert u.h == pytest.approx(serial.h, rel=1e-5)
-    assert u.error_estimate == pytest.approx(serial.error_estimate, rel=0.2)
-    assert len(set(WORLD.allgather((u.h, u.error_estimate)))) == 1
+def test_a_tolerance_is_met_on_one_uniform_grid():
+    u = cf.solve(cf.Problem.manufactured(RING, "exp(x)*cos(9*y)", a=A), tol=1e-7, solver="petsc")
+    exact = joined(np.exp(u.points[:, 0]) * np.cos(9 * u.points[:, 1]))
+    assert abs(joined(u.values) - exact).max() < 1e-7 * np.ptp(exact) and 1e-10 < u.error_estimate < 1e-7
+    assert u.report.levels == 1 and len(set(WORLD.allgather((u.h, u.error_estimate)))) == 1
+
+
+def test_all_ranks_take_a_finer_step_when_one_finds_a_passage():
+    neck = cf.Rectangle((0, 0), (0.5, 0.5)) | cf.Rectangle((0.203, 0), (0.219, 0.9))
+    u = cf.solve(cf.Problem(neck, c=1, f="y", g=cf.Neumann("ny")), 0.1, tol=1e-4, solver="petsc")
+    assert u.h < 0.016 and u(0.21, 0.89) == pytest.approx(0.89, abs=1e-8)
 
 
 def test_gather_gives_an_ordinary_solution():
-    with pytest.warns(cf.AccuracyWarning):
-        u, serial = (cf.solve(WARNED["corner"][0], H, solver=solver) for solver in ("petsc", "auto"))
+    u, serial = (cf.solve(QUIET["corner"][0], H, solver=solver) for solver in ("petsc", "auto"))
     whole = u.gather(root=WORLD.size - 1)
     for method in (u.to_grid, u.plot, u.stencil_gradient):
         with pytest.raises(cf.DataError, match="gather"):

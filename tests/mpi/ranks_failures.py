@@ -67,7 +67,7 @@ def test_bad_data_in_one_part():
     [(OSError, cf.DataError), (MemoryError, MemoryError), (SystemExit, SystemExit)],
 )
 def test_a_function_that_raises_on_one_rank(calls, error, kind):
-    with raises_everywhere(kind, "sensor lost"):
+    with raises_everywhere(kind, "memory ran out" if kind is MemoryError else "sensor lost"):
         cf.solve(cf.Problem(DISC, a=Fuse(calls, error("sensor lost")), f=1), tol=1e-9, solver="petsc")
 
 
@@ -76,11 +76,20 @@ def test_a_function_that_raises_after_the_solve():
     problem = cf.Problem(DISC, a=a, f=1)
     u = cf.solve(problem, 0.05, solver="petsc")
     a.calls = 0
-    for method in (u.flux, lambda: u.gather(-1)):
-        with raises_everywhere(cf.DataError, "sensor lost"):
-            method()
-    a.calls = np.inf
+    with raises_everywhere(cf.DataError, "sensor lost"):
+        u.gather(-1)
     assert u.flux() == pytest.approx(-np.pi, abs=1e-8)
+
+
+@pytest.mark.parametrize("term", ["a", "f", "g"])
+def test_a_function_that_changes_after_the_solve(term):
+    k = 1
+    u = cf.solve(cf.Problem(DISC, **{"f": 1, term: lambda x, y: k + x * y}), 0.05, solver="petsc")
+    assert (u.gather() is None) == (WORLD.rank > 0)
+    k = 1.001
+    with raises_everywhere(cf.DataError, "no longer give"):
+        u.gather()
+    assert u.flux() == pytest.approx(-np.pi, abs=1e-7)
 
 
 def test_an_error_while_another_is_handled():

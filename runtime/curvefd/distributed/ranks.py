@@ -45,11 +45,12 @@ class Failure:
 
     def exception(self) -> BaseException:
         kind = getattr(sys.modules.get(self.module), self.kind, None)
-        if kind is ResolutionError:
-            return ResolutionError(self.message, self.h)
         if isinstance(kind, type) and issubclass(kind, BaseException):
             with suppress(Exception):
-                return kind(self.message)
+                error = kind(self.message)
+                if isinstance(error, ResolutionError):
+                    error.h = self.h  # or only some ranks would try again with it
+                return error
         return SolverError(f"{self.kind}: {self.message}")
 
 

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from ..drivers.steady import Attempt, Steady
-from ..errors import ResolutionError
+from ..errors import DataError, ResolutionError
 from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
@@ -29,6 +29,7 @@ from .window import HALO, Window
 
 BYTES_PER_NODE = 900  # with hypre
 BYTES_PER_HALO_NODE = 200
+SAME_DATA = 1e-9  # sums over the ranks differ from those over one grid by round-off
 
 
 class DistributedSteady(Steady):
@@ -66,11 +67,17 @@ class DistributedSteady(Steady):
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
         report = dataclasses.replace(self._whole(attempt.report), warnings=warnings)
+        sampled = _summary(attempt.u)
 
         def whole(values: np.ndarray) -> Solution:
             serial = Steady(self.problem, self.h, dataclasses.replace(self.options, solver="auto"))
             solved = serial.scheme.right_side_of(with_data(self.problem, f=attempt.u.fitters[0].data.problem.f))
             u = Fitted(serial.scheme, solved, values, attempt.u.limits)
+            if not np.allclose(_summary(u), sampled, rtol=SAME_DATA, atol=0):
+                raise DataError(
+                    "gather() samples the problem's functions again, and they no longer give what they gave to "
+                    "solve(). Gather before changing any variable that they use."
+                )
             return serial.finish(Attempt(serial, serial.scheme.right_side, u, None, report), warnings, error_estimate)
 
         return DistributedSolution(attempt.answers(), report, error_estimate, whole)
@@ -112,6 +119,14 @@ class DistributedSteady(Steady):
             fallbacks=dict(fallbacks),
             times={name: max(other.times[name] for other in parts) for name in part.times},
         )
+
+
+def _summary(u: Fitted) -> np.ndarray:
+    """The sums of the positive and of the negative parts of each sampled field, on all ranks."""
+    fitter, grid = u.fitters[0], u.grids[0]
+    inner = [grid.comm.sum(np.maximum(sign * row[grid.owned], 0).sum()) for row in fitter.data.samples for sign in (1, -1)]
+    on_wall = [np.maximum(sign * row, 0).sum() for row in (fitter.given, fitter.conditions.level) for sign in (1, -1)]
+    return np.array(inner + on_wall)
 
 
 def _most_nodes() -> float:
