@@ -6,7 +6,7 @@ INSTALL := $(RUN) -m pip install --quiet --disable-pip-version-check -c constrai
 WORKERS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
 C_SOURCES = $(shell find runtime/native -name '*.[ch]')
 
-.PHONY: demo test build generate check-generated lint format docs bench tables clean
+.PHONY: demo test build generate check-generated lint format docs bench tables validate sweep clean
 .PHONY: test-mpi test-sanitize test-install test-cross
 
 demo: build
@@ -59,6 +59,14 @@ docs: $(VENV)-docs/installed
 bench: build
 	$(INSTALL) ngsolve scikit-fem pyamg
 	$(RUN) -m benchmarks $(PARTS)
+
+validate: build
+	$(INSTALL) ngsolve
+	$(RUN) -m benchmarks.validation
+
+sweep: build
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) tests/sweeps/properties.py
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) tests/sweeps/fuzz.py
 
 tables: build
 	$(RUN) benchmarks/paper_tables.py
