@@ -124,8 +124,13 @@ class DistributedSteady(Steady):
 def _summary(u: Fitted) -> np.ndarray:
     """The sums of the positive and of the negative parts of each sampled field, on all ranks."""
     fitter, grid = u.fitters[0], u.grids[0]
-    inner = [grid.comm.sum(np.maximum(sign * row[grid.owned], 0).sum()) for row in fitter.data.samples for sign in (1, -1)]
-    on_wall = [np.maximum(sign * row, 0).sum() for row in (fitter.given, fitter.conditions.level) for sign in (1, -1)]
+    count = len(grid.wall.points)  # the feet that follow them differ from rank to rank
+    inner = [
+        grid.comm.sum(np.maximum(sign * row[grid.owned], 0).sum()) for row in fitter.data.samples for sign in (1, -1)
+    ]
+    on_wall = [
+        np.maximum(sign * row[:count], 0).sum() for row in (fitter.given, fitter.conditions.level) for sign in (1, -1)
+    ]
     return np.array(inner + on_wall)
 
 
