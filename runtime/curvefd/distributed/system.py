@@ -16,7 +16,7 @@ from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
 from ..problem.problem import Problem, with_data
-from ..results.nested import Fitted
+from ..results.nested import Fitted, Nested
 from ..results.report import Report
 from ..results.solution import Solution
 from ..shapes.panels import Panels, area, bounds
@@ -61,9 +61,9 @@ class DistributedSteady(Steady):
         self._window = Window(Wall(panels, h, options.origin), comm)
         return [self._window]
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
         with world().together("solve()"):
-            return super().attempt(problem, accuracy)
+            return super().attempt(problem, accuracy, start)
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
         report = dataclasses.replace(self._whole(attempt.report), warnings=warnings)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..grid.nesting import demands, graded, most_levels, ranges
+from ..grid.nesting import DEMAND, demands, graded, most_levels, ranges
 from ..grid.wall import Wall
 from ..scheme.data import FLOW
 from ..scheme.joints import nodes_near
@@ -27,9 +27,11 @@ REFINED_COST = 2.5  # of an unknown on refined grids, over one on a uniform grid
 SHADES = 8  # steps that are told apart within a factor of 2
 LEAST_CANCELLATION = 0.05  # the error over what it would be if all τ had one sign; rims undo more than this
 MOST_AMPLIFICATION = 100.0  # of the error of u in fluxes and the integral, as far as it is planned for
+FIRST_AMPLIFICATION = 5.0  # on the first grid most of it is the error of patches, which falls faster
 ROWS_ABOUT_JOINT = 30.0  # the error from the levels about a joint, over their θ
 CORE = 5.0  # steps from a joint within which an error is the joint's own
 LEAST_CORE = 7.0  # steps of one level that the next covers about a joint
+CELLS_ABOUT_JOINT = 400  # on one level
 WORTH_A_LEVEL = 11.0  # steps; within this radius, rows have the singular functions or are too few to matter
 WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
 JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
@@ -45,7 +47,9 @@ class Plan(NamedTuple):
     by_places: np.ndarray  # demands that it cannot, as they remove the errors that gave them
 
 
-def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enough: float, local_order: float) -> Plan:
+def plan(
+    scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enough: float, local_order: float, is_first: bool
+) -> Plan:
     """The base step and the demands that should bring every error to the aim.
 
     An error between the nodes is left if it is below `enough`. If not, it is taken to fall like step^local_order.
@@ -56,12 +60,13 @@ def plan(scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enou
         [nodes_near(level.grid, level.conditions.singular, FOR_ROWS | FOR_SOURCES) for level in scheme.levels]
     )
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
-    aim_at_values = aim / np.nan_to_num(
-        np.clip(estimate.worst / (estimate.values + 1e-300), 1, MOST_AMPLIFICATION), nan=1
-    )
+    most = FIRST_AMPLIFICATION if is_first else MOST_AMPLIFICATION
+    aim_at_values = aim / np.nan_to_num(np.clip(estimate.worst / (estimate.values + 1e-300), 1, most), nan=1)
 
     local = _local_errors(scheme, estimate, in_core)
     joints, local = _joints(estimate, local, LOCAL_SHARE * aim)
+    if is_first and CELLS_ABOUT_JOINT * _crowded(joints) > 4 * len(scheme):
+        return Plan(wall.h / 2, np.empty(0, DEMAND), np.empty(0, DEMAND))
     is_counted = ~_in_joints_core(scheme, joints)
     sizes = _sizes(scheme, truncation * is_counted)
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal))
@@ -189,6 +194,19 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
     np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
     joints["finest"] = finest
     return joints, probes[~is_near]
+
+
+def _crowded(joints: np.ndarray) -> int:
+    """How many of the joints that ask for levels are close to another.
+
+    A patch has too few functions for them all, and that error goes with one halving, far faster than a joint's own.
+    """
+    if not (asks := joints["finest"] < joints["step"]).any():
+        return 0
+    from scipy.spatial import KDTree
+
+    apart = KDTree(joints["position"]).query(joints["position"][asks], k=2)[0][:, 1]
+    return int(np.count_nonzero(apart < LEAST_CORE * joints["step"][asks]))
 
 
 def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:

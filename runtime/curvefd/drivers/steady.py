@@ -22,7 +22,7 @@ from ..problem.features import narrow_features
 from ..problem.options import Options, check_blocks, check_step, finest_step, no_node
 from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
-from ..results.nested import Fitted
+from ..results.nested import Fitted, Nested
 from ..results.report import Report
 from ..results.solution import Solution
 from ..results.solved import Solved
@@ -110,8 +110,11 @@ class Steady:
                 self.floating.response(self.solver, rhs, ROUGHLY) if self.floating else self.solver.solve(rhs, ROUGHLY)
             )
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
-        """Solve the problem, or one that differs from it only in f and g, to some share of the range of u."""
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
+        """Solve the problem, or one that differs from it only in f and g, to some share of the range of u.
+
+        `start` is a solution on other lattices, which saves iterations.
+        """
         scheme, times, excess = self.scheme, dict(self._times), None
         given = solved = scheme.right_side
         if problem is not None:
@@ -121,7 +124,7 @@ class Steady:
             solver = self.solver
             # The solver's accuracy is relative to |u|, which may be far more than u varies by in any one part.
             is_whole = not scheme.grid.wall.panels.loop_region.any()
-            values = solver.solve(given.rhs, accuracy if is_whole and not self.floating else 0)
+            values = solver.solve(given.rhs, accuracy if is_whole and not self.floating else 0, self._guess(start))
             if accuracy:
                 high, low = scheme.grid.extremes(values)
                 if 10 * (high - low) < max(high, -low):
@@ -145,6 +148,12 @@ class Steady:
                 solved = balanced(self.floating, given, excess)
         limits = None if self.floating else known_limits(given.problem)
         return Attempt(self, given, Fitted(scheme, solved, values, limits), excess, report)
+
+    def _guess(self, start: Nested | None) -> np.ndarray | None:
+        if start is None or self.floating:
+            return None
+        points = start.levels[0].grid.wall.scaled(*self.scheme.grid.wall.physical(self.scheme.points))
+        return np.nan_to_num(start.evaluate(points), posinf=0, neginf=0)
 
     def of_balance(self, attempt: Attempt) -> list[Finding]:
         if self.floating is None or attempt.excess is None:

@@ -34,6 +34,7 @@ ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
 MOST_PASSES = 40
+GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one does, so it is refined from the start
 
@@ -55,12 +56,13 @@ def solve_to_tolerance(
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
+    start = None
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
         h, wanted = steady.h, steady.wanted
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {steady.scheme.grids[-1].wall.h:.3g}")
-        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
+        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4), start=start)
         estimate = attempt.estimate
         checks.require_continuous(steady.scheme, tol)
         floor = _round_off(estimate, steady.scheme.grid.wall)
@@ -89,12 +91,12 @@ def solve_to_tolerance(
             h, wanted = max(for_flow.h, finest), np.concatenate([wanted, for_flow.by_places])
         else:
             local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
-            h, renewed, more = plan(
-                steady.scheme, estimate, steady.respond, aim, LOCAL_SHARE * goal * (near_misses < 3), local_order
-            )
+            enough = LOCAL_SHARE * goal * (near_misses < 3)
+            h, renewed, more = plan(steady.scheme, estimate, steady.respond, aim, enough, local_order, len(passes) == 1)
             # A step may grow again, unless that has failed before.
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             h, by_rows, wanted = max(h, finest), renewed, np.concatenate([renewed, kept, more])
+        start = attempt.u.nested if error < GOOD_START and not is_uniform else None
         steady.release()
         del steady, attempt, estimate  # room for the next
 
