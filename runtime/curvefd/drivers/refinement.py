@@ -14,7 +14,7 @@ import numpy as np
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..grid.nesting import DEMAND, demands, graded, most_levels, ranges
+from ..grid.nesting import demands, graded, most_levels, ranges
 from ..grid.wall import Wall
 from ..scheme.data import FLOW
 from ..scheme.joints import nodes_near
@@ -31,7 +31,6 @@ FIRST_AMPLIFICATION = 5.0  # on the first grid most of it is the error of patche
 ROWS_ABOUT_JOINT = 30.0  # the error from the levels about a joint, over their θ
 CORE = 5.0  # steps from a joint within which an error is the joint's own
 LEAST_CORE = 7.0  # steps of one level that the next covers about a joint
-CELLS_ABOUT_JOINT = 400  # on one level
 WORTH_A_LEVEL = 11.0  # steps; within this radius, rows have the singular functions or are too few to matter
 WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
 JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
@@ -65,8 +64,6 @@ def plan(
 
     local = _local_errors(scheme, estimate, in_core)
     joints, local = _joints(estimate, local, LOCAL_SHARE * aim)
-    if is_first and CELLS_ABOUT_JOINT * _crowded(joints) > 4 * len(scheme):
-        return Plan(wall.h / 2, np.empty(0, DEMAND), np.empty(0, DEMAND))
     is_counted = ~_in_joints_core(scheme, joints)
     sizes = _sizes(scheme, truncation * is_counted)
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal))
@@ -194,19 +191,6 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
     np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
     joints["finest"] = finest
     return joints, probes[~is_near]
-
-
-def _crowded(joints: np.ndarray) -> int:
-    """How many of the joints that ask for levels are close to another.
-
-    A patch has too few functions for them all, and that error goes with one halving, far faster than a joint's own.
-    """
-    if not (asks := joints["finest"] < joints["step"]).any():
-        return 0
-    from scipy.spatial import KDTree
-
-    apart = KDTree(joints["position"]).query(joints["position"][asks], k=2)[0][:, 1]
-    return int(np.count_nonzero(apart < LEAST_CORE * joints["step"][asks]))
 
 
 def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:

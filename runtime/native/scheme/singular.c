@@ -5,6 +5,7 @@
 #define CRACK 0.875 /* of a turn: a wider opening leaves so little outside that curved faces stray across the cut */
 #define EDGE_ON 0.98 /* of a turn: a wider opening shows no face to a point straight ahead */
 #define MOST_CHOSEN 6 /* by a row or a patch */
+#define SMOOTH 3.0 /* steps from a joint; beyond them, what polynomials miss of it falls like the ninth power */
 #define OFF_TIP 0.01 /* where a gradient is taken that has no limit at the joint */
 
 static cfd_complex unit(double angle) { return (cfd_complex){cos(angle), sin(angle)}; }
@@ -119,7 +120,8 @@ int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, dou
         const double dx = function->x - x, dy = function->y - y, distance = sqrt(dx * dx + dy * dy);
         if (!(function->uses & purpose) || distance >= function->radius + margin)
             continue;
-        const double strength = function->strength / ((1 + distance) * (1 + distance) * (1 + distance));
+        const double near = 1 + distance, far = distance * distance / (SMOOTH * SMOOTH);
+        const double strength = function->strength / (near * near * near * (1 + far * far * far));
         int k = count;
         for (; k > 0 && strengths[k - 1] < strength; k--)
             if (k < most)
