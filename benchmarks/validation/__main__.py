@@ -91,8 +91,10 @@ def closed_forms() -> str:
 def random_problems(cache: Path) -> str:
     known, rows = references.load(RANDOM_SEEDS, cache), []
     for tol in RANDOM_TOLERANCES:
-        runs = [random_cases.run(seed, tol, reference) for seed, reference in known.items()]
-        print(*runs, random_cases.summary(runs), sep="\n", flush=True)
+        runs = []
+        for seed, reference in known.items():
+            runs.append(random_cases.run(seed, tol, reference))
+            print(runs[-1], flush=True)
         solved = [run for run in runs if not run.refusal]
         worst = (f"{max(run.errors[name] for run in solved):.2f}" for name in ("values", "integral", "fluxes"))
         seconds = [run.seconds for run in solved]

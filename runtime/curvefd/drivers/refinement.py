@@ -42,7 +42,7 @@ MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
 class Plan(NamedTuple):
     h: float
-    by_rows: np.ndarray  # demands that the next estimate can make again, or improve on
+    by_rows: np.ndarray | None  # demands that the next estimate can make again, or improve on; None keeps the last
     by_places: np.ndarray  # demands that it cannot, as they remove the errors that gave them
 
 
@@ -67,9 +67,13 @@ def plan(
     is_counted = ~_in_joints_core(scheme, joints)
     sizes = _sizes(scheme, truncation * is_counted)
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal))
-    h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, bool((joints["finest"] < joints["step"]).any()))
-    wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
-    finer = np.flatnonzero(wanted < h)
+    h, by_rows = 1.0, None
+    if not shares.sum() <= aim_at_values:
+        is_refined = bool((joints["finest"] < joints["step"]).any())
+        h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, is_refined)
+        wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
+        finer = np.flatnonzero(wanted < h)
+        by_rows = _physical(wall, demands(scheme.points[finer], 0.5 * steps[finer], wanted[finer]))
 
     local = local[local["error"] > max(LOCAL_SHARE * aim, enough)]
     # An error that has outlasted some passes may not fall at all until its cause is resolved.
@@ -81,8 +85,7 @@ def plan(
         graded(local["position"], 2 / local["scale"], local_steps, h),
         _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
     ]
-    by_rows = demands(scheme.points[finer], 0.5 * steps[finer], wanted[finer])
-    return Plan(h * wall.h, _physical(wall, by_rows), _physical(wall, np.concatenate(by_places)))
+    return Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
 
 
 def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None:
@@ -107,7 +110,7 @@ def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None
         return None
     finer = np.flatnonzero(levels[best])
     by_places = demands(scheme.points[finer], steps[finer], wanted[finer])
-    return Plan(bases[best] * wall.h, by_places[:0], _physical(wall, by_places))
+    return Plan(bases[best] * wall.h, None, _physical(wall, by_places))
 
 
 def _physical(wall: Wall, wanted: np.ndarray) -> np.ndarray:

@@ -95,7 +95,8 @@ def solve_to_tolerance(
             h, renewed, more = plan(steady.scheme, estimate, steady.respond, aim, enough, local_order, len(passes) == 1)
             # A step may grow again, unless that has failed before.
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
-            h, by_rows, wanted = max(h, finest), renewed, np.concatenate([renewed, kept, more])
+            by_rows = by_rows if renewed is None else renewed
+            h, wanted = max(h, finest), np.concatenate([by_rows, kept, more])
         start = attempt.u.nested if error < GOOD_START and not is_uniform else None
         steady.release()
         del steady, attempt, estimate  # room for the next

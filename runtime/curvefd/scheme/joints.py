@@ -29,7 +29,7 @@ LARGEST_ROW_POWER, LARGEST_POWER = 3.1, 4.6
 CANCELLED = 1e-9  # what round-off leaves of divergences that cancel
 LEAST_OPENING = 0.02  # radians; a cusp counts as this
 TERMS_TRIED = np.arange(5)
-# Each power of r makes a term weaker by about the steps across the domain, between these bounds.
+# Each power of r makes a term weaker by about the steps along its sides, between these bounds.
 LEAST_DECAY, MOST_DECAY = 4.0, 50.0
 PLAIN_GAIN = 2.5  # powers of r, beyond the leading term, that patches gain between straight sides with constant a
 LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
@@ -165,7 +165,8 @@ class Joints:
             np.where(softness < STIFF, softness, 0).max(axis=0),
         )
         has_jump &= ~is_flux_before & ~is_flux_after
-        decay = float(np.clip(grid.wall.size / 2, LEAST_DECAY, MOST_DECAY))
+        longer = scale * np.maximum(self.wall.side_length[before], self.wall.side_length[after])
+        decay = np.clip(np.minimum(longer, grid.wall.size / 2), LEAST_DECAY, MOST_DECAY)
         return _series(
             joints,
             is_flux_before != is_flux_after,
@@ -183,7 +184,7 @@ def _series(
     has_jump: np.ndarray,
     is_unlike: np.ndarray,
     is_plain: np.ndarray,
-    decay: float,
+    decay: np.ndarray,
     radius: float,
 ) -> np.ndarray:
     """The leading terms at each joint."""
@@ -192,7 +193,7 @@ def _series(
     joint, term = np.nonzero(powers < LARGEST_POWER)
     functions, power = joints[joint], powers[joint, term]
     weight = np.maximum(abs(np.sin(np.pi * power)), np.where(is_unlike[joint] | (power == 0), 1, LEAST_WEIGHT))
-    functions["power"], functions["strength"] = power, weight * decay**-power
+    functions["power"], functions["strength"] = power, weight * decay[joint] ** -power
     functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
     # Refining shrinks what every term leaves beyond its radius, but for a jump, which looks the same on all levels.
     functions["radius"] = np.maximum(
@@ -206,7 +207,7 @@ def _series(
     spares["phase"] = np.resize([0, np.pi / 2], len(spares))
     # Patches go without them. Their error is then the largest, and the checks, which have them, can measure it.
     spares["uses"] = spares["uses"] & FOR_ROWS * ~is_plain[joint[leading]] | FOR_CHECKS
-    spares["strength"] /= np.where(is_plain[joint[leading]], decay**2, decay)
+    spares["strength"] /= decay[joint[leading]] ** np.where(is_plain[joint[leading]], 2, 1)
     spares["radius"] = (spares["radius"] * LEAST_DECAY ** (-2 / 7)).clip(LEAST_RADIUS, FULL_RADIUS)
     return np.concatenate([functions, spares])
 
