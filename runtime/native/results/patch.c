@@ -6,6 +6,7 @@
 #define PATCH_REACH 3.2
 #define CHECK_REACH 3.7
 #define TRUNCATION_REACH 4.2
+#define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
     cfd_local local;
@@ -120,6 +121,7 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         int64_t target = p < seen->count ? seen->target[p] : 0;
         double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (9 / (reach * reach));
         w->weight[p] = (p < seen->count) / (1 + (is_wide ? 2 * far2 : far2 * far2 * far2));
+        w->weight[p] *= is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
         w->target[p] = p >= seen->count ? 0 : target >= 0 ? known->values[target] : known->given[-1 - target];
         w->target[p] -= w->centre_value * local->applied[0][p];
     }
