@@ -1,14 +1,15 @@
 """Sixth-order finite differences for −∇·(a∇u) + b·∇u + c u = f on curved 2D domains, after Han and Sim."""
 
-from .api import assemble, solve
+from .api import assemble, modes, solve
 from .drivers.system import System
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
-from .files import load
+from .files.series import load
 from .problem.conditions import Dirichlet, Neumann, Robin
 from .problem.problem import Problem
 from .problem.samples import Samples
 from .problem.sources import PointSource
 from .problem_file import read_problem
+from .results.series import Modes
 from .results.solution import Solution
 from .shapes import (
     Arc,
@@ -42,6 +43,7 @@ __all__ = [
     "GeometryError",
     "LevelSet",
     "Loop",
+    "Modes",
     "Neumann",
     "Outline",
     "PointSource",
@@ -59,6 +61,7 @@ __all__ = [
     "System",
     "assemble",
     "load",
+    "modes",
     "read_problem",
     "read_shape",
     "solve",

@@ -17,13 +17,16 @@ from ..studies.convergence import checked_steps
 from ..support.spelling import suggestion
 from .commands import run_solve, run_study
 from .example import run_example
+from .series import USUAL_COUNT, run_modes
 from .show import run_show
 from .terminal import Terminal
 
 KINDS = ("solution", "gradient", "flux", "error", "grid")
 FORMULAS = {"integral": "its integral", "max": "its largest value, and where", "min": "its least value, and where"}
 # The values of these may begin with a minus sign.
-FREE_VALUES = [f"--{name}" for name in ("exact", "probe", "origin", "h", "tol", "steps", "along", "of", *FORMULAS)]
+FREE_VALUES = [
+    f"--{name}" for name in ("exact", "probe", "origin", "h", "tol", "steps", "along", "of", "near", *FORMULAS)
+]
 
 
 class UsageError(CurveFDError):
@@ -81,16 +84,31 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     solve("-o", "--output", metavar="OUT", help="save the solution: .npz, .vtu, .vtk or .csv; with petsc also .pvtu")
     solve("--plot", metavar="PNG", help="draw the solution: .png, .pdf, .svg or .jpg")
     solve("--kind", choices=KINDS, help="what --plot draws in place of the solution")
-    solve("--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat")
-    for name, text in FORMULAS.items():
-        solve(
-            f"--{name}", metavar="OF", action="append", default=[], help=f"for a formula in x, y, u, ux, uy, a: {text}"
-        )
-    solve("--along", metavar="X,Y:X,Y", type=_typed(_line), help="a line through points; print the flux across it")
     solve("--profile", metavar="OUT", help="save u along that line, as .csv or as a picture")
     solve("--of", metavar="OF", help="the formula that --profile takes in place of u")
-    solve("--h", type=_typed(_step), help="the grid step, such as 0.01 or 1/60")
-    solve("--tol", type=_typed(_tolerance), help="the relative error to reach, such as 1e-8; it chooses the step")
+
+    modes = command("modes", run_modes, "find the eigenvalues and the modes of a problem file")
+    modes("--count", type=int, help=f"how many; {USUAL_COUNT} unless the file says")
+    modes("--near", type=_typed(_near), help="find the eigenvalues nearest to this, not the lowest")
+    modes("--plot", metavar="PNG", help="draw the modes: .png, .pdf, .svg or .jpg")
+    for add in (modes,):
+        add("-o", "--output", metavar="OUT", help="save all the solutions: .npz, .pvd for ParaView, or .csv")
+
+    for add in (solve, modes):
+        add(
+            "--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat"
+        )
+        for name, text in FORMULAS.items():
+            add(
+                f"--{name}",
+                metavar="OF",
+                action="append",
+                default=[],
+                help=f"for a formula in x, y, u, ux, uy, a: {text}",
+            )
+        add("--along", metavar="X,Y:X,Y", type=_typed(_line), help="a line through points; print the flux across it")
+        add("--h", type=_typed(_step), help="the grid step, such as 0.01 or 1/60")
+        add("--tol", type=_typed(_tolerance), help="the relative error to reach, such as 1e-8; it chooses the step")
 
     study = command("study", run_study, "measure how the error falls with the grid step")
     study("--plot", metavar="PNG", help="draw the errors: .png, .pdf, .svg or .jpg")
@@ -103,13 +121,13 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     show("--layer", action="append", help="the layer of a drawing to read; may repeat")
     show("--gap", type=_typed(_gap), help="the widest gap to close between the lines of a drawing")
 
-    for add in (solve, study):
+    for add in (solve, modes, study):
         add("file", metavar="FILE", help="the problem file; options given here override it")
         add("--order", type=int, choices=(2, 4, 6), help="the order of the scheme")
         add("--closure", choices=CHOICES["closure"], help="the scheme at the boundary")
         add("--solver", choices=CHOICES["solver"], help="the linear solver")
         add("--origin", metavar="X,Y", type=_typed(_point), help="a point of the grid")
-    for add in (solve, study, show):
+    for add in (solve, modes, study, show):
         add("--set", metavar="NAME=VALUE", type=_setting, action="append", default=[], help="change a parameter")
         add("--json", action="store_true", help="print one JSON object in place of the text")
 
@@ -162,6 +180,10 @@ def _step(text: str) -> float:
 
 def _tolerance(text: str) -> float:
     return positive(text, "tol", "1e-8")
+
+
+def _near(text: str) -> float:
+    return number(text, "near")
 
 
 def _gap(text: str) -> float:

@@ -13,7 +13,6 @@ from ..expressions import Expression, parse
 from ..problem.fields import INSIDE
 from ..problem.options import coarse_step
 from ..problem_file import ProblemFile
-from ..problem_file.answers import Question
 from ..results.quantity import VARIABLES
 from ..shapes.panels import area
 from ..studies.convergence import Study, study
@@ -21,6 +20,8 @@ from ..support.progress import announce
 from . import summaries
 from .outputs import Outputs
 from .ranks import on_ranks
+from .reading import questions_of, read, scheme_options, solve_options
+from .series import RUNS
 from .terminal import Terminal
 
 LEVELS = 4  # grids in a study whose steps were not given
@@ -29,18 +30,18 @@ FEWEST_NODES = 400  # on the first of them
 
 def run_solve(arguments: Namespace, terminal: Terminal) -> None:
     start = time.perf_counter()
-    file = _read(arguments)
-    is_distributed = _scheme(file, arguments).get("solver") == "petsc"
+    file = read(arguments)
+    for name in file.series:
+        return RUNS[name](arguments, terminal, file)
+    is_distributed = scheme_options(file, arguments).get("solver") == "petsc"
     with on_ranks(terminal, is_distributed):
         _solve(file, arguments, terminal, start, is_distributed)
 
 
 def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: float, is_distributed: bool) -> None:
     outputs = Outputs(file.inputs, arguments.output, arguments.plot, is_distributed, arguments.profile)
-    questions, profiled = _questions(file, arguments), parse(arguments.of or "u", VARIABLES, "--of", file.parameters)
-    options = _scheme(file, arguments) | (_given(vars(arguments), "h", "tol") or _given(file.options, "h", "tol"))
-    if "refine" in file.options and ("tol" in options or "h" not in options):
-        options["refine"] = file.options["refine"]
+    questions, profiled = questions_of(file, arguments), parse(arguments.of or "u", VARIABLES, "--of", file.parameters)
+    options = solve_options(file, arguments)
     if arguments.kind is not None and arguments.plot is None:
         raise DataError("--kind says what --plot draws. Add --plot with a file's name.")
     if arguments.kind == "error" and file.problem.exact is None:
@@ -64,47 +65,17 @@ def _solve(file: ProblemFile, arguments: Namespace, terminal: Terminal, start: f
 
 
 def run_study(arguments: Namespace, terminal: Terminal) -> None:
-    file = _read(arguments)
+    file = read(arguments)
     outputs = Outputs(file.inputs, None, arguments.plot)
     try:
         exact = None if arguments.exact is None else parse(arguments.exact, INSIDE, "exact", file.parameters)
-        result = _study(file, arguments.steps or file.steps, exact, _scheme(file, arguments))
+        result = _study(file, arguments.steps or file.steps, exact, scheme_options(file, arguments))
     except CurveFDError as error:
         raise type(error)(f"{arguments.file}: {error}") from None
     with outputs.writing(result) as written:
         facts = summaries.of_study(result) | {"files": written, "warnings": terminal.warnings}
         text = "\n".join([str(result), *(f"\nWrote {path}" for path in written)])
         terminal.show(summaries.as_json(facts) if arguments.json else text)
-
-
-def _read(arguments: Namespace) -> ProblemFile:
-    announce("reading")
-    return ProblemFile(arguments.file, dict(arguments.set))
-
-
-def _questions(file: ProblemFile, arguments: Namespace) -> list[Question]:
-    """The file's, and then those of the flags."""
-    if arguments.profile is not None and arguments.along is None:
-        raise DataError("--profile needs a line. Add one, as in --along 0,0:1,0.")
-    if arguments.of is not None and arguments.profile is None:
-        raise DataError("--of says what --profile saves. Add --profile with a file's name.")
-    questions = list(file.questions)
-    for kind in ("integral", "max", "min"):
-        for text in getattr(arguments, kind):
-            formula = parse(text, VARIABLES, f"--{kind}", file.parameters)
-            questions.append(Question(f"{kind} of {' '.join(text.split())}", kind, {"of": formula}))
-    if arguments.along is not None:
-        questions.append(Question("flux across the line", "flux", {"along": arguments.along}))
-    return questions
-
-
-def _given(values: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: values[name] for name in names if values.get(name) is not None}
-
-
-def _scheme(file: ProblemFile, arguments: Namespace) -> dict[str, Any]:
-    names = "order", "closure", "origin", "solver"
-    return _given(file.options, *names) | _given(vars(arguments), *names)
 
 
 def _study(file: ProblemFile, steps: list[float] | None, exact: Expression | None, options: dict[str, Any]) -> Study:

@@ -13,7 +13,9 @@ from typing import Any
 from ..errors import CurveFDError, DataError
 from ..files import writer_for
 from ..files.atomic import atomic_write, path_text
+from ..files.series import series_writer_for
 from ..results.profile import Profile
+from ..results.series import Evolution, Series
 from ..support.progress import announce
 from .interrupts import writing
 
@@ -21,6 +23,8 @@ PICTURES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
 class Outputs:
+    pictures: tuple[str, ...] = PICTURES
+
     def __init__(
         self,
         inputs: list[Path],
@@ -40,11 +44,14 @@ class Outputs:
             if os.path.exists(path) and any(os.path.samefile(path, source) for source in inputs):
                 raise DataError(f"{path} is an input of this problem, and would be overwritten. Choose another name.")
         if data is not None and not self.in_pieces:
-            writer_for(data)
-        if picture is not None and not picture.lower().endswith(PICTURES):
-            raise DataError(f"Cannot tell the format of {picture!r}. End it in one of {', '.join(PICTURES)}.")
+            self._check_format(data)
+        if picture is not None and not picture.lower().endswith(self.pictures):
+            raise DataError(f"Cannot tell the format of {picture!r}. End it in one of {', '.join(self.pictures)}.")
         for path in paths:
             _check_writable(path)
+
+    def _check_format(self, path: str) -> None:
+        writer_for(path)
 
     @contextmanager
     def writing(self, result: Any, *plot_arguments: str, profile: Profile | None = None) -> Iterator[list[str]]:
@@ -81,6 +88,15 @@ class Outputs:
             raise failure
 
 
+class SeriesOutputs(Outputs):
+    def __init__(self, inputs: list[Path], data: str | None, picture: str | None, can_move: bool) -> None:
+        self.pictures = (*PICTURES, ".gif") if can_move else PICTURES
+        super().__init__(inputs, data, picture)
+
+    def _check_format(self, path: str) -> None:
+        series_writer_for(path)
+
+
 def write_new_text(path: Path, text: str) -> None:
     """Write a file, unless one that differs is there already."""
     content = text.encode()
@@ -113,7 +129,16 @@ def _draw(path: str, result: Any, *plot_arguments: str) -> None:
     from matplotlib.figure import Figure  # not pyplot, which would look for a display
 
     figure, picture = Figure(layout="compressed"), BytesIO()
-    result.plot(*plot_arguments, ax=figure.subplots())
-    figure.savefig(picture, format=path.rpartition(".")[2].lower(), dpi=150, bbox_inches="tight")
+    if isinstance(result, Evolution) and path.lower().endswith(".gif"):
+        from ..plots.series import animate
+
+        with tempfile.TemporaryDirectory() as folder:  # matplotlib writes an animation only to a path
+            animate(result, figure, 4.0, {}).save(draft := Path(folder, "u.gif"), writer="pillow", dpi=100)
+            picture.write(draft.read_bytes())
+    else:
+        result.plot(
+            *plot_arguments, **({"figure": figure} if isinstance(result, Series) else {"ax": figure.subplots()})
+        )
+        figure.savefig(picture, format=path.rpartition(".")[2].lower(), dpi=150, bbox_inches="tight")
     with writing, atomic_write(path) as file:
         file.write(picture.getbuffer())

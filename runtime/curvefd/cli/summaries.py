@@ -22,23 +22,29 @@ WIDEST_LABEL = 40  # a longer one pushes only its own value to the right
 
 
 def of_solution(problem: Problem, u: Solution, probes: list[tuple[float, float]]) -> dict[str, Any]:
-    counts = [len(conditions) for conditions in problem.conditions]
-    fluxes = [u.flux(k) for k in range(len(counts))]
     return {
         "unknowns": u.report.unknowns,
         "h": u.h,
         "order": u.report.order,
         "closure": u.report.closure,
         "solver": u.report.solver,
+        **of_state(problem, u),
+        "probes": [{"x": x, "y": y, "u": u(x, y)} for x, y in probes],
+        "error_estimate": u.error_estimate,
+        "error": None if problem.exact is None else value_errors(problem, u, problem.exact).relative[-1],
+    }
+
+
+def of_state(problem: Problem, u: Solution) -> dict[str, Any]:
+    counts = [len(conditions) for conditions in problem.conditions]
+    fluxes = [u.flux(k) for k in range(len(counts))]
+    return {
         "min": -u._grid.comm.max(-u.values.min(initial=np.inf)),
         "max": u._grid.comm.max(u.values.max(initial=-np.inf)),
         "integral": u.integral(),
         "fluxes": fluxes,
         "piece_fluxes": [[u.flux(k, p) for p in range(n)] if n > 1 else [fluxes[k]] for k, n in enumerate(counts)],
         "named_fluxes": {name: u.flux(name) for name in problem.domain.names},
-        "probes": [{"x": x, "y": y, "u": u(x, y)} for x, y in probes],
-        "error_estimate": u.error_estimate,
-        "error": None if problem.exact is None else value_errors(problem, u, problem.exact).relative[-1],
     }
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from ..api import as_features
 from ..problem.fields import INSIDE, as_field
@@ -19,6 +19,7 @@ from .conditions import read_conditions, stated_conditions
 from .entry import Document, Entry
 from .fields import read_field
 from .parameters import read_parameters
+from .series import KEYS, read_argument
 from .shapes import CONDITIONS, read_domain
 
 CHOICES = {"closure": ("collocation", "taylor"), "solver": ("auto", "direct", "multigrid", "petsc")}
@@ -29,22 +30,35 @@ TABLES = {
     "conditions": (),
     "sources": ("point", "strength"),
     "solve": ("h", "tol", "refine", "order", "closure", "origin", "solver"),
+    **KEYS,
     "answers": (),
     "study": ("steps",),
 }
 
 
+class SolveOptions(TypedDict, total=False):
+    h: float
+    tol: float
+    refine: Sequence[tuple[float, float, float]]
+    order: int
+    closure: str
+    origin: tuple[float, float]
+    solver: str
+
+
 def read_problem(
     path: str | os.PathLike[str], parameters: Mapping[str, float | str] | None = None
-) -> tuple[Problem, dict[str, Any]]:
+) -> tuple[Problem, SolveOptions]:
     """The problem in a problem file, and the options in its [solve] table, for `solve(problem, **options)`.
+
+    If the file has a [modes] or an [evolve] table, the options hold its keys too, and are for that function.
 
     Args:
         path: the TOML file.
         parameters: numbers or constant expressions that replace some of those in its [parameters] table.
     """
     file = ProblemFile(path, parameters)
-    return file.problem, file.options
+    return file.problem, cast(SolveOptions, file.options | next(iter(file.series.values()), {}))
 
 
 class ProblemFile:
@@ -53,6 +67,9 @@ class ProblemFile:
         self.parameters = top.document.parameters
         equation, solve, study = (_table(top, name) for name in ("equation", "solve", "study"))
         self.options = {key: _option(solve[key]) for key in solve.value}
+        top.one_of(KEYS)
+        tables = {name: _table(top, name) for name in KEYS if name in top}
+        self.series = {name: {key: read_argument(table[key]) for key in table.value} for name, table in tables.items()}
         self.steps = _steps(study["steps"]) if "steps" in study else None
         self.problem = _problem(equation, _boundaries(top), top)
         self.questions = read_questions(top, self.problem.domain)
@@ -96,7 +113,7 @@ def _check_placement(table: Entry, name: str | None) -> None:
     """A key of another table is no misspelling: its heading is missing."""
     for home, keys in TABLES.items():
         for key in table.value:
-            if key in keys and home != name:
+            if key in keys and key not in TABLES.get(name or "", ()):
                 heading = f"[[{home}]]" if home in ("boundary", "sources") else f"[{home}]"
                 table[key].fail(f"The key {key!r} belongs under the heading {heading}. Move it there.")
 

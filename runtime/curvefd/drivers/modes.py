@@ -1,0 +1,261 @@
+"""L u = λ w u, as A u = λ M u. Each mode then solves the steady equation with c − λ w, and is judged as such."""
+
+from __future__ import annotations
+
+import copy
+import dataclasses
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+
+import numpy as np
+
+from .. import checks
+from ..checks import Estimate
+from ..checks.at_nodes import estimate_at_nodes
+from ..checks.finding import WORTH_A_WARNING
+from ..errors import DataError, ResolutionError, SolverError, rounded_down, warn
+from ..problem.breaks import split_at_breaks
+from ..problem.derived import derived, positive_values
+from ..problem.fields import Field
+from ..problem.options import Options, coarse_step, perimeter
+from ..problem.problem import Problem, with_data
+from ..results.flux import WallQuadrature
+from ..results.nested import Fitted
+from ..results.nodal import Products
+from ..results.series import Modes
+from ..results.solution import Solution
+from ..results.solved import Solved
+from ..scheme.data import FLOW, Data
+from ..scheme.mass import ALL_WALLS, mass_matrix
+from ..scheme.scheme import RightSide
+from ..shapes.panels import area
+from ..solvers.eigen import dominant_eigenpairs
+from ..solvers.shifted import ShiftedSolver
+from ..support.progress import announce, stage
+from .pencil import Judged, Pencil, features_of, merged, to_tolerance
+from .steady import ROUGHLY, Attempt
+from .tolerance import ACCEPTED, FIRST_UNKNOWNS
+
+NODES_PER_MODE = 6  # with fewer, the highest modes have under four nodes to a wave
+FIRST_PHASE = 0.5  # radians per step in the highest mode, on the first grid
+CLUSTER = 1e-3  # eigenvalues this close, relatively, have vectors that the grid's error turns out of true
+COMPLEX = 1e-3  # a relative imaginary part that is not the grid's doing
+SMALL = 1e-2  # of the natural unit of λ. Smaller eigenvalues have their errors measured against that much
+UNCANCELLED = 0.2  # the share of an eigenvalue's error without signs that is added, as estimates may cancel by chance
+MOST_LOWERINGS = 12
+PLANNED_FOR = 4  # modes whose singular terms guide the refinement of joints
+AT_ONCE = 16  # modes that are fitted together
+
+
+@dataclass(frozen=True)
+class Request:
+    count: int
+    weight: Field
+    near: float | None
+
+
+def find_modes(
+    problem: Problem, request: Request, h: float | None, tol: float | None, options: Options, features: np.ndarray
+) -> Modes:
+    problem = with_data(problem, f=0, g=0)
+    problem.sources = ()
+    problem = split_at_breaks(problem)
+    if tol is None:
+        assert h is not None
+        eigen = Eigen(request, problem, h, options)
+        attempt = eigen.attempt()
+        found = eigen.finish(attempt, eigen.judge(attempt))
+        for text in found.report.warnings:
+            warn(text)
+        return found
+    panels = problem.domain.panels
+    # By Weyl's law with its boundary term, so many modes have a wavenumber below this.
+    length, size = perimeter(panels), area(panels)
+    wavenumber = (length + math.sqrt(length**2 + 16 * math.pi * size * request.count)) / (2 * size)
+    h = min(h or min(coarse_step(panels), math.sqrt(size / FIRST_UNKNOWNS)), FIRST_PHASE / wavenumber)
+    features = np.concatenate([features, features_of(problem, [request.weight], h)])
+    return to_tolerance(partial(Eigen, request), problem, tol, h, options, features)
+
+
+class Eigen(Pencil):
+    def __init__(
+        self, request: Request, problem: Problem, h: float, options: Options, wanted: np.ndarray | None = None
+    ) -> None:
+        super().__init__(problem, h, options, wanted)
+        self.request, count = request, len(self.scheme)
+        if count < NODES_PER_MODE * request.count:
+            better = rounded_down(h * math.sqrt(count / (50 * request.count)))
+            raise ResolutionError(
+                f"h = {h:.3g} gives {count} nodes, too few for {request.count} modes. Try h = {better:g}, or tol=.",
+                better,
+            )
+        self.weights = positive_values(request.weight, *self.places)
+        a, c = problem.a(*self.places), problem.c(*self.places)
+        self.unit = float((a / self.weights).min()) / (self.scheme.grid.wall.size * h) ** 2  # of λ
+        self._lowest = float((c / self.weights).min())
+        if request.near is not None:
+            phase = h * math.sqrt((((request.near * self.weights - c) / a) / self.scheme.scales**2).max(initial=0))
+            if phase > (1.5 if options.tol is None else FIRST_PHASE):
+                better = rounded_down(h * FIRST_PHASE / phase)
+                raise ResolutionError(
+                    f"h = {h:.3g} cannot follow the modes near {request.near:.6g}. Try h = {better:g}, or tol=.", better
+                )
+        with stage(self._times, "mass matrix"):
+            self.mass = mass_matrix(self.scheme, request.weight, ALL_WALLS)[:, :count]
+
+    @cached_property
+    def _below(self) -> tuple[float, ShiftedSolver]:
+        """A shift below all eigenvalues, and its solver."""
+        levels = self.scheme.levels
+        shift = self._lowest - self.unit * any(level.conditions.has_flux for level in levels)
+        method = "direct" if self.problem.b else None
+        for lowering in range(1, MOST_LOWERINGS + 1):
+            solver = self.shifted(-shift * self.mass if shift else None, method)
+            if all(level.conditions.level.min(initial=0) >= 0 for level in levels):
+                return shift, solver
+            # A negative alpha lowers them. Only below the lowest does a positive source give a positive u.
+            response = solver.solve(self.mass @ np.ones(len(self.scheme)))
+            if response.min() > 0:
+                return shift, solver
+            shift, method = self._lowest - self.unit * 4.0**lowering, "direct"
+        raise SolverError(
+            "No bound below the eigenvalues was found, as alpha is so negative. Give near=, or a finer h."
+        )
+
+    def respond(self, rhs: np.ndarray) -> np.ndarray:
+        return self._below[1].solve(rhs, ROUGHLY)
+
+    def release(self) -> None:
+        self.__dict__.pop("_below", None)
+
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+        with stage(self._times, "eigenvalues"):
+            values, self.vectors, duals, solver = self._eigenpairs(accuracy)
+        self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)
+        self._require_real(values, sizes)
+        if self.floating:  # a constant is a mode of each such region
+            self.eigenvalues[abs(values) < 1e-7 * self.unit] = 0
+        self.wall = WallQuadrature(self.problem, self.scheme.grids)
+        with stage(self._times, "checks"):
+            self._sides = [self._right_side(value) for value in self.eigenvalues]
+            estimates = [self._at_nodes(k) for k in range(len(values))]
+            # What a mode's error has along the mode itself is the eigenvalue's error, relative to λ less the shift.
+            nodal, lever = np.column_stack([part.nodal for part in estimates]), values.real - self._below[0]
+            self._shares = duals.T @ nodal
+            errors = abs(np.diag(self._shares)) + UNCANCELLED * abs(duals * nodal).sum(axis=0)
+            self.errors = (errors * lever + abs(values.imag)) / sizes * (self.eigenvalues != 0)
+            worst = np.argsort(-self.errors)[:PLANNED_FOR]
+            if self.options.tol is not None and not self.errors.max() <= ACCEPTED * self.options.tol:
+                for k in worst:
+                    estimates[k] = self._everywhere(k, estimates[k])
+            estimate = merged(estimates, self.errors, self.respond)
+        images = self.stiffness @ self.vectors - self.mass @ self.vectors * self.eigenvalues
+        report = self.report(f"Arnoldi, {solver.method}", solver.solves, float(abs(images).max()))
+        return Judged(self, self._sides[0], self._fitted(0), None, report, estimate)
+
+    def _eigenpairs(self, accuracy: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, ShiftedSolver]:
+        """Ascending eigenvalues, their vectors with a peak of 1, the vectors' dual basis, and the solver."""
+        count, near, size = self.request.count, self.request.near, len(self.scheme)
+        shift, solver = self._below
+        if near is not None and near > shift:
+            shift = near - SMALL * self.unit  # near itself may well be an eigenvalue
+            solver, count = self.shifted(-shift * self.mass, "direct"), count + 2
+        accuracy = min(accuracy, 1e-9)
+        inverses, vectors = dominant_eigenpairs(lambda v: solver.solve(self.mass @ v, accuracy), size, count, accuracy)
+        values = shift + 1 / inverses
+        vectors /= vectors[abs(vectors).argmax(axis=0), np.arange(len(values))]
+        if self.problem.b:
+            transposed = self.mass.T.tocsr()
+            duals = dominant_eigenpairs(lambda v: transposed @ solver.solve_transposed(v), size, count + 1, accuracy)[1]
+        else:
+            duals = vectors * (self.areas * self.weights)[:, None]
+        duals = duals @ np.linalg.pinv(vectors.T @ duals, 1e-13)
+        kept = np.argsort(abs(values.real - (shift if near is None else near)), kind="stable")[: self.request.count]
+        kept = kept[np.argsort(values.real[kept], kind="stable")]
+        return values[kept], vectors[:, kept], duals[:, kept], solver
+
+    def _require_real(self, values: np.ndarray, sizes: np.ndarray) -> None:
+        is_complex = abs(values.imag) > COMPLEX * sizes
+        if not (self.problem.b and is_complex.any()):
+            return
+        peclet = np.hypot(*(self.scheme.field(row) for row in range(FLOW.start, FLOW.stop))).max()
+        if peclet < 1 or self.options.tol is None:
+            k = int(is_complex.argmax())
+            advice = f"Ask for {k}, or leave out b." if k and self.request.near is None else "Leave out b."
+            raise DataError(
+                f"With this flow b, mode {k} has the complex eigenvalue {values[k].real:.5g} ± "
+                f"{abs(values[k].imag):.3g}i, and modes() gives only real ones. {advice}"
+            )
+
+    def _right_side(self, eigenvalue: float) -> RightSide:
+        """What the patches of a mode are fitted to."""
+        given, problem = self.scheme.right_side, copy.copy(self.problem)
+        problem.c = derived("c − λ × weight", lambda c, w: c - eigenvalue * w, problem.c, self.request.weight)
+        pairs = zip(given.levels, self.scheme.grids, strict=True)
+        return dataclasses.replace(
+            given, problem=problem, levels=[old._replace(data=Data(problem, grid)) for old, grid in pairs]
+        )
+
+    def _fitted(self, k: int) -> Fitted:
+        return Fitted(self.scheme, self._sides[k], self.vectors[:, k].copy())
+
+    def _at_nodes(self, k: int) -> Estimate:
+        announce(f"checking mode {k + 1} of {len(self.eigenvalues)}")
+        return estimate_at_nodes(self.scheme, self._fitted(k), self.respond)
+
+    def _everywhere(self, k: int, at_nodes: Estimate) -> Estimate:
+        whole = checks.estimate_error(self.scheme, self._fitted(k), self.wall, lambda _: at_nodes.nodal)
+        return dataclasses.replace(whole, truncation=at_nodes.truncation)
+
+    def judge(self, attempt: Attempt) -> list[str]:
+        warnings = self.certain_findings()
+        if not self.errors.max() <= WORTH_A_WARNING:
+            k = int(np.argmax(~(self.errors <= WORTH_A_WARNING)))
+            warnings.append(
+                f"h = {self.h:.3g} does not resolve mode {k}: the eigenvalues have relative errors of up to about "
+                f"{self.errors.max():.0e}. Try h = {self.h / 2:.3g}, or tol= in place of h."
+            )
+        return warnings
+
+    def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Modes:  # type: ignore[override]
+        report = dataclasses.replace(attempt.report, warnings=warnings)
+        gaps = np.diff(self.eigenvalues) / np.maximum(abs(self.eigenvalues[1:]), self.unit)
+        close = 1e-9 + 10 * self.errors.max() if self.problem.b else max(CLUSTER, 10 * self.errors.max())
+        clusters = np.split(np.arange(len(self.eigenvalues)), np.flatnonzero(gaps > min(close, 10 * CLUSTER)) + 1)
+        with stage(self._times, "normalising"):
+            turned = self._orthonormal(clusters)
+        items = []
+        for cluster in clusters:
+            error = cache(partial(self._function_error, cluster))
+            for k in cluster:
+                u = Fitted(self.scheme, self._sides[k], turned[k])
+                items.append(Solution(Solved(self.scheme, self._sides[k].problem, u, lambda: self.wall, error), report))
+        self.release()
+        return Modes(items, self.eigenvalues, np.maximum(self.errors, np.finfo(float).eps), report)
+
+    def _function_error(self, cluster: np.ndarray) -> float:
+        """Of the modes themselves. What their error has along another mode grows as the eigenvalues draw together."""
+        others, worst = np.setdiff1d(np.arange(len(self.eigenvalues)), cluster), 0.0
+        for k in cluster:
+            value, estimate = self.eigenvalues[k], self._everywhere(k, self._at_nodes(k))
+            gains = (value - self._below[0]) / (self.eigenvalues[others] - value)
+            mixed = self.vectors[:, others] @ (gains * self._shares[others, k])
+            worst = max(worst, estimate.values + abs(mixed).max() / estimate.spread)
+        return worst
+
+    def _orthonormal(self, clusters: list[np.ndarray]) -> np.ndarray:
+        """The vectors as rows, turned as little as will make each cluster orthonormal."""
+        products, turned = Products(self.scheme, self.request.weight), self.vectors.T.copy()
+        batches = itertools.groupby(clusters, lambda cluster: cluster[0] // AT_ONCE)
+        for batch in (list(batch) for _, batch in batches):
+            first = batch[0][0]
+            integral = products.of(turned[first : batch[-1][-1] + 1].copy())
+            for cluster in batch:
+                gram = np.zeros((len(cluster), len(cluster)))
+                for i, j in zip(*np.tril_indices(len(cluster)), strict=True):
+                    gram[i, j] = integral(cluster[i] - first, cluster[j] - first)
+                sizes, axes = np.linalg.eigh(gram)
+                turned[cluster] = (axes / np.sqrt(sizes)) @ axes.T @ turned[cluster]
+        return turned * np.sign(turned[np.arange(len(turned)), abs(turned).argmax(axis=1)])[:, None]

@@ -1,0 +1,138 @@
+"""What modes, time steps and nonlinear terms share: A with other terms added, and one estimate for many functions."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+import scipy.sparse
+
+from ..checks import Estimate
+from ..checks.estimate import Response
+from ..errors import DataError
+from ..problem.features import narrow_features
+from ..problem.fields import Field
+from ..problem.options import Options
+from ..problem.problem import Problem
+from ..results.report import Report
+from ..solvers.shifted import ShiftedSolver
+from .steady import Attempt, Steady
+from .tolerance import solve_to_tolerance
+
+
+class Pencil(Steady):
+    """A scheme whose matrix is used with other terms added."""
+
+    @cached_property
+    def stiffness(self) -> scipy.sparse.csr_matrix:
+        return self.scheme.matrix.to_csr()
+
+    @cached_property
+    def places(self) -> tuple[np.ndarray, np.ndarray]:
+        """x and y of the unknowns."""
+        return self.scheme.grid.wall.physical(self.scheme.points)
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        """Of the unknowns' cells. As a quadrature they are only good for estimates."""
+        return (self.h / self.scheme.scales) ** 2
+
+    def shifted(self, addition: scipy.sparse.csr_matrix | None, method: str | None = None) -> ShiftedSolver:
+        total = self.stiffness if addition is None else self.stiffness + addition
+        return ShiftedSolver(self.scheme.matrix, total, method or self.options.solver)
+
+    def report(self, solver: str, iterations: int, residual: float) -> Report:
+        scheme = self.scheme
+        return Report(
+            unknowns=len(scheme),
+            h=self.h,
+            order=self.options.order,
+            closure=self.options.closure,
+            rows=scheme.row_counts(),
+            fallbacks=scheme.fallbacks(),
+            solver=solver,
+            iterations=iterations,
+            residual=residual,
+            m_matrix=False,  # a mass matrix has entries of both signs
+            times=self._times,
+            levels=len(scheme.grids),
+        )
+
+    def certain_findings(self) -> list[str]:
+        return [finding.text for finding in self._passage_findings if finding.is_certain]
+
+
+@dataclass
+class Judged(Attempt):
+    """An attempt whose estimate is made by its driver."""
+
+    found: Estimate
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return self.found
+
+
+@dataclass
+class _Maker:
+    make: Callable[..., Steady]
+    finest_step = staticmethod(Steady.finest_step)
+
+    def __call__(self, *arguments: Any) -> Steady:
+        return self.make(*arguments)
+
+
+def to_tolerance(
+    make: Callable[..., Steady], problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
+) -> Any:
+    """What `finish` gives on the first lattices that are good enough. `make` takes the arguments of `Steady`."""
+    return solve_to_tolerance(cast("type[Steady]", _Maker(make)), problem, tol, h, options, features)
+
+
+def features_of(problem: Problem, fields: Sequence[Field], h: float) -> np.ndarray:
+    """x, y and the size of the narrow features of fields that are no part of the problem."""
+    found = [narrow_features(Problem(problem.domain, f=field), h) for field in fields if field.constant is None]
+    return np.concatenate([np.empty((0, 3)), *(np.column_stack([part.x, part.y, part.size]) for part in found)])
+
+
+def require_serial_collocation(options: Options, what: str) -> None:
+    if options.solver == "petsc":
+        raise DataError(f'solver="petsc" solves only steady linear problems, so it cannot do {what}. Leave it out.')
+    if options.closure == "taylor":
+        raise DataError(f'closure="taylor" has no mass matrix, so it cannot do {what}. Use "collocation", the default.')
+
+
+def merged(estimates: Sequence[Estimate], errors: Sequence[float], respond: Response) -> Estimate:
+    """An estimate to plan lattices by that suit several functions, each of which counts as having its given error."""
+    first, rows = estimates[0], np.arange(len(estimates[0].truncation))
+    factors = [error / (part.values * part.spread or np.inf) for part, error in zip(estimates, errors, strict=True)]
+    truncation, misfit, probes, terms = np.zeros(len(rows)), np.zeros(len(rows)), [], []
+    for part, factor in zip(estimates, factors, strict=True):
+        # Its own errors at the nodes may have come from another response.
+        gain = abs(part.nodal).max() / (abs(respond(part.truncation * part.diagonal)).max() or np.inf)
+        own = factor * gain * part.truncation
+        truncation, misfit = (
+            np.where(abs(own) > abs(truncation), own, truncation),
+            np.maximum(misfit, factor * part.misfit),
+        )
+        probes.append(part.probes[factor * part.probes["error"] > 1e-6 * max(errors)])
+        terms.append(part.terms.copy())
+        probes[-1]["error"] *= factor
+        terms[-1]["amplitude"] *= factor
+    return dataclasses.replace(
+        first,
+        spread=1.0,
+        largest=1.0,
+        values=float(np.max(errors)),
+        integral=0.0,
+        flux=0.0,
+        truncation=truncation,
+        misfit=misfit,
+        probes=np.concatenate(probes),
+        flux_probes=first.flux_probes[:0],
+        terms=np.concatenate(terms),
+    )

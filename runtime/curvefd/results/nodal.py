@@ -1,0 +1,120 @@
+"""Functions on the domain from fields that are known only at the nodes and on the wall (see nodal_fit.h)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from ..problem.fields import Field
+from ..problem.problem import Problem
+from ..scheme.data import JET, SOURCE, TERMS, Data
+from ..scheme.mass import ALL_WALLS, wall_starts
+from ..scheme.scheme import Scheme
+from ..scheme.sources import SINGULAR
+from ..support import kernels
+from .interpolant import Interpolant, choose_anchors
+from .nested import Nested
+from .patches import Patches, polynomial_patches
+
+SMOOTH = np.empty(0, SINGULAR)
+CHUNK = 1 << 14  # fits per call, so that Ctrl-C is heard
+
+
+class NodalFunctions:
+    """A function is its values at the unknowns, with a polynomial at each anchor of each level."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+        self.anchors = [choose_anchors(grid, SMOOTH) for grid in scheme.grids]
+        self.centres = [
+            np.concatenate([grid.nodes, grid.wall.points["position"]])[anchors]
+            for grid, anchors in zip(scheme.grids, self.anchors, strict=True)
+        ]
+
+    def fitted(self, fields: np.ndarray, walls: int) -> list[np.ndarray]:
+        """For each level, (fields, anchors, TERMS). A field is a row, laid out as for the mass matrix."""
+        starts, found = wall_starts(self.scheme), []
+        for number, (level, centres) in enumerate(zip(self.scheme.levels, self.centres, strict=True)):
+            values = np.array([level.grid.pick(field) for field in fields])
+            given, parts = np.ascontiguousarray(fields[:, starts[number] : starts[number + 1]]), []
+            for start in range(0, max(len(centres), 1), CHUNK):
+                at = centres[start : start + CHUNK]
+                parts.append(polynomials := np.empty((len(fields), len(at), TERMS)))
+                if not kernels.call(
+                    "nodal_polynomials",
+                    grid=level.grid.struct,
+                    conditions=level.conditions.struct,
+                    walls=walls,
+                    fields=len(fields),
+                    values=values,
+                    given=given,
+                    n=len(at),
+                    centres=at,
+                    polynomials=polynomials,
+                ):
+                    raise MemoryError
+            found.append(np.concatenate(parts, axis=1))
+        return found
+
+    def sampled(self, field: Field) -> tuple[np.ndarray, list[np.ndarray]]:
+        """The values and the polynomials of a field that can be read anywhere."""
+        problem, values, polynomials = Problem(self.scheme.right_side.problem.domain, f=field), [], []
+        for grid, centres in zip(self.scheme.grids, self.centres, strict=True):
+            data, factor = Data(problem, grid), -1 / grid.wall.h**2
+            values.append(factor * data.samples[SOURCE])
+            polynomials.append(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]))
+        return self.scheme.by_row(values), polynomials
+
+    def nested(self, values: np.ndarray, polynomials: Sequence[np.ndarray]) -> Nested:
+        levels = []
+        for grid, anchors, own in zip(self.scheme.grids, self.anchors, polynomials, strict=True):
+            level = Interpolant(grid, np.ascontiguousarray(grid.pick(values)), SMOOTH, anchors, _all_of(own))
+            level.fit(anchors)
+            levels.append(level)
+        return Nested(levels)
+
+
+def _all_of(polynomials: np.ndarray) -> Callable[[np.ndarray], Patches]:
+    return lambda centres: polynomial_patches(polynomials)
+
+
+class Products:
+    """∫ weight u v, for functions that meet the wall's conditions with zero data."""
+
+    def __init__(self, scheme: Scheme, weight: Field) -> None:
+        self._functions, self._constant = NodalFunctions(scheme), weight.constant
+        self._weight = None if self._constant else self._functions.sampled(weight)
+
+    def of(self, values: np.ndarray) -> Callable[[int, int], float]:
+        """Gives the integral for any two rows of values."""
+        functions, scheme = self._functions, self._functions.scheme
+        fitted = functions.fitted(np.pad(values, [(0, 0), (0, wall_starts(scheme)[-1] - len(scheme))]), ALL_WALLS)
+
+        def integral(i: int, j: int) -> float:
+            product, polynomials = values[i] * values[j], [_product(level[i], level[j]) for level in fitted]
+            if self._weight is not None:
+                product, polynomials = product * self._weight[0], list(map(_product, polynomials, self._weight[1]))
+            return functions.nested(product, polynomials).integral() * scheme.grid.wall.h**2 * (self._constant or 1)
+
+        return integral
+
+
+def _product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Of polynomials, cut off at their own degree."""
+    first, second = np.ascontiguousarray(first.T), np.ascontiguousarray(second.T)
+    product = np.zeros_like(first)
+    for factor, places in zip(first, _product_terms(), strict=True):
+        product[places] += factor * second[: len(places)]
+    return product.T
+
+
+@cache
+def _product_terms() -> list[np.ndarray]:
+    """For each term, where its products with the first few terms go."""
+    highest = kernels.constant("DEGREE")
+    degree, j = np.array([(d, j) for d in range(highest + 1) for j in range(d + 1)]).T
+    return [
+        ((degree + d) * (degree + d + 1) // 2 + j + k)[degree + d <= highest] for d, k in zip(degree, j, strict=True)
+    ]

@@ -1,0 +1,85 @@
+"""The mass matrix: the scheme's right side for a source that is known only at the nodes and on the wall.
+
+Such a field is one vector: its values at the unknowns, and then a datum for each wall point of each level.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import scipy.sparse
+
+from ..problem.fields import Field
+from ..problem.problem import with_data
+from ..support import kernels
+from .data import JET
+from .scheme import Scheme
+
+WIDTH = kernels.constant("MASS_WIDTH")
+NO_WALL, VALUE_WALLS, ALL_WALLS = (kernels.constant(name) for name in ("NO_WALL", "VALUE_WALLS", "ALL_WALLS"))
+CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
+
+Block = tuple[int, np.ndarray, np.ndarray, np.ndarray]  # a level's number, some rows, and their targets and weights
+
+
+def wall_starts(scheme: Scheme) -> np.ndarray:
+    """Where each level's wall points begin in a field's vector, and then its length."""
+    return np.cumsum([len(scheme), *(len(level.conditions.points) for level in scheme.levels)])
+
+
+def on_fields(scheme: Scheme, count: int, blocks: Iterable[Block]) -> scipy.sparse.csr_matrix:
+    """The matrix of `count` rows that acts on a field's vector. Target −1 − k is its level's wall point k."""
+    starts, rows, columns, values = wall_starts(scheme), [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
+    for number, own_rows, targets, weights in blocks:
+        is_used = weights != 0
+        targets = targets[is_used]
+        found, is_node = starts[number] - 1 - targets, targets >= 0
+        found[is_node] = scheme.levels[number].grid.unknowns(targets[is_node])
+        rows.append(np.repeat(own_rows, is_used.sum(axis=1)))
+        columns.append(found)
+        values.append(weights[is_used])
+    entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+    return scipy.sparse.csr_matrix(entries, shape=(count, starts[-1]))
+
+
+def mass_matrix(scheme: Scheme, weight: Field, walls: int) -> scipy.sparse.csr_matrix:
+    """From a field v to the right side for f = weight × v. `walls` says where its wall data are known."""
+    return on_fields(scheme, len(scheme), _mass_rows(scheme, weight, walls))
+
+
+def _mass_rows(scheme: Scheme, weight: Field, walls: int) -> Iterable[Block]:
+    weighted = with_data(scheme.right_side.problem, f=weight)
+    for number, level in enumerate(scheme.levels):
+        grid, data, closure = level.grid, level.sampled.data.with_source(weighted), level.collocation
+        for nodes, moments in ((np.flatnonzero(level.has_interior_row()), None), (closure.nodes, closure._moments)):
+            for start in range(0, len(nodes), CHUNK):
+                part = slice(start, start + CHUNK)
+                count = len(nodes[part])
+                targets, weights = np.empty((count, WIDTH), np.int64), np.empty((count, WIDTH))
+                if not kernels.call(
+                    "mass_rows",
+                    data=data.struct,
+                    conditions=level.conditions.struct,
+                    walls=walls,
+                    order=scheme.options.order,
+                    diamond=_diamond(),
+                    n=count,
+                    points=grid.points(nodes[part]),
+                    moments=None if moments is None else moments[part],
+                    targets=targets,
+                    weights=weights,
+                ):
+                    raise MemoryError
+                yield number, grid.unknowns(nodes[part]), targets, weights
+
+
+@cache
+def _diamond() -> np.ndarray:
+    """From values on |i| + |j| ≤ 3 to the jet of their interpolant, which has all even terms up to degree 6."""
+    offsets = np.array([(i, j) for j in range(-3, 4) for i in range(-3, 4) if abs(i) + abs(j) <= 3])
+    powers = 2 * abs(offsets) - (offsets > 0)
+    degrees, jets = powers.sum(axis=1), np.zeros((JET, len(offsets)))
+    jets[degrees * (degrees + 1) // 2 + powers[:, 1]] = np.linalg.inv((offsets[:, None] ** powers).prod(axis=2))
+    return jets
