@@ -22,7 +22,7 @@ from ..problem.fields import Field
 from ..problem.options import Options, coarse_step, perimeter
 from ..problem.problem import Problem, with_data
 from ..results.flux import WallQuadrature
-from ..results.nested import Fitted
+from ..results.nested import Fitted, Nested
 from ..results.nodal import Products
 from ..results.series import Modes
 from ..results.solution import Solution
@@ -130,7 +130,7 @@ class Eigen(Pencil):
     def release(self) -> None:
         self.__dict__.pop("_below", None)
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
         with stage(self._times, "eigenvalues"):
             values, self.vectors, duals, solver = self._eigenpairs(accuracy)
         self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)

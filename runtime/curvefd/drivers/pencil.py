@@ -96,7 +96,7 @@ def to_tolerance(
 def features_of(problem: Problem, fields: Sequence[Field], h: float) -> np.ndarray:
     """x, y and the size of the narrow features of fields that are no part of the problem."""
     found = [narrow_features(Problem(problem.domain, f=field), h) for field in fields if field.constant is None]
-    return np.concatenate([np.empty((0, 3)), *(np.column_stack([part.x, part.y, part.size]) for part in found)])
+    return np.concatenate([np.empty((0, 3)), *(part.table() for part in found)])
 
 
 def require_serial_collocation(options: Options, what: str) -> None:

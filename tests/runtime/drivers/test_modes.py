@@ -45,7 +45,8 @@ def test_repeats_are_all_found_and_their_modes_are_orthonormal():
     z = np.outer((radii + 1) / 2, np.exp(2j * np.pi * np.arange(40) / 40)).ravel()
     samples = np.array([u(z.real, z.imag) for u in found])
     gram = samples * (abs(z) * weights.repeat(40) * np.pi / 40) @ samples.T
-    assert abs(gram - np.eye(21)).max() < 2 * max(u.estimate_error() for u in found[-4:]) < 1e-3
+    worst = max(u.estimate_error() * np.ptp(u.values) for u in found[-4:])
+    assert abs(gram - np.eye(21)).max() < 2 * worst * np.sqrt(np.pi) < 1e-3  # by Cauchy and Schwarz
     error = abs(samples[0] - j0(np.sqrt(ON_DISC[0]) * abs(z)) / (np.sqrt(np.pi) * j1(np.sqrt(ON_DISC[0])))).max()
     assert error < 3 * found[0].estimate_error() < 1e-7
 
