@@ -6,6 +6,10 @@
 #define PATCH_REACH 3.2
 #define CHECK_REACH 3.7
 #define TRUNCATION_REACH 4.2
+/* Singular functions only follow noise if they lower the misfit by less than the first factor, and it is below the
+ * second share of u's local variation without them. A true singularity leaves a hundredth. */
+#define TELLING 30.0
+#define SMOOTH_MISFIT 1e-4
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
@@ -14,8 +18,9 @@ typedef struct {
     _Alignas(64) double particular[CFD_NEXT_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
     /* The latest fit. Its amounts and its residual, `target`, are in units of `unit`, and the residual is weighted. */
     double amounts[CFD_MOST_FUNCTIONS], fixed[CFD_MOST_SINGULAR], misfit, unit, scale, centre_value;
+    double gain; /* the most that the misfit would grow without one singular function, as a factor */
     cfd_complex drift;
-    int series_degree;
+    int series_degree, is_smooth; /* smooth: without the singular functions whose amplitudes are not known */
 } workspace;
 
 typedef struct job {
@@ -44,6 +49,7 @@ CFD_INLINE double dot(const double *a, const double *b, int count)
 CFD_INLINE void least_squares(workspace *w, int first, int end)
 {
     double *columns[CFD_MOST_FUNCTIONS + 1], upper[CFD_MOST_FUNCTIONS][CFD_MOST_FUNCTIONS + 1];
+    double inverses[CFD_MOST_FUNCTIONS];
     const int count = w->local.padded, singular = w->local.singular_count;
     int order[CFD_MOST_FUNCTIONS];
     for (int k = first; k < end; k++) {
@@ -56,6 +62,7 @@ CFD_INLINE void least_squares(workspace *w, int first, int end)
     const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
     for (int f = first; f < end; f++) {
         double size = dot(columns[f], columns[f], count), inverse = size > 1e-14 * total_weight ? 1 / size : 0;
+        inverses[f] = inverse;
         for (int g = f + 1; g <= end; g++) {
             const double share = upper[f][g] = dot(columns[f], columns[g], count) * inverse;
             for (int block = 0; block < count / CFD_LANES; block++)
@@ -68,6 +75,19 @@ CFD_INLINE void least_squares(workspace *w, int first, int end)
         for (int g = f + 1; g < end; g++)
             w->amounts[order[f]] -= upper[f][g] * w->amounts[order[g]];
     }
+    /* Leaving a function out adds its amount squared, over its variance, to the residual's square. */
+    double added = 0;
+    for (int s = LOW_FUNCTIONS; s < LOW_FUNCTIONS + singular; s++) {
+        double row[CFD_MOST_FUNCTIONS], variance = 1e-300; /* of the inverse of `upper` */
+        for (int g = s; g < end; g++) {
+            row[g] = g == s;
+            for (int f = s; f < g; f++)
+                row[g] -= row[f] * upper[f][g];
+            variance += row[g] * row[g] * inverses[g];
+        }
+        added = cfd_max(added, w->amounts[order[s]] * w->amounts[order[s]] / variance);
+    }
+    w->gain = sqrt(1 + added / (dot(w->target, w->target, count) + 1e-300));
 }
 
 /* Re z^9 and Im z^9, which are all that counts of the next local solutions. */
@@ -136,8 +156,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         double *column = local->applied[CFD_FUNCTIONS + k];
         const double amplitude = known->amplitudes[local->singular[k] - known->conditions->singular];
         w->fixed[k] = isnan(amplitude) ? 0 : amplitude;
-        for (int p = 0; p < local->padded && !isnan(amplitude); p++)
-            w->target[p] -= amplitude * column[p], column[p] = 0;
+        for (int p = 0; p < local->padded && (!isnan(amplitude) || w->is_smooth); p++)
+            w->target[p] -= w->fixed[k] * column[p], column[p] = 0;
     }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
     double largest = 0;
@@ -170,6 +190,22 @@ static void subtract_series(double *patch, const workspace *w, int s, double amp
     }
 }
 
+/* Where u is smooth at a corner, a term with an infinite gradient would blow the nodes' small errors up. */
+static void drop_idle_terms(workspace *w, const cfd_known *known, int lane, double reach)
+{
+    int is_steep = 0;
+    for (int s = 0; s < w->local.singular_count; s++)
+        is_steep |= w->local.singular[s]->power > 0 && w->local.singular[s]->power < 1;
+    const double allowed = cfd_min(TELLING * w->misfit, SMOOTH_MISFIT * w->unit);
+    if (!is_steep || w->gain * w->misfit > allowed)
+        return;
+    w->is_smooth = 1;
+    fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
+    w->is_smooth = 0;
+    if (w->misfit > allowed) /* they tell together */
+        fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
+}
+
 static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
 {
     const cfd_known *known = to->known;
@@ -178,6 +214,8 @@ static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
     const double wanted = to->purpose == CFD_FOR_PATCHES ? PATCH_REACH : CHECK_REACH;
     const double reach = cfd_reach_values(local, known->data->grid, known->conditions, wanted, ENOUGH_VALUES);
     fit_points(w, known, lane, to->purpose, reach, 0);
+    if (to->purpose == CFD_FOR_PATCHES)
+        drop_idle_terms(w, known, lane, reach);
     to->misfit[k] = w->misfit;
 
     double *patch = to->out + k * CFD_TERMS, size = w->unit;
@@ -239,6 +277,7 @@ static int fit_all(const job *to, int64_t n)
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
             if (!w)
                 continue;
+            w->is_smooth = 0;
             cfd_block_jets(data, count, to->centres + 2 * first, w->jets);
             family->basis(w->jets, w->basis);
             family->particular(w->jets, w->particular[0]);
