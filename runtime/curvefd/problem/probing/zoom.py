@@ -56,6 +56,9 @@ class Search:
     def __init__(self, track: Track, field: Field, sides: np.ndarray) -> None:
         self.track, self.field, self.sides = track, field, sides
         self.scale = 0.0  # of the values
+        # Points stray off the wall by their round-off, so the data's slope across it shows even where they are level.
+        size = track.lengths.sum()
+        self.round_off = round_off(field) + ROUND_OFF * abs(track.powers[0]).max() / size
         self.ends = 2 * int(sides.sum())  # each may look rough, and be no break
 
     def breaks(self, more: list[Stretches]) -> np.ndarray:
@@ -113,7 +116,7 @@ class Search:
         if intervals == _LATER:  # closing in may hit the one point where the data are undefined, as in abs(x)/x
             values[:, 1:] = np.where(np.isnan(values[:, 1:]), values[:, :-1], values[:, 1:])
         sixth, is_rough = rough_windows(values)
-        floor = (round_off(self.field) * self.scale + rows.noise)[:, None].repeat(sixth.shape[1], axis=1)
+        floor = (self.round_off * self.scale + rows.noise)[:, None].repeat(sixth.shape[1], axis=1)
         is_rough &= sixth > floor
         if intervals == _FIRST and not is_rough.any():
             return rows[:0], []
