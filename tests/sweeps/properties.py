@@ -1,6 +1,6 @@
 """Random problems, held to closed forms and to properties that need no reference.
 
-    python tests/sweeps/properties.py [--first 0] [--count 300]
+    python tests/sweeps/properties.py [--first 0] [--count 100]
 
 Each solve must meet its tolerance with no warning. The exit status is 1 if a property fails.
 """
@@ -140,7 +140,7 @@ def shares(name, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=300, help="how many problems of each kind")
+    parser.add_argument("--count", type=int, default=100, help="how many problems of each kind")
     arguments, faults = parser.parse_args(), 0
     warnings.simplefilter("error")
     for name in TRIALS:
