@@ -13,8 +13,10 @@ CURVEFD_OPENMP=0 CURVEFD_SIMD=0 \
 export LD_PRELOAD="$(${CC:-cc} -print-file-name=libasan.so) $(${CC:-cc} -print-file-name=libstdc++.so)"
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=4 PYTHONPATH=$folder/lib
 "$python" -c "import curvefd; assert curvefd.__file__.startswith('$folder'), curvefd.__file__"
-# Left out are the large grids, which run some twenty times slower here and reach no other code.
-large="not (thread or thousand or every_kind or does_not_grow or twenty or step_that_works or example_2 or sixth_order)"
-"$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "$large" "${@:2}" \
-    --ignore=tests/runtime/cli --ignore=tests/runtime/plots --ignore=tests/runtime/drivers/test_tolerance.py \
+# Left out are the large grids and the long runs of Python, which are far slower here and reach no other code.
+large="thread or thousand or every_kind or does_not_grow or twenty or step_that_works or example_2 or sixth_order"
+large+=" or insulating_layer_is or that_plate or narrow_source or seepage or two_foils or in_proportion"
+large+=" or random_circles_agree or random_chains or random_domains_and or (taylor_closure and test_convergence)"
+"$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "not ($large)" "${@:2}" \
+    --ignore=tests/runtime/{cli,plots,problem_file,drivers/test_tolerance.py,drivers/test_validation_cases.py} \
     tests/runtime tests/codegen/test_kernels.py

@@ -154,7 +154,7 @@ def test_a_grid_too_coarse_for_any_stencil():
     assert [part.shape for part in u.stencil_gradient()] == [(0, 2), (0, 2)]
 
 
-@pytest.mark.filterwarnings("ignore:a changes .* from node to node")
+@pytest.mark.filterwarnings("ignore:a changes .* from node to node", "ignore:.* has a feature only")
 @pytest.mark.parametrize("terms", [{"a": "exp(20*x)"}, {"a": "exp(30*x)"}, {"c": 190}, {"b": (18, 3)}])
 def test_rows_whose_series_diverge_are_not_used(terms):
     """With them the error is between 0.1 and 5."""
