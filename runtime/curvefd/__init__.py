@@ -4,8 +4,9 @@ from .api import assemble, modes, solve
 from .drivers.system import System
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .files.series import load
-from .problem.conditions import Dirichlet, Neumann, Robin
+from .problem.conditions import Dirichlet, Floating, Neumann, Robin
 from .problem.problem import Problem
+from .problem.regions import Region, Tensor
 from .problem.samples import Samples
 from .problem.sources import PointSource
 from .problem_file import read_problem
@@ -40,6 +41,7 @@ __all__ = [
     "Dirichlet",
     "Domain",
     "Ellipse",
+    "Floating",
     "GeometryError",
     "LevelSet",
     "Loop",
@@ -50,6 +52,7 @@ __all__ = [
     "Polygon",
     "Problem",
     "Rectangle",
+    "Region",
     "ResolutionError",
     "Robin",
     "Samples",
@@ -59,6 +62,7 @@ __all__ = [
     "SolverError",
     "Study",
     "System",
+    "Tensor",
     "assemble",
     "load",
     "modes",

@@ -9,12 +9,13 @@ import numpy as np
 from .drivers.modes import Request, find_modes
 from .drivers.pencil import require_serial_collocation
 from .drivers.steady import Steady
-from .drivers.system import System, judged
+from .drivers.system import System, judged, kind_for
 from .drivers.tolerance import solve_to_tolerance
 from .errors import DataError
 from .expressions import number
 from .problem.breaks import split_at_breaks
 from .problem.fields import FieldLike, as_field
+from .problem.materials import in_parts
 from .problem.options import Options, positive
 from .problem.problem import Problem
 from .results.series import Modes
@@ -87,7 +88,8 @@ def _solve(
     kind: type[Steady], problem: Problem, h: float | str | None, tol: float | None, refine: object, options: Options
 ) -> Solution:
     step, tol, features = _resolution(h, tol, refine)
-    problem = split_at_breaks(problem)
+    problem = in_parts(split_at_breaks(problem))
+    kind = kind_for(problem, kind)
     if tol is not None:
         return solve_to_tolerance(kind, problem, tol, step, options, features)
     assert step is not None

@@ -6,16 +6,19 @@ difference from a second opinion: u − e, fitted again from more points and wit
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..grid.wall import Wall
 from ..results.flux import GAUSS, WallQuadrature
 from ..results.nested import Fitted, Located, Nested
 from ..scheme.joints import CANCELLED
 from ..scheme.scheme import Scheme
-from ..scheme.sources import FOR_CHECKS, FOR_PATCHES
+from ..scheme.sources import FOR_CHECKS, FOR_PATCHES, SINGULAR
+from ..shapes.panels import Panels
 
 Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
 
@@ -29,6 +32,7 @@ TERM = np.dtype(
         ("amplitude", float),
         ("width", float),
         ("blur", float),
+        ("function", SINGULAR),
     ]
 )
 OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the corners of its cell
@@ -62,12 +66,30 @@ class Estimate:
         return max(self.values, self.integral, self.flux)
 
 
-def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Response) -> Estimate:
-    comm, owned = scheme.grid.comm, scheme.grid.owned
-    truncation, misfit, diagonal = _truncation(scheme, u)
-    nodal = respond(truncation)
-    first, second = u.nested, u.refitted(u.values - nodal, FOR_CHECKS)
+class Survey(NamedTuple):
+    """What the two opinions say in one material. Errors are absolute."""
 
+    scheme: Scheme
+    u: Fitted
+    wall: WallQuadrature
+    nodal: np.ndarray
+    high: float
+    low: float
+    worst: float
+    probes: np.ndarray
+    terms: np.ndarray
+    by_arc: np.ndarray  # the fluxes, and two measures of their errors
+
+
+def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Response) -> Estimate:
+    rows = _truncation(scheme, u)
+    nodal, panels = respond(rows[0]), wall.wall.panels
+    found = survey(scheme, u, wall, nodal, u.refitted(u.values - nodal, FOR_CHECKS))
+    return estimate_from([found], rows, nodal, panels, [np.arange(len(panels.side_piece))], wall.wall)
+
+
+def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, second: Nested) -> Survey:
+    first = u.nested
     on_wall = wall.locate(first)
     inside = np.concatenate(
         [
@@ -75,7 +97,8 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
             for level in scheme.levels
         ]
     )
-    wall_values, g, is_dirichlet = first.values_at(on_wall), wall.g.ravel(), np.isinf(wall.alpha).ravel()
+    wall_values, g = first.values_at(on_wall), wall.g.ravel()
+    is_dirichlet = np.isinf(wall.alpha).ravel() & ~np.isnan(g)
     between = first.locate(inside)
     on_wall_miss = abs(wall_values - np.where(is_dirichlet, g, second.values_at(on_wall)))
     # Next to a jump, the round-off in a point's own place counts for more than any error.
@@ -87,40 +110,66 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
     probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
 
     high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
+    misses = (abs(nodal[scheme.grid.owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
+    worst = scheme.grid.comm.max(np.max([miss.max(initial=0) for miss in misses]))
+    fluxes = wall.fluxes(first, on_wall)
+    by_arc = [fluxes, fluxes - wall.fluxes(second, on_wall), wall.slope_errors(wall_misfit) * _is_coherent(wall)]
+    return Survey(scheme, u, wall, nodal, high, low, worst, np.concatenate(probes), terms, np.array(by_arc))
+
+
+def estimate_from(
+    surveys: Sequence[Survey],
+    rows: np.ndarray,
+    nodal: np.ndarray,
+    panels: Panels,
+    outer: Sequence[np.ndarray],
+    units: Wall,
+) -> Estimate:
+    """`rows` is from `_truncation`. `outer` has the side of `panels` that each side of a survey lies on, or −1."""
+    comm, owned = surveys[0].scheme.grid.comm, [part.scheme.grid.owned for part in surveys]
+    high, low = max(part.high for part in surveys), min(part.low for part in surveys)
     largest = max(high, -low) or 1.0
     spread = high - low if high - low > FLAT * largest else largest
-    misses = (abs(nodal[owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
-    worst = comm.max(np.max([miss.max(initial=0) for miss in misses]))
 
-    areas, values = scheme.scales[owned] ** -2.0, u.values[owned] / spread
-    mean = comm.sum(areas @ values) / comm.sum(areas.sum())
+    parts = [
+        (p.scheme.scales[own] ** -2.0, p.u.values[own], p.nodal[own]) for p, own in zip(surveys, owned, strict=True)
+    ]
+    areas, values, errors = map(np.concatenate, zip(*parts, strict=True))
+    mean = comm.sum(areas @ (values := values / spread)) / comm.sum(areas.sum())
     bulk = comm.sum(areas @ abs(values - mean)) if spread == high - low else comm.sum(areas.sum())
-    integral = abs(comm.sum(areas @ nodal[owned])) / spread / (bulk or np.inf)
+    integral = abs(comm.sum(areas @ errors)) / spread / (bulk or np.inf)
 
-    fluxes = wall.fluxes(first, on_wall)
-    changes = fluxes - wall.fluxes(second, on_wall)
-    doubts = wall.slope_errors(wall_misfit) * _is_coherent(wall)
     # Where u is constant, or constant in each part of the domain, the fluxes are round-off and give no scale.
-    is_still = spread != high - low or comm.sum(abs(fluxes).sum()) <= FLAT * largest * comm.sum(wall.a.sum()) / GAUSS
-    flux, size = _flux_error(
-        wall, np.array([fluxes, changes, doubts]), u.joints.divergence, (1 if is_still else FLAT) * largest
+    is_still = spread != high - low or all(
+        comm.sum(abs(part.by_arc[0]).sum()) <= FLAT * largest * comm.sum(part.wall.a.sum()) / GAUSS for part in surveys
     )
-    flux_probes = _probes(
-        wall.positions[GAUSS // 2 :: GAUSS], wall.parts["scale"], np.maximum(abs(changes), doubts) / size
-    )
+    flux, size = _flux_error(surveys, panels, outer, (1 if is_still else FLAT) * largest)
+    flux_probes = [
+        _probes(
+            part.wall.positions[GAUSS // 2 :: GAUSS], part.wall.parts["scale"], abs(part.by_arc[1:]).max(axis=0) / size
+        )[sides[part.wall.sides] >= 0]
+        for part, sides in zip(surveys, outer, strict=True)
+    ]
+
+    def joined(found: list[np.ndarray]) -> np.ndarray:
+        for part, own in zip(surveys, found, strict=True):
+            own["position"] = units.from_wall(part.wall.wall, own["position"])
+        return np.concatenate(found)
+
+    truncation, misfit, diagonal = rows
     return Estimate(
         spread,
         largest,
-        worst / spread,
+        np.max([part.worst for part in surveys]) / spread,
         integral,
         flux,
         truncation / diagonal,
         diagonal,
         misfit,
         nodal,
-        np.concatenate(probes),
-        flux_probes,
-        terms,
+        joined([part.probes for part in surveys]),
+        joined(flux_probes),
+        joined([part.terms for part in surveys]),
     )
 
 
@@ -198,7 +247,7 @@ def _terms(u: Nested) -> np.ndarray:
             wall.scale,
             functions["power"],
         )
-        terms["leaves"] = functions["leaves"]
+        terms["leaves"], terms["function"] = functions["leaves"], functions
         terms["amplitude"] = (fitted["amplitude"] * (fitted["function"] == numbers[:, None])).sum(axis=1)
         terms["width"] = width = np.maximum(
             functions["width"] * (functions["width"] > 4 * wall.round_off), functions["soft"]
@@ -209,16 +258,17 @@ def _terms(u: Nested) -> np.ndarray:
 
 
 def _flux_error(
-    wall: WallQuadrature, by_arc: np.ndarray, divergence: np.ndarray, least_range: float
+    surveys: Sequence[Survey], panels: Panels, outer: Sequence[np.ndarray], least_range: float
 ) -> tuple[float, float]:
-    """The largest error of a finite flux through a piece or a boundary, relative to a size; and that size.
-
-    `by_arc` has the fluxes, and then two measures of their errors.
-    """
-    panels = wall.wall.panels
-    by_side = np.array([wall.by_side(part) for part in (*by_arc, abs(by_arc[0]))])
+    """The largest error of a finite flux through a piece or a boundary, relative to a size; and that size."""
+    sums, a = np.zeros((len(panels.side_piece) + 1, 5)), 0.0
+    for (_, u, wall, *_, by_arc), sides in zip(surveys, outer, strict=True):
+        own = [*(wall.by_side(part) for part in (*by_arc, abs(by_arc[0]))), u.joints.divergence]
+        np.add.at(sums, sides, np.transpose(own))
+        a = max(a, wall.comm.max(wall.a[sides[wall.sides] >= 0].max(initial=0)))
+    by_side, divergence = sums[:-1, :4].T, sums[:-1, 4]
     pieces = np.cumsum([0, *panels.piece_counts])[panels.side_loop] + panels.side_piece
-    size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * wall.comm.max(wall.a.max(initial=0)))
+    size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * a)
     size = max(size, abs(divergence).max() / FLUX_PARTS * (divergence != 0).all())
     worst = 0.0
     for group in (pieces, panels.side_loop):

@@ -40,6 +40,7 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     kernels.call("measure_widths", wall=wall.struct, widths=width, sides=facing)
     is_narrow = facing >= 0
     conducts = side_is_flux[wall.side_of(wall.points)] & (~is_narrow | side_is_flux[facing]) & by_leaf(grid, positions)
+    conducts &= ~_is_end_cap(wall, side_is_flux)[wall.side_of(wall.points)]
     is_isolated = _isolated(grid, conducts, NODE_REACH)
     if not (is_isolated | (conducts & is_narrow)).any():
         return []
@@ -64,9 +65,7 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
             f"or Robin walls, and holds no node at h = {wall.h:.3g}. {advice}",
             better,
             # Down in stages, or most of each square would lie beside the passage.
-            demands(
-                np.stack(wall.physical(positions[lost]), axis=1), wall.h / 2, wall.h * (width[lost] / 2).clip(1 / 8)
-            ),
+            demands(wall.in_space(positions[lost]), wall.h / 2, wall.h * (width[lost] / 2).clip(1 / 8)),
         )
     next_to = np.minimum(after + 1, len(width) - 1)
     if len(needles := after[(abs(turn) > np.pi - NEEDLE) & conducts[next_to] & (width[next_to] < 0.1)]):
@@ -77,6 +76,13 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
         )
         return [Finding(text)]
     return []
+
+
+def _is_end_cap(wall: Wall, side_is_flux: np.ndarray) -> np.ndarray:
+    """The short sides between two with given values, as at the end of a thin layer. Those fix u on them."""
+    following = wall.panels.following
+    is_short = wall.whole.side_length * wall.scale < NODE_REACH
+    return is_short & ~side_is_flux[following] & ~side_is_flux[np.argsort(following)]
 
 
 def _isolated(grid: Grid, is_tried: np.ndarray, reach: float) -> np.ndarray:

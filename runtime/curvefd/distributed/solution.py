@@ -55,7 +55,7 @@ class DistributedSolution(Solution):
         with self._comm.together("gradient(x, y)"):
             return super().gradient(x, y)
 
-    def integral(self, of: Formula = "u", region: ShapeLike | None = None) -> float:
+    def integral(self, of: Formula = "u", region: ShapeLike | str | None = None) -> float:
         with self._comm.together("integral()"):
             return super().integral(of, region)
 
@@ -104,7 +104,7 @@ class DistributedSolution(Solution):
     def __reduce__(self) -> NoReturn:
         raise DataError("A solution that is spread over the ranks cannot go to another process. Send u.gather().")
 
-    def _extreme(self, of: Formula, region: ShapeLike | None, sign: int) -> Extreme:
+    def _extreme(self, of: Formula, region: ShapeLike | str | None, sign: int) -> Extreme:
         with self._comm.together("max()" if sign > 0 else "min()"):
             return super()._extreme(of, region, sign)
 

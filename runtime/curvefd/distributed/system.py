@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
@@ -61,7 +62,9 @@ class DistributedSteady(Steady):
         self._window = Window(Wall(panels, h, options.origin), comm)
         return [self._window]
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
+    def attempt(
+        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
+    ) -> Attempt:
         with world().together("solve()"):
             return super().attempt(problem, accuracy, start)
 

@@ -3,52 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TypeVar, cast
 
 import numpy as np
 
 from ..checks import Finding
 from ..errors import DataError, ResolutionError
-from ..grid.grid import Grid
-from ..problem.problem import Problem, with_data
-from ..results.flux import WallQuadrature
-from ..results.interpolant import Interpolant, choose_anchors
-from ..results.nested import Nested
-from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
-from ..scheme.data import JET, SOURCE, TERMS, Data
+from ..problem.fields import Field
+from ..problem.materials import plain_problems, with_source
+from ..scheme.composite import CompositeRightSide
 from ..scheme.scheme import RightSide
-from ..scheme.sources import SINGULAR
 from .floating import FloatingRegions
+
+Sides = TypeVar("Sides", RightSide, CompositeRightSide)
 
 # Excess sources, relative to the size of all the sources
 UNSEEN = 1e-8  # by the checks of the patches
 NEGLIGIBLE = 1e-6  # what single precision, or seven digits, leaves
 ROUNDING = 1e-3  # what data typed to four digits leave; more than this is a mistake in the problem
 WORTH_A_WARNING = 1e-3  # if the grid causes it
-
-
-def _source(problem: Problem, grid: Grid) -> Interpolant:
-    """−h² f, with the h of the base lattice, in a form that the solution's quadrature can integrate."""
-    data, factor = Data(Problem(problem.domain, f=problem.f), grid), grid.wall.scale**2
-
-    def fit(centres: np.ndarray) -> Patches:
-        terms = np.full((len(centres), MOST_SINGULAR), NO_TERM)
-        return Patches(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]), terms, np.zeros(len(centres)))
-
-    smooth = np.empty(0, SINGULAR)
-    return Interpolant(grid, factor * data.samples[SOURCE], smooth, choose_anchors(grid, smooth), fit)
-
-
-def excess_by_quadrature(floating: FloatingRegions, problem: Problem) -> np.ndarray:
-    """(∫f + ∮g) / area of each region. Unlike the scheme's own excess, it is accurate where u is singular."""
-    grids, panels = floating.scheme.grids, floating.scheme.grid.wall.panels
-    quadrature = WallQuadrature(problem, grids)
-    inflow = np.bincount(panels.loop_region[panels.side_loop], quadrature.by_side(quadrature.fluxes()))
-    for point_source in problem.sources:
-        distances = np.hypot(*(floating.scheme.points - grids[0].wall.scaled(*np.array(point_source.point))).T)
-        nearest = distances.argmin()
-        inflow[grids[0].comm.best(-distances[nearest], floating.node_region[nearest])[1]] += point_source.strength
-    source = Nested([_source(problem, grid) for grid in grids])
-    return (inflow[floating.regions] - floating.integrals(source)) / floating.areas
 
 
 def check_balance(
@@ -65,7 +38,8 @@ def check_balance(
     h, typical = grid.wall.h, _typical_source(floating, right_side)
     if (abs(excess) <= NEGLIGIBLE * typical).all():
         return []
-    measured = excess if right_side.problem.b else excess_by_quadrature(floating, right_side.problem)
+    has_flow = any(own.b for own in plain_problems(right_side.problem))
+    measured = excess if has_flow else floating.total_sources(right_side.problem) / floating.areas
     suspect = abs(measured) > NEGLIGIBLE * typical
     for step in (1.4 * h, h / 1.4):
         try:
@@ -75,7 +49,7 @@ def check_balance(
         if other is not None and other.shape == excess.shape:
             suspect &= abs(other - measured) < 0.1 * abs(measured)
             measured = other
-    total = "∫f + ∮g, weighted for the flow b," if right_side.problem.b else "∫f + ∮g"
+    total = "∫f + ∮g, weighted for the flow b," if has_flow else "∫f + ∮g"
     pins = floating.at_pins(floating.scheme.points)
     in_data = np.where(suspect, measured, 0)
     findings = []
@@ -105,30 +79,31 @@ def check_balance(
     return findings
 
 
-def balanced(floating: FloatingRegions, right_side: RightSide, excess: np.ndarray) -> RightSide:
+def balanced(floating: FloatingRegions, right_side: Sides, excess: np.ndarray) -> Sides:
     """The right side that the settled values solve. Patches of the given f would take the excess for a singularity."""
-    grid, given = floating.scheme.grid, right_side.problem.f
+    grid = floating.scheme.grid
     if (abs(excess) <= UNSEEN * _typical_source(floating, right_side)).all():
         return right_side
-    by_region = np.zeros(grid.wall.panels.loop_region.max() + 1)
+    by_region = np.zeros(floating.count)
     by_region[floating.regions] = excess
     nodes = None
-    if len(by_region) > 1:
+    if grid.wall.panels.loop_region.any() or np.ptp(floating.node_region):
         from scipy.spatial import KDTree
 
-        nodes = KDTree(np.stack(grid.wall.physical(floating.scheme.points), axis=1))
+        nodes = KDTree(grid.wall.in_space(floating.scheme.points))
 
-    def source(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        region = 0 if nodes is None else floating.node_region[nodes.query(np.column_stack([x, y]))[1]]
+    def source(given: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        region = floating.regions[0] if nodes is None else floating.node_region[nodes.query(np.column_stack([x, y]))[1]]
         return given(x, y) - by_region[region]
 
-    return floating.scheme.right_side_of(with_data(right_side.problem, f=source))
+    problem = with_source(right_side.problem, lambda f, _: lambda x, y: source(f, x, y))
+    return cast(Sides, floating.scheme.right_side_of(problem))
 
 
-def _typical_source(floating: FloatingRegions, right_side: RightSide) -> np.ndarray:
+def _typical_source(floating: FloatingRegions, right_side: RightSide | CompositeRightSide) -> np.ndarray:
     """For each region, the even f that is as large as all its sources without their signs."""
     grid = floating.scheme.grid
-    region, count = floating.node_region[grid.owned], len(grid.wall.panels.loop_region)
+    region, count = floating.node_region[grid.owned], floating.count
     sums = (np.bincount(region, abs(rhs[grid.owned]), count) for rhs in (right_side.rhs, floating.unit_rhs))
     sizes = [grid.comm.sum(part[floating.regions]) for part in sums]
     return np.maximum(sizes[0] / sizes[1], 1e-300)

@@ -11,11 +11,17 @@ import dataclasses
 
 import numpy as np
 
-from ..grid.wall import Wall
-from ..problem.problem import with_data
+from ..grid.grid import Grid
+from ..problem.problem import Problem, with_data
+from ..results.flux import WallQuadrature
+from ..results.interpolant import Interpolant, choose_anchors
 from ..results.nested import Fitted, Nested
-from ..scheme.data import FLOW, REACTION
+from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
+from ..scheme.composite import CompositeRightSide
+from ..scheme.data import FLOW, JET, REACTION, SOURCE, TERMS, Data
+from ..scheme.regions import node_regions, point_regions
 from ..scheme.scheme import RightSide, Scheme
+from ..scheme.sources import SINGULAR
 from ..shapes.panels import area, select
 from ..solvers import LinearSolver
 
@@ -27,6 +33,7 @@ class FloatingRegions:
         self.scheme, self.regions, self.node_region = scheme, regions, node_region
         panels = scheme.grid.wall.panels
         self.areas = np.array([area(select(panels, np.flatnonzero(panels.loop_region == r))) for r in regions])
+        self.count = len(panels.loop_region)  # no region's number is as large
         pins = np.array([_pin(scheme, node_region == r) for r in regions])
         self.pins, self._has_pin = pins[pins >= 0], pins >= 0
         row_sum = scheme.matrix.row_sum.copy()
@@ -44,10 +51,10 @@ class FloatingRegions:
             conditions = level.conditions
             if not conditions.has_flux:
                 return None
-            regions = np.setdiff1d(regions, _point_regions(conditions.wall, conditions.points[conditions.level != 0]))
+            regions = np.setdiff1d(regions, point_regions(conditions.wall, conditions.points[conditions.level != 0]))
             if not len(regions):
                 return None
-        node_region = _node_regions(scheme)
+        node_region = node_regions(scheme)
         if scheme.levels[0].sampled.data.fields > REACTION:
             regions = np.setdiff1d(regions, scheme.grid.comm.join(np.unique(node_region[scheme.field(REACTION) != 0])))
         return cls(scheme, regions, node_region) if len(regions) else None
@@ -67,10 +74,12 @@ class FloatingRegions:
         """λ of each region, from the solution of the tied system."""
         return self.at_pins(values) / self.at_pins(self.unit_response(solver))
 
-    def settle(self, solver: LinearSolver, right_side: RightSide, values: np.ndarray) -> np.ndarray:
+    def settle(
+        self, solver: LinearSolver, right_side: RightSide | CompositeRightSide, values: np.ndarray
+    ) -> np.ndarray:
         """Turn the tied system's solution into the one with zero mean, in place. Returns λ."""
         excess = self._untie(solver, values)
-        means = self.integrals(Fitted(self.scheme, right_side, values).nested) * self.scheme.grid.wall.h**2 / self.areas
+        means = self._integrals_of(right_side, values) * self.scheme.grid.wall.h**2 / self.areas
         values -= self._at_nodes(means)
         return excess
 
@@ -79,9 +88,8 @@ class FloatingRegions:
         values, grid = solver.solve(rhs, ROUGH_SHARE * accuracy), self.scheme.grid
         self._untie(solver, values)
         areas, region = self.scheme.scales[grid.owned] ** -2.0, self.node_region[grid.owned]
-        count = len(grid.wall.panels.loop_region)
         sums = grid.comm.sum(
-            np.array([np.bincount(region, part, count) for part in (areas * values[grid.owned], areas)])
+            np.array([np.bincount(region, part, self.count) for part in (areas * values[grid.owned], areas)])
         )
         return values - self._at_nodes(sums[0, self.regions] / sums[1, self.regions])
 
@@ -91,15 +99,35 @@ class FloatingRegions:
         return excess
 
     def _at_nodes(self, by_floating_region: np.ndarray) -> np.ndarray:
-        by_region = np.zeros(len(self.scheme.grid.wall.panels.loop_region))
+        by_region = np.zeros(self.count)
         by_region[self.regions] = by_floating_region
         return by_region[self.node_region]
 
-    def integrals(self, u: Nested) -> np.ndarray:
+    def total_sources(self, problem: Problem) -> np.ndarray:
+        """∫f + ∮g of each region. Unlike the scheme's own excess, it is accurate where u is singular."""
+        grids, panels = self.scheme.grids, self.scheme.grid.wall.panels
+        quadrature = WallQuadrature(problem, grids)
+        inflow = np.bincount(panels.loop_region[panels.side_loop], quadrature.by_side(quadrature.fluxes()), self.count)
+        source = Nested([source_interpolant(problem, grid) for grid in grids])
+        return (inflow + self._point_sources(problem))[self.regions] - self._integrals(source)
+
+    def _point_sources(self, problem: Problem) -> np.ndarray:
+        grid, strengths = self.scheme.grid, np.zeros(self.count)
+        for source in problem.sources:
+            distances = np.hypot(*(self.scheme.points - grid.wall.from_space(*np.array(source.point))).T)
+            nearest = distances.argmin()
+            strengths[grid.comm.best(-distances[nearest], self.node_region[nearest])[1]] += source.strength
+        return strengths
+
+    def _integrals_of(self, right_side: RightSide | CompositeRightSide, values: np.ndarray) -> np.ndarray:
+        assert isinstance(right_side, RightSide)
+        return self._integrals(Fitted(self.scheme, right_side, values).nested)
+
+    def _integrals(self, u: Nested) -> np.ndarray:
         """Over each region, in the units of the base lattice."""
         grids = self.scheme.grids
         anchors = [
-            np.concatenate([grid.pick(self.node_region), _point_regions(grid.wall, grid.wall.points)]) for grid in grids
+            np.concatenate([grid.pick(self.node_region), point_regions(grid.wall, grid.wall.points)]) for grid in grids
         ]
         return np.array([u.integral([part == region for part in anchors]) for region in self.regions])
 
@@ -123,24 +151,13 @@ def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:
     return int(nodes[middle]) if 0 <= middle < len(nodes) else -1
 
 
-def _point_regions(wall: Wall, points: np.ndarray) -> np.ndarray:
-    return wall.panels.loop_region[wall.panels.side_loop[wall.side_of(points)]]
+def source_interpolant(problem: Problem, grid: Grid) -> Interpolant:
+    """−h² f, with the h of the base lattice, in a form that the solution's quadrature can integrate."""
+    data, factor = Data(Problem(problem.domain, f=problem.f), grid), grid.wall.scale**2
 
+    def fit(centres: np.ndarray) -> Patches:
+        terms = np.full((len(centres), MOST_SINGULAR), NO_TERM)
+        return Patches(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]), terms, np.zeros(len(centres)))
 
-def _node_regions(scheme: Scheme) -> np.ndarray:
-    """Each run of nodes along x takes the region of the wall nearest to its first node."""
-    if not scheme.grid.wall.panels.loop_region.any():
-        return np.zeros(len(scheme), np.int32)
-    from scipy.spatial import KDTree
-
-    walls = [grid.wall for grid in scheme.grids]
-    # Moved just inside, a wall point is nearer to its own region's nodes than the one across a thin gap is.
-    tree = KDTree(
-        np.concatenate([(wall.points["position"] - 0.2 * wall.points["normal"]) / wall.scale for wall in walls])
-    )
-    regions, parts = np.concatenate([_point_regions(wall, wall.points) for wall in walls]), []
-    for grid in scheme.grids:
-        shallow = np.flatnonzero(grid.depth == 0)
-        nearest = tree.query(grid.points(shallow) / grid.wall.scale)[1]
-        parts.append(np.repeat(regions[nearest], np.diff(shallow, append=len(grid))))
-    return scheme.by_row(parts)
+    smooth = np.empty(0, SINGULAR)
+    return Interpolant(grid, factor * data.samples[SOURCE], smooth, choose_anchors(grid, smooth), fit)

@@ -14,13 +14,14 @@ import numpy as np
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..grid.nesting import demands, graded, most_levels, ranges
+from ..grid.nesting import demands, graded, most_levels
 from ..grid.wall import Wall
 from ..scheme.data import FLOW
-from ..scheme.joints import nodes_near
+from ..scheme.joints import LIKE_A_JUMP, nodes_near
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
 from ..solvers.matrix import NEIGHBOURS
+from ..support.ranges import ranges
 
 MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
 REFINED_COST = 2.5  # of an unknown on refined grids, over one on a uniform grid
@@ -55,9 +56,7 @@ def plan(
     """
     wall, order = scheme.grid.wall, scheme.options.order
     power, steps = order + 2, 1 / scheme.scales  # lengths are in steps of the base lattice until the end
-    in_core = scheme.by_row(
-        [nodes_near(level.grid, level.conditions.singular, FOR_ROWS | FOR_SOURCES) for level in scheme.levels]
-    )
+    in_core = np.concatenate([*map(_in_core, scheme.parts), np.zeros(len(scheme) - sum(map(len, scheme.parts)), bool)])
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
     most = FIRST_AMPLIFICATION if is_first else MOST_AMPLIFICATION
     aim_at_values = aim / np.nan_to_num(np.clip(estimate.worst / (estimate.values + 1e-300), 1, most), nan=1)
@@ -65,8 +64,11 @@ def plan(
     local = _local_errors(scheme, estimate, in_core)
     joints, local = _joints(estimate, local, LOCAL_SHARE * aim)
     is_counted = ~_in_joints_core(scheme, joints)
-    sizes = _sizes(scheme, truncation * is_counted)
-    shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal))
+    *of_parts, of_sites = np.split(truncation * is_counted, np.cumsum([len(part) for part in scheme.parts]))
+    sizes = np.concatenate([*map(_sizes, scheme.parts, of_parts), abs(of_sites) + 1e-300])
+    log_a = scheme.matrix.log_a if len(scheme.parts) > 1 else None
+    weights = 1.0 if log_a is None else np.exp(log_a - log_a.max())
+    shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal), weights)
     h, by_rows = 1.0, None
     if not shares.sum() <= aim_at_values:
         is_refined = bool((joints["finest"] < joints["step"]).any())
@@ -93,7 +95,7 @@ def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None
 
     Until then the estimate says only that much is wrong, and not how much. None if there is no such place.
     """
-    if not scheme.right_side.problem.b:
+    if not any(part.right_side.problem.b for part in scheme.parts):
         return None
     wall, steps = scheme.grid.wall, 1 / scheme.scales
     peclet = np.hypot(*(scheme.field(row) for row in range(FLOW.start, FLOW.stop)))
@@ -114,16 +116,14 @@ def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None
 
 
 def _physical(wall: Wall, wanted: np.ndarray) -> np.ndarray:
-    return demands(
-        np.stack(wall.physical(wanted["centre"]), axis=1), wall.h * wanted["half_width"], wall.h * wanted["step"]
-    )
+    return demands(wall.in_space(wanted["centre"]), wall.h * wanted["half_width"], wall.h * wanted["step"])
 
 
-def _shares(sizes: np.ndarray, truncation: np.ndarray, respond: Response) -> np.ndarray:
-    """Each row's part in the largest error. The matrix is nearly symmetric, so a row weighs as a source there does."""
+def _shares(sizes: np.ndarray, truncation: np.ndarray, respond: Response, weights: np.ndarray | float) -> np.ndarray:
+    """Each row's part in the largest error. The weighted rows are nearly symmetric, so each counts as a source does."""
     bound = abs(respond(sizes / sizes.max())) * sizes.max()
     error = max(abs(respond(truncation)).max(), LEAST_CANCELLATION * bound.max())
-    shares = sizes * abs(respond((bound / (bound.max() or 1)) ** 2)) + 1e-300
+    shares = sizes * weights * abs(respond((bound / (bound.max() or 1)) ** 2 / weights)) + 1e-300
     return shares * (error / shares.sum())
 
 
@@ -160,6 +160,13 @@ def _sizes(scheme: Scheme, truncation: np.ndarray) -> np.ndarray:
             sizes[nodes] = np.maximum(sizes[nodes], sizes[around].max(axis=0, initial=0) / 3)
         parts.append(sizes[:-1])
     return scheme.by_row(parts) + 1e-300
+
+
+def _in_core(scheme: Scheme) -> np.ndarray:
+    """Marks the unknowns whose rows have singular functions."""
+    return scheme.by_row(
+        [nodes_near(level.grid, level.conditions.singular, FOR_ROWS | FOR_SOURCES) for level in scheme.levels]
+    )
 
 
 def _local_errors(scheme: Scheme, estimate: Estimate, in_core: np.ndarray) -> np.ndarray:
@@ -199,7 +206,15 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
 def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:
     """Marks the unknowns whose rows a joint's own refinement will replace."""
     in_core, joints = np.zeros(len(scheme), bool), joints[joints["finest"] < joints["step"]]
-    for grid in scheme.grids:
+    if len(scheme.parts) > 1 or len(scheme.parts[0]) < len(scheme):  # the lattices have units of their own
+        from scipy.spatial import KDTree
+
+        for step in np.unique(joints["step"]):
+            own = np.flatnonzero(scheme.scales * step == 1)
+            tree = KDTree(joints["position"][joints["step"] == step])
+            in_core[own] = np.isfinite(tree.query(scheme.points[own], distance_upper_bound=CORE * step)[0])
+        return in_core
+    for grid in scheme.parts[0].grids:
         nodes, distances = grid.around(
             joints["position"][joints["step"] * grid.wall.scale == 1] * grid.wall.scale, int(CORE)
         )
@@ -220,6 +235,6 @@ def _about_joints(estimate: Estimate, joints: np.ndarray, theta: float, power: i
     term, level = ranges(first, deepest - first)
     step, scale = 2.0**-level, terms["scale"][term]
     radius = (factor[term] * (step * scale) ** power / theta) ** (1 / (power - exponent[term]).clip(1)) / scale
-    is_split = (step > finest[term]) | ((radius > WORTH_A_LEVEL * step) & (exponent[term] > 0))
+    is_split = (step > finest[term]) | ((radius > WORTH_A_LEVEL * step) & (exponent[term] >= LIKE_A_JUMP))
     radius = np.clip(0.9 * radius, LEAST_CORE * step, WIDEST * step)
     return demands(terms["position"][term[is_split]], radius[is_split], step[is_split] / 2)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -18,7 +19,7 @@ from ..grid.grid import BLOCK, Grid
 from ..grid.nesting import DEMAND, about_features, nest
 from ..grid.refined import nested_grids
 from ..grid.wall import Wall
-from ..problem.features import narrow_features
+from ..problem.materials import all_features, plain_problems
 from ..problem.options import Options, check_blocks, check_step, finest_step, no_node
 from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
@@ -30,7 +31,7 @@ from ..scheme.scheme import RightSide, Scheme
 from ..shapes.panels import Panels
 from ..solvers import LinearSolver, make_solver
 from ..support.progress import stage
-from .balance import balanced, check_balance, excess_by_quadrature
+from .balance import balanced, check_balance
 from .floating import FloatingRegions
 
 ROUGHLY = 1e-2  # the accuracy of a solve for an error
@@ -55,6 +56,9 @@ class Attempt:
     def estimate(self) -> Estimate:
         return checks.estimate_error(self.steady.scheme, self.u, self.wall, self.steady.respond)
 
+    def as_start(self) -> Sequence[Nested]:
+        return [self.u.nested]
+
     def answers(self) -> Solved:
         return Solved(self.steady.scheme, self.given.problem, self.u, lambda: self.wall, lambda: self.estimate.values)
 
@@ -67,6 +71,10 @@ class Steady:
         self._times: dict[str, float] = {}
         self._lock = threading.RLock()
         self._solver: LinearSolver | None = None
+        self._discretise()
+
+    def _discretise(self) -> None:
+        problem, options = self.problem, self.options
         with stage(self._times, "grid"):
             grids = self._make_grids(problem.domain.panels)
         with stage(self._times, "checks"):
@@ -110,7 +118,9 @@ class Steady:
                 self.floating.response(self.solver, rhs, ROUGHLY) if self.floating else self.solver.solve(rhs, ROUGHLY)
             )
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
+    def attempt(
+        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
+    ) -> Attempt:
         """Solve the problem, or one that differs from it only in f and g, to some share of the range of u.
 
         `start` is a solution on other lattices, which saves iterations.
@@ -121,39 +131,48 @@ class Steady:
             with stage(times := {}, "data"):
                 given = solved = scheme.right_side_of(problem)
         with self._lock, stage(times, "solve"):
-            solver = self.solver
             # The solver's accuracy is relative to |u|, which may be far more than u varies by in any one part.
             is_whole = not scheme.grid.wall.panels.loop_region.any()
-            values = solver.solve(given.rhs, accuracy if is_whole and not self.floating else 0, self._guess(start))
-            if accuracy:
-                high, low = scheme.grid.extremes(values)
-                if 10 * (high - low) < max(high, -low):
-                    values = solver.solve(given.rhs, guess=values)
-            report = Report(
-                unknowns=len(values),
-                h=self.h,
-                order=self.options.order,
-                closure=self.options.closure,
-                rows=scheme.row_counts(),
-                fallbacks=scheme.fallbacks() | ({"direct solver": 1} if solver.fell_back else {}),
-                solver=solver.method,
-                iterations=solver.iterations,
-                residual=solver.residual,
-                m_matrix=self._is_m_matrix,
-                times=times,
-                levels=len(scheme.grids),
-            )
+            values = self._solve(given.rhs, accuracy if is_whole and not self.floating else 0, self._guess(start))
+            report = self._report(times)
             if self.floating:
-                excess = self.floating.settle(solver, given, values)
+                excess = self.floating.settle(self.solver, given, values)
                 solved = balanced(self.floating, given, excess)
         limits = None if self.floating else known_limits(given.problem)
         return Attempt(self, given, Fitted(scheme, solved, values, limits), excess, report)
 
-    def _guess(self, start: Nested | None) -> np.ndarray | None:
+    def _guess(self, start: Sequence[Nested] | None) -> np.ndarray | None:
         if start is None or self.floating:
             return None
-        points = start.levels[0].grid.wall.scaled(*self.scheme.grid.wall.physical(self.scheme.points))
-        return np.nan_to_num(start.evaluate(points), posinf=0, neginf=0)
+        wall, guess = self.scheme.grid.wall, np.empty(len(self.scheme))
+        for u, rows in zip(start, self.scheme.rows_of_parts, strict=True):
+            guess[rows] = u.evaluate(u.levels[0].grid.wall.from_space(*wall.in_space(self.scheme.points[rows]).T))
+        return np.nan_to_num(guess, posinf=0, neginf=0)
+
+    def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None = None) -> np.ndarray:
+        values = self.solver.solve(rhs, accuracy, guess)
+        if accuracy:
+            high, low = self.scheme.grid.extremes(values)
+            if 10 * (high - low) < max(high, -low):
+                values = self.solver.solve(rhs, guess=values)
+        return values
+
+    def _report(self, times: dict[str, float]) -> Report:
+        scheme, solver = self.scheme, self.solver
+        return Report(
+            unknowns=len(scheme),
+            h=self.h,
+            order=self.options.order,
+            closure=self.options.closure,
+            rows=scheme.row_counts(),
+            fallbacks=scheme.fallbacks() | ({"direct solver": 1} if solver.fell_back else {}),
+            solver=solver.method,
+            iterations=solver.iterations,
+            residual=solver.residual,
+            m_matrix=self._is_m_matrix,
+            times=times,
+            levels=scheme.depth,
+        )
 
     def of_balance(self, attempt: Attempt) -> list[Finding]:
         if self.floating is None or attempt.excess is None:
@@ -172,22 +191,26 @@ class Steady:
                 return [finding.text for finding in unseen + self._findings if finding.is_certain]
             findings = self._findings + self.of_balance(attempt) + checks.of_smoothness(fitter.data, spread)
             findings += checks.of_wall(self.scheme, attempt.u, spread, lambda: attempt.estimate.worst)
-            if all(finding.is_certain for finding in findings):
-                return [finding.text for finding in findings]
-            estimate = attempt.estimate
-            figure = f"The error is estimated at {estimate.values:.0e} of the range of u"
-            figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > estimate.values else ". "
-            is_borne_out = not max(estimate.values, estimate.flux) <= WORTH_A_WARNING
-            return [
-                f.text if f.is_certain else f.text.replace(". ", f". {figure}", 1)
-                for f in findings
-                if f.is_certain or is_borne_out
-            ]
+            return self._borne_out(findings, attempt)
+
+    @staticmethod
+    def _borne_out(findings: list[Finding], attempt: Attempt) -> list[str]:
+        if all(finding.is_certain for finding in findings):
+            return [finding.text for finding in findings]
+        estimate = attempt.estimate
+        figure = f"The error is estimated at {estimate.values:.0e} of the range of u"
+        figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > estimate.values else ". "
+        is_borne_out = not max(estimate.values, estimate.flux) <= WORTH_A_WARNING
+        return [
+            f.text if f.is_certain else f.text.replace(". ", f". {figure}", 1)
+            for f in findings
+            if f.is_certain or is_borne_out
+        ]
 
     def _of_features(self, attempt: Attempt, spread: float) -> list[Finding]:
         """The estimate knows only what the grid has sampled. A solve on lattices that see the rest measures that."""
         problem = attempt.given.problem
-        if not len(found := narrow_features(problem, self.h)) and not found.cut_short:
+        if not len(found := all_features(problem, self.h)) and not found.cut_short:
             return []
         error = math.nan if found.cut_short else self._change_by(about_features(found.table(), self.h), attempt, spread)
         if error <= WORTH_A_WARNING:
@@ -207,26 +230,32 @@ class Steady:
             return math.nan
         options = dataclasses.replace(self.options, closure="collocation", solver="auto")
         try:
-            finer = Steady(attempt.given.problem, self.h, options, wanted)
-            values = finer.attempt(accuracy=ROUGHLY * WORTH_A_WARNING).u.values
+            finer = type(self)(attempt.given.problem, self.h, options, wanted)
+            levels = finer.finish(finer.attempt(accuracy=ROUGHLY * WORTH_A_WARNING), []).levels
         except (ResolutionError, SolverError):
             return math.nan
-        change = np.nan_to_num(abs(values - attempt.u.nested.evaluate(finer.scheme.points)), posinf=0)
-        return float(change.max() / max(spread if np.ptp(attempt.u.values) else 0, np.ptp(values), 1e-300))
+        u, values = self.finish(attempt, []), np.concatenate([level.values for level in levels])
+        change = np.nan_to_num(abs(values - u(np.concatenate([level.points for level in levels]))), posinf=0)
+        return float(change.max() / max(spread if np.ptp(u.values) else 0, np.ptp(values), 1e-300))
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
         return Solution(attempt.answers(), dataclasses.replace(attempt.report, warnings=warnings), error_estimate)
 
     @cached_property
     def _findings(self) -> list[Finding]:
-        findings = self._passage_findings + checks.of_operator(self.scheme)
+        parts = [part for part in self.scheme.parts if len(part)]
+        findings = self._passage_findings + [finding for part in parts for finding in checks.of_operator(part)]
         with self._lock:
-            return findings + checks.of_resonance(self.scheme, self.solver) if self.scheme.is_indefinite else findings
+            return (
+                findings
+                + [f for part in parts if part.is_indefinite for f in checks.of_resonance(part, self.solver)][:1]
+            )
 
     @cached_property
     def _is_m_matrix(self) -> bool:
         matrix = self.scheme.matrix
-        if (self.options.closure == "taylor" or self.scheme.is_indefinite) and not matrix.has_m_signs():
+        may_lack_signs = self.options.closure == "taylor" or self.scheme.is_indefinite or len(self.scheme.parts) > 1
+        if may_lack_signs and not matrix.has_m_signs():
             return False
         # With the right signs, it is enough that some positive vector has a positive image.
         return bool(matrix.row_sum.min() >= 0 or self.solver.solve(np.ones(len(matrix)), accuracy=1e-8).min() > 0)
@@ -237,9 +266,16 @@ class Steady:
         other = type(self)(problem, h, self.options, wanted)
         if other.floating is None:
             return None
-        if not problem.b:
-            return excess_by_quadrature(other.floating, problem)
+        if not any(own.b for own in plain_problems(problem)):
+            return other.floating.total_sources(problem) / other.floating.areas
         try:
             return other.floating.excess(other.solver, other.solver.solve(other.scheme.right_side.rhs))
         finally:
             other.release()
+
+
+def worst_place(attempt: Attempt) -> str:
+    scheme, estimate = attempt.steady.scheme, attempt.estimate
+    errors = np.concatenate([abs(estimate.truncation), estimate.probes["error"]])
+    place = np.concatenate([scheme.points, estimate.probes["position"]])[errors.argmax()]
+    return scheme.grid.wall.place(scheme.grid.comm.best(errors.max(), place)[1])

@@ -11,11 +11,12 @@ import scipy.sparse
 from ..errors import DataError, warn
 from ..problem.breaks import split_at_breaks
 from ..problem.fields import FieldLike
+from ..problem.materials import Materials, in_parts
 from ..problem.options import Options
 from ..problem.problem import Conditions, Problem, with_data
 from ..results.solution import Solution
-from ..scheme.joints import Joints
 from ..support.memory import within_memory
+from .materials import MaterialSteady
 from .steady import Attempt, Steady
 
 
@@ -27,7 +28,7 @@ class System:
     """matrix @ u = rhs for the values u at `points`. `assemble` makes it."""
 
     def __init__(self, problem: Problem, h: float, options: Options) -> None:
-        self._problem, self._steady = problem, Steady(split_at_breaks(problem), h, options)
+        self._problem, self._steady = problem, _steady(problem, h, options)
 
     def __repr__(self) -> str:
         return f"<System: {len(self._steady.scheme)} unknowns at h = {self._steady.h:.6g}>"
@@ -44,8 +45,9 @@ class System:
 
     @cached_property
     def points(self) -> np.ndarray:
-        """(N, 2): the nodes, in the order of the unknowns."""
-        return self._steady.scheme.grid.physical_points()
+        """(N, 2): the nodes, in the order of the unknowns. Those on interfaces and floating walls come last."""
+        scheme = self._steady.scheme
+        return scheme.grid.wall.in_space(scheme.points)
 
     @within_memory("solving")
     def solve(self, f: FieldLike | None = None, g: Conditions | None = None) -> Solution:
@@ -59,11 +61,11 @@ class System:
         steady = self._steady
         if f is None and g is None:
             return judged(steady.attempt())
-        problem, joints = with_data(steady.problem, f, g), steady.scheme.joints
-        if g is not None and (
-            split_at_breaks(problem) is not problem or (Joints(problem, joints.wall).jumps > joints.jumps).any()
-        ):  # the rows at a jump or a kink are different
-            return judged(Steady(split_at_breaks(with_data(self._problem, f, g)), steady.h, steady.options).attempt())
+        problem = with_data(steady.problem, f, g)
+        problem = problem.renewed() if isinstance(problem, Materials) else problem
+        # The rows at a jump or a kink are different.
+        if g is not None and (split_at_breaks(problem) is not problem or steady.scheme.lacks_jumps(problem)):
+            return judged(_steady(with_data(self._problem, f, g), steady.h, steady.options).attempt())
         return judged(steady.attempt(problem))
 
     def __reduce__(self) -> NoReturn:
@@ -71,6 +73,19 @@ class System:
             "A System holds memory of the compiled code, so it cannot be pickled or copied. Send its Problem and call "
             "assemble() there, or send the Solution."
         )
+
+
+def kind_for(problem: Problem, kind: type[Steady] = Steady) -> type[Steady]:
+    if isinstance(problem, Materials) and kind is not Steady:
+        raise DataError(
+            'solver="petsc" takes no regions, tensors, floating boundaries or walls of no thickness. Leave it out.'
+        )
+    return MaterialSteady if isinstance(problem, Materials) else kind
+
+
+def _steady(problem: Problem, h: float, options: Options) -> Steady:
+    problem = in_parts(split_at_breaks(problem))
+    return kind_for(problem)(problem, h, options)
 
 
 def judged(attempt: Attempt) -> Solution:

@@ -13,7 +13,7 @@ from ..checks import Estimate
 from ..errors import ResolutionError, warn
 from ..grid.nesting import Unresolved, about_features, most_levels
 from ..grid.wall import Wall
-from ..problem.features import narrow_features
+from ..problem.materials import all_features, lattice_panels, plain_problems
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
@@ -22,7 +22,7 @@ from ..shapes.panels import area
 from ..support.memory import memory
 from ..support.progress import announce
 from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
-from .steady import Attempt, Steady
+from .steady import Attempt, Steady, worst_place
 
 FIRST_UNKNOWNS = 400
 ACCEPTED = 0.8  # of tol, since the estimate may fall a little short
@@ -48,11 +48,12 @@ def solve_to_tolerance(
     kind: type[Steady], problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
 ) -> Solution:
     """`features` has x, y and the size of each place that is known to need a fine step."""
-    panels, options = problem.domain.panels, dataclasses.replace(options, tol=tol)
+    panels, options = lattice_panels(problem), dataclasses.replace(options, tol=tol)
     is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / FIRST_UNKNOWNS)), finest)
-    found = narrow_features(problem, h)
-    wanted = _known_demands(problem, h, options, np.concatenate([features, found.table()]))
+    found = all_features(problem, h)
+    known = [_small_places(own, h, options) for own in plain_problems(problem)]
+    wanted = about_features(np.concatenate([features, found.table(), *known]), h)
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
@@ -61,10 +62,11 @@ def solve_to_tolerance(
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
         h, wanted = steady.h, steady.wanted
-        announce(f"trying {len(steady.scheme):,} unknowns, down to h = {steady.scheme.grids[-1].wall.h:.3g}")
+        announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
         attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4), start=start)
         estimate = attempt.estimate
-        checks.require_continuous(steady.scheme, tol)
+        for part in steady.scheme.parts:
+            checks.require_continuous(part, tol)
         floor = _round_off(estimate, steady.scheme.grid.wall)
         goal = max(ACCEPTED * tol, floor)
         error = max(
@@ -75,7 +77,7 @@ def solve_to_tolerance(
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
-            unlisted = found.cut_short and narrow_features(problem, h).cut_short
+            unlisted = found.cut_short and all_features(problem, h).cut_short
             return _accepted(attempt, tol, max(error, np.finfo(float).eps), unlisted)
         _require_hope(
             passes, attempt, tol, 2 * area(panels) / finest**2 if is_uniform else memory() / BYTES_PER_REFINED_NODE
@@ -97,13 +99,14 @@ def solve_to_tolerance(
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             by_rows = by_rows if renewed is None else renewed
             h, wanted = max(h, finest), np.concatenate([by_rows, kept, more])
-        start = attempt.u.nested if error < GOOD_START and not is_uniform else None
+        start = attempt.as_start() if error < GOOD_START and not is_uniform else None
         steady.release()
         del steady, attempt, estimate  # room for the next
 
 
-def _known_demands(problem: Problem, h: float, options: Options, features: np.ndarray) -> np.ndarray:
-    panels = problem.domain.panels
+def _small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
+    """x, y and the size of small holes, and of the gaps between point sources and the wall."""
+    panels, features = problem.domain.panels, np.empty((0, 3))
     if panels.loop_is_hole.any() or problem.sources:
         wall = Wall(panels, h, options.origin)
         # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
@@ -115,14 +118,14 @@ def _known_demands(problem: Problem, h: float, options: Options, features: np.nd
             features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
         _, across, centres = wall.small_holes(SMALL_HOLE)
         features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
-    return about_features(features, h)
+    return features
 
 
 def _lattices(
     kind: type[Steady], problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool
 ) -> Steady:
     """The scheme, on lattices that are refined further until it can be formed."""
-    finest = kind.finest_step(problem.domain.panels)
+    finest = kind.finest_step(lattice_panels(problem))
     for _ in range(MOST_PASSES):
         try:
             return kind(problem, h, options, wanted)
@@ -179,9 +182,9 @@ def _observed_order(passes: list[Pass], order: int) -> float:
 
 def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
     steady, (unknowns, error) = attempt.steady, passes[-1]
-    is_deepest = len(steady.scheme.grids) > most_levels(steady.scheme.grid.wall)
+    is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
-        raise _unreachable(tol, attempt, f"refining no longer lowers the error near {_worst_place(attempt)}")
+        raise _unreachable(tol, attempt, f"refining no longer lowers the error near {worst_place(attempt)}")
     if len(passes) < 2 or (unknowns < min(PATIENCE, most_unknowns / 16)):
         return
     order = _observed_order(passes, steady.options.order) if error < 1e-2 else steady.options.order
@@ -189,15 +192,8 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
         reason = f"it would take over {most_unknowns:.1g} unknowns, which would not fit in memory"
         if order < steady.options.order / 2:
             trend = f"falls only like unknowns^-{order / 2:.2g}" if order > LEAST_ORDER else "hardly falls"
-            reason += f", as the error near {_worst_place(attempt)} {trend}"
+            reason += f", as the error near {worst_place(attempt)} {trend}"
         raise _unreachable(tol, attempt, reason)
-
-
-def _worst_place(attempt: Attempt) -> str:
-    scheme, estimate = attempt.steady.scheme, attempt.estimate
-    errors = np.concatenate([abs(estimate.truncation), estimate.probes["error"]])
-    place = np.concatenate([scheme.points, estimate.probes["position"]])[errors.argmax()]
-    return scheme.grid.wall.place(scheme.grid.comm.best(errors.max(), place)[1])
 
 
 def _unreachable(tol: float, attempt: Attempt, reason: str) -> ResolutionError:

@@ -9,7 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ..errors import DataError
-from ..grid.mesh import STRAY, cover_all
+from ..grid.mesh import STRAY, Mesh, cover_all
+from ..results.materials import PartSolution
 from ..results.solution import Solution
 from .archive import Damaged, read_arrays, write_arrays
 from .atomic import atomic_write, path_text
@@ -55,11 +56,22 @@ def load(path: str | os.PathLike[str]) -> Solution:
 
 
 def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
-    mesh, nested = cover_all(u._answers.grids), u._answers.nested
-    values = np.concatenate([u.values, nested.evaluate(mesh.points[len(u.values) :], leniency=STRAY)])
-    gradient = nested.evaluate(mesh.points, gradient=True, leniency=STRAY) / u.h
-    points = np.stack(u._grid.wall.physical(mesh.points), axis=1)
-    return points, [mesh.quads, mesh.triangles], {"u": values, "gradient": gradient}
+    """Each part has points of its own, so that nothing is smeared across an interface."""
+    meshes, fields = [], []
+    for part in u._parts:
+        own, nested, wall = cover_all(part._answers.grids), part._answers.nested, part._grid.wall
+        values = np.concatenate([part.values, nested.evaluate(own.points[len(part.values) :], leniency=STRAY)])
+        gradient = wall.gradients_in_space(nested.evaluate(own.points, gradient=True, leniency=STRAY))
+        fields.append({"u": values, "gradient": gradient})
+        if isinstance(part, PartSolution):
+            fields[-1]["material"] = np.full(len(values), part.material)
+        meshes.append(own._replace(points=wall.in_space(own.points)))
+    mesh = Mesh.joined(meshes)
+    return (
+        mesh.points,
+        [mesh.quads, mesh.triangles],
+        {name: np.concatenate([own[name] for own in fields]) for name in fields[0]},
+    )
 
 
 def _write_csv(file: BinaryIO, u: Solution) -> None:

@@ -63,7 +63,7 @@ def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> No
     require(is_inside.all(), MISFIT)
 
     found, depth = depths.ravel()[cells], np.minimum(depth, DEEP)
-    require(abs(np.minimum(found, deep).astype(np.int8) - depth.astype(np.int8)).max() <= 1, MISFIT)
+    require(abs(np.minimum(found, deep).astype(np.int8) - depth.astype(np.int8)).max(initial=0) <= 1, MISFIT)
     room = np.zeros_like(depth)  # half the width of the widest square of nodes about each
     for _ in range(DEEP):
         has_square[1:-1] &= has_square[:-2] & has_square[2:]

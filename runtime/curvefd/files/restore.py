@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -11,18 +12,22 @@ import numpy as np
 from ..errors import DataError
 from ..grid.grid import ANCHOR, DEEP, KNOWN, Grid
 from ..grid.wall import Wall
-from ..problem.options import BYTES_PER_BOX_POINT, perimeter
+from ..problem.options import BYTES_PER_BOX_POINT, finest_step, perimeter
 from ..results.interpolant import Interpolant
+from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution
 from ..results.nested import Nested
+from ..results.report import Report
 from ..results.solution import Solution
 from ..scheme.data import TERMS
-from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, names_from_arrays
+from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, join, names_from_arrays
 from ..support.memory import memory
 from .archive import Damaged, require
 from .lattice import MISFIT, Arrays, padded, saved_interpolant, tensor_patches, use_nodes, use_wall_points
 from .levels import restored_levels, saved_levels, saved_terms
 from .schema import LOG_A, conformed, read_report
 
+MOST_STRETCH = 1e4  # of a frame, which is the fourth root of a tensor's ratio
+MOST_OVERHANG = 100.0  # of a wall of no thickness beyond the domain, in its size
 MOST_WALL = 60  # steps of boundary for each patch or panel; a solution has about one
 
 
@@ -58,6 +63,41 @@ class Saved:
 
 def from_arrays(arrays: Arrays) -> Solution:
     saved = conformed(arrays)
+    report = read_report(saved["report"].item())
+    estimate = float(saved["error_estimate"]) if "error_estimate" in saved else None
+    if "part_frame" in saved:
+        return MaterialSolution(_mosaic(saved, arrays, report), report, estimate)
+    return Solution(_answers(saved, report), report, estimate)
+
+
+def _mosaic(whole: Arrays, arrays: Arrays, report: Report) -> Mosaic:
+    groups: dict[str, Arrays] = defaultdict(dict)
+    for key, array in arrays.items():
+        part, _, name = key.rpartition("/")
+        groups[part][name] = array
+    with np.errstate(all="ignore"):
+        panels, outer, parts = _panels(whole), whole["part_outer"], []
+    require(outer.min() >= SEAM and outer.max() < len(panels.side_piece), "part_outer is out of range")
+    for k, (frame, name) in enumerate(zip(whole["part_frame"], whole["part_name"].tolist(), strict=True)):
+        saved = conformed(groups[f"part {k}"], is_part=True)
+        require(abs(frame).max() < MOST_STRETCH and abs(np.linalg.det(frame) - 1) < 1e-3, "part_frame is out of range")
+        require(name.isprintable(), "a name is not printable text")
+        fits = saved["h"] == whole["h"] == report.h and (saved["origin"] == whole["origin"]).all()
+        require(fits and "estimated_error" in saved, "its parts are of other grids")
+        own, outer = np.split(outer, [len(saved["side_piece"])])
+        require(len(own) == len(saved["side_piece"]), "part_outer does not add up")
+        saved |= {} if (frame == np.eye(2)).all() else {"frame": frame}
+        answers = _answers(saved, read_report(saved["report"].item()))
+        parts.append(PartSolution(answers, report, own, int(whole["part_material"][k]), name or None))
+    require(report.levels == max(part.report.levels for part in parts), "its report is of another grid")
+    # The lattice of the whole is made when it is needed, and should then be no larger than those of the parts suggest.
+    box = np.reshape(bounds(join([part._panels for part in parts])), (2, 2))
+    reach = MOST_OVERHANG * np.ptp(box, axis=1).max()
+    require(abs(np.reshape(bounds(panels), (2, 2)) - box).max() < reach and report.h >= finest_step(panels), MISFIT)
+    return Mosaic(parts, panels, report.h, tuple(whole["origin"]))
+
+
+def _answers(saved: Arrays, report: Report) -> Saved:
     levels, kinds = _levels(saved)
     wall, finer = levels[0].grid.wall, levels[1:]
     values = np.zeros(levels[-1].grid.total)
@@ -66,14 +106,14 @@ def from_arrays(arrays: Arrays) -> Solution:
         values[level.grid.unknowns(members)] = level.values[members]
     values.flags.writeable = False
 
-    names, report = saved["row_kind_names"].tolist(), read_report(saved["report"].item())
+    names = saved["row_kind_names"].tolist()
     require(
         max(kind.max(initial=0) for kind in kinds) < len(names) == len(set(names)) <= 256,
         "its row kinds do not fit their names",
     )
     fits = report.h == wall.h and report.levels == len(levels) and (finer or report.unknowns == len(values))
     require(fits, "its report is of another grid")
-    answers = Saved(
+    return Saved(
         grids=[level.grid for level in levels],
         values=values,
         nested=Nested(levels, (saved["limits"][0], saved["limits"][1]) if "limits" in saved else None),
@@ -84,7 +124,6 @@ def from_arrays(arrays: Arrays) -> Solution:
         coefficient=_coefficient(saved),
         stencil=(saved["stencil_points"], saved["stencil_gradients"]) if "stencil_points" in saved else None,
     )
-    return Solution(answers, report, float(saved["error_estimate"]) if "error_estimate" in saved else None)
 
 
 def _levels(saved: Arrays) -> tuple[tuple[Interpolant, ...], tuple[np.ndarray, ...]]:
@@ -94,7 +133,11 @@ def _levels(saved: Arrays) -> tuple[tuple[Interpolant, ...], tuple[np.ndarray, .
             panels = _panels(saved)
             _check_scale(saved, panels)
             wall = Wall(
-                panels, float(saved["h"]), tuple(saved["origin"]), saved["corner"] if "level_sizes" in saved else None
+                panels,
+                float(saved["h"]),
+                tuple(saved["origin"]),
+                saved["corner"] if "level_sizes" in saved else None,
+                frame=saved.get("frame"),
             )
     except (FloatingPointError, OverflowError):
         raise Damaged("its boundary is out of all proportion to h") from None
@@ -120,7 +163,7 @@ def _base_level(saved: Arrays, wall: Wall, split: np.ndarray | None) -> Interpol
     for points in (nodes, centres):
         require(((points >= DEEP) & (points < [wall.nx - DEEP, wall.ny - DEEP])).all(), MISFIT)
     deep, values = int(saved["deep"]), saved["values"]
-    require(deep > 0 and saved["depth"].max() <= deep, "its depths are out of range")
+    require(deep > 0 and saved["depth"].max(initial=0) <= deep, "its depths are out of range")
     has_patch = saved.get("has_patch", saved["depth"] < deep)
     count = int(has_patch.sum())
     require(np.array_equal(centres[:count], nodes[has_patch]), "its patches do not fit its nodes")

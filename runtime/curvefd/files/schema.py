@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..errors import CurveFDError
 from ..grid.grid import DEEP
+from ..results.materials import MaterialSolution, PartSolution
 from ..results.nested import Nested
 from ..results.report import Report
 from ..results.solution import Solution
@@ -82,59 +84,94 @@ MAY_BE_EMPTY = OPTIONAL - {"level_sizes"} | {"anchors", "anchor_normals", "patch
 MAY_BE_INFINITE = {"panel_t", "side_flux", "stencil_gradients", "estimated_error"}
 
 
+# A solution with several materials has only these, and the usual entries of its part k under "part k/".
+OF_PARTS: dict[str, tuple[str, tuple[int | str, ...]]] = {
+    "part_material": ("i4", ("parts",)),
+    "part_name": ("U", ("parts",)),
+    "part_frame": ("f8", ("parts", 2, 2)),
+    "part_outer": ("i4", ("part sides",)),
+}
+OF_BOUNDARY = ("panels", "panel_t", "side_panels", "side_piece", "loop_sides", "loop_region", "loop_is_hole")
+OF_WHOLE = {
+    name: ENTRIES[name] for name in ("h", "origin", "report", "error_estimate", "names", "side_name", *OF_BOUNDARY)
+} | OF_PARTS
+
+
 def to_arrays(u: Solution) -> dict[str, np.ndarray]:
-    answers, grid, wall, panels = u._answers, u._grid, u._grid.wall, u._grid.wall.panels
-    kind_names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
+    panels = u._panels if isinstance(u, MaterialSolution) else u._grid.wall.panels
     entries: dict[str, Any] = {
         "h": u.h,
-        "origin": wall.origin,
+        "origin": u._parts[0]._grid.wall.origin,
+        "panels": panels.coefficients,
+        "panel_t": panels.t_range,
+        "side_panels": np.diff(panels.side_start),
+        "side_piece": panels.side_piece,
+        "loop_sides": np.diff(panels.loop_start),
+        "loop_region": panels.loop_region,
+        "loop_is_hole": panels.loop_is_hole,
+        "report": json.dumps(dataclasses.asdict(u.report), default=lambda number: number.item()),
+    }
+    if panels.distinct_names:
+        entries["names"], entries["side_name"] = names_to_arrays(panels)
+    if u.error_estimate is not None:
+        entries["error_estimate"] = u.error_estimate
+    parts = u._parts if isinstance(u, MaterialSolution) else ()
+    entries |= _of_parts(parts) if parts else _of_lattices(u)
+    arrays = {name: np.asarray(entry, (ENTRIES | OF_PARTS)[name][0]) for name, entry in entries.items()}
+    for k, part in enumerate(parts):
+        arrays |= {f"part {k}/{name}": array for name, array in to_arrays(part).items() if name != MARK}
+    return {MARK: np.array(VERSION, "i4")} | arrays
+
+
+def _of_parts(parts: Sequence[PartSolution]) -> dict[str, Any]:
+    frames = [part._grid.wall.frame for part in parts]
+    return {
+        "part_material": [part.material for part in parts],
+        "part_name": [part.name or "" for part in parts],
+        "part_frame": [np.eye(2) if frame is None else frame for frame in frames],
+        "part_outer": np.concatenate([part.outer for part in parts]),
+    }
+
+
+def _of_lattices(u: Solution) -> dict[str, Any]:
+    answers, grid, wall = u._answers, u._grid, u._grid.wall
+    kind_names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
+    entries: dict[str, Any] = {
         "corner": wall.shift,
         "nodes": grid.nodes,
         "deep": DEEP,
         "depth": grid.depth,
         "values": u.values,
-        "panels": panels.coefficients,
-        "panel_t": panels.t_range,
-        "side_panels": np.diff(panels.side_start),
-        "side_piece": panels.side_piece,
         "side_flux": answers.side_fluxes,
         "side_divergence": answers.divergence,
-        "loop_sides": np.diff(panels.loop_start),
-        "loop_region": panels.loop_region,
-        "loop_is_hole": panels.loop_is_hole,
         "row_kind": kind_numbers(grid, answers.row_kinds[0], kind_names),
         "row_kind_names": kind_names,
-        "report": json.dumps(dataclasses.asdict(u.report), default=lambda number: number.item()),
     }
     entries |= (
         patch_entries(answers.nested.levels[0])
         | refined_entries(answers.nested, answers.row_kinds, kind_names)
         | singular_entries(answers)
     )
-    if panels.distinct_names:
-        entries["names"], entries["side_name"] = names_to_arrays(panels)
     if isinstance(a := answers.a, Nested):
         like_u = patch_entries(a.levels[0]) | refined_entries(a, answers.row_kinds, kind_names)
         like_u["values"] = a.levels[0].values
         entries |= {own: like_u[name] for name, own in LOG_A.items() if name in like_u}
     elif a is not None:
         entries["a"] = a
-    if u.error_estimate is not None:
-        entries["error_estimate"] = u.error_estimate
     if answers.nested.limits is not None:
         entries["limits"] = answers.nested.limits
     with suppress(CurveFDError):  # no reason to lose the rest
         entries["stencil_points"], entries["stencil_gradients"] = answers.stencil_gradient()
     with suppress(CurveFDError):
         entries["estimated_error"] = u.estimate_error()
-    return {MARK: np.array(VERSION, "i4")} | {name: np.asarray(entries[name], ENTRIES[name][0]) for name in entries}
+    return entries
 
 
-def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def conformed(arrays: dict[str, np.ndarray], is_part: bool = False) -> dict[str, np.ndarray]:
     """The known entries, with their types and shapes checked, and laid out as C wants them."""
     lengths: dict[int | str, int] = {n: n for n in (2, 3, 7)}
     result = {}
-    for name, (kind, shape) in ENTRIES.items():
+    for name, (kind, shape) in (ENTRIES if is_part or arrays.keys().isdisjoint(OF_PARTS) else OF_WHOLE).items():
         if name not in arrays:
             require(name in OPTIONAL, f"it has no entry {name}")
             continue
@@ -142,7 +179,9 @@ def conformed(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         dtype = array.dtype.newbyteorder("=")
         require(dtype.kind == "U" if kind == "U" else dtype == kind, f"{name} has the wrong type, {dtype}")
         fits = all(lengths.setdefault(key, n) == n for key, n in zip(shape, array.shape, strict=False))
-        fits &= array.ndim == len(shape) and (array.size > 0 or name in MAY_BE_EMPTY)
+        fits &= array.ndim == len(shape) and (
+            array.size > 0 or name in MAY_BE_EMPTY or (is_part and shape[:1] == ("nodes",))
+        )
         require(fits, f"{name} has the wrong shape, {array.shape}")
         result[name] = array = np.require(array, dtype, ["C", "A"])
         if kind == "U":

@@ -185,4 +185,4 @@ class Grid:
         return nodes, np.where(nodes >= 0, np.sqrt(offsets[..., 0] ** 2 + offsets[..., 1] ** 2), np.inf)
 
     def physical_points(self, nodes: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return np.stack(self.wall.physical(self.nodes[nodes]), axis=1)
+        return self.wall.in_space(self.nodes[nodes])

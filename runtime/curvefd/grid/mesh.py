@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..support import kernels
+from ..support.ranges import ranges
 from .grid import LEAF, Grid
-from .nesting import ranges
 from .wall import Wall
 
 STRAY = 0.1  # steps by which a point of the mesh may lie beyond the wall, as a chord does
@@ -27,6 +27,14 @@ class Mesh(NamedTuple):
     quads: np.ndarray  # (n, 4)
     triangles: np.ndarray  # (n, 3)
 
+    @classmethod
+    def joined(cls, meshes: Sequence[Mesh]) -> Mesh:
+        starts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
+        moved = [
+            (points, quads + k, triangles + k) for (points, quads, triangles), k in zip(meshes, starts, strict=False)
+        ]
+        return cls(*map(np.concatenate, zip(*moved, strict=True)))
+
     def all_triangles(self) -> np.ndarray:
         return np.concatenate([self.triangles, self.quads[:, :3], self.quads[:, [0, 2, 3]]])
 
@@ -38,9 +46,9 @@ def cover_all(grids: Sequence[Grid]) -> Mesh:
         points, *cells = cover(grid)
         is_used = np.zeros(len(points), bool)
         is_used[cells[0]] = is_used[cells[1]] = True
-        number = np.cumsum(is_used) - 1 + sum(len(mesh.points) for mesh in meshes)
+        number = np.cumsum(is_used) - 1
         meshes.append(Mesh(points[is_used] / grid.wall.scale, number[cells[0]], number[cells[1]]))
-    return Mesh(*map(np.concatenate, zip(*meshes, strict=True)))
+    return Mesh.joined(meshes)
 
 
 def cover(grid: Grid) -> Mesh:

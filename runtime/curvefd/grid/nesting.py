@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import ResolutionError
+from ..support.ranges import ranges
 from .grid import BLOCK
 from .wall import Wall
 
@@ -55,7 +56,7 @@ def level_of(steps: np.ndarray, wall: Wall) -> np.ndarray:
 
 def nest(wall: Wall, wanted: np.ndarray) -> list[np.ndarray]:
     """The blocks of levels 1, 2, … that meet the demands, each as (n, 2) indices sorted by j and then i."""
-    levels, centres = level_of(wanted["step"], wall), wall.scaled(*wanted["centre"].T)
+    levels, centres = level_of(wanted["step"], wall), wall.from_space(*wanted["centre"].T)
     half = wanted["half_width"][:, None] / wall.h
     low, high = np.maximum(centres - half, 2), np.minimum(centres + half, (wall.nx - 3, wall.ny - 3))
     levels[(low > high).any(axis=1)] = 0
@@ -81,9 +82,3 @@ def covering(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     spans = np.flatnonzero(is_open)
     span, across = ranges(i[spans], i[spans + 1] - i[spans])
     return np.stack([across, j[spans[span]]], axis=1)
-
-
-def ranges(start: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ranges of integers end to end, after the number of the range that each is from."""
-    owner = np.repeat(np.arange(len(count)), count)
-    return owner, np.arange(len(owner)) + (start - np.cumsum(count) + count)[owner]

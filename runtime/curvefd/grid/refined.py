@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support import kernels
-from .grid import ANCHOR, BAND, BLOCK, HALO, KNOWN, LEAF, Grid, find_cells, window_of
+from .grid import ANCHOR, BAND, BLOCK, HALO, KNOWN, LEAF, SPLIT, Grid, find_cells, window_of
 from .nesting import covering
 from .wall import RefinedWall, Wall
 
+LEAF_ARC = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # the scale is that of its level
 WINDOW_HALO = 8  # steps around the blocks in which data are sampled, and rows and fits may look
 
 
@@ -56,6 +57,19 @@ def nested_grids(wall: Wall, blocks: Sequence[np.ndarray]) -> list[Grid]:
     for own, split in zip(blocks, finer[1:], strict=True):
         grids.append(RefinedGrid(grids[-1], own, split))
     return grids
+
+
+def leaf_arcs(grids: Sequence[Grid]) -> np.ndarray:
+    """The whole wall once, as arcs of the levels. An arc goes on to the next level if its middle does."""
+    found, is_passed = [], None
+    for grid in grids:
+        arcs = grid.wall.arcs
+        is_here = grid.owns(arcs["start"]) if is_passed is None else is_passed[arcs["parent"]]
+        is_passed = is_here & (grid.zone_at((arcs["start"] + arcs["end"]) / 2) == SPLIT)
+        arcs = arcs[is_here & ~is_passed]
+        found.append(parts := np.empty(len(arcs), LEAF_ARC))
+        parts["panel"], parts["s"], parts["scale"] = arcs["panel"], arcs["s"], grid.wall.scale
+    return np.concatenate(found)
 
 
 def _window_around(blocks: np.ndarray) -> kernels.Struct:

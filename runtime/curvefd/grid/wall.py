@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import place
 from ..shapes.panels import PANEL_TERMS, Panels, bounds
 from ..support import kernels
+from .interfaces import on_interfaces, towards_junctions
 
 MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
 POINT_SPACING = 1 / 3
@@ -29,9 +30,21 @@ class Wall:
 
     scale = 1.0  # steps in one step of the base lattice
 
-    def __init__(self, panels: Panels, h: float, origin: tuple[float, float], like: np.ndarray | None = None) -> None:
-        """If `like` is given, `shift` differs from it by even numbers, so that both have the same blocks."""
+    def __init__(
+        self,
+        panels: Panels,
+        h: float,
+        origin: tuple[float, float],
+        like: np.ndarray | None = None,
+        is_interface: np.ndarray | None = None,
+        frame: np.ndarray | None = None,
+    ) -> None:
+        """If `like` is given, `shift` differs from it by even numbers, so that both have the same blocks.
+
+        `is_interface` marks the sides that another material has too. Messages name the point x as frame x.
+        """
         self.panels, self.h, self.origin = panels, h, np.array(origin, dtype=float)
+        self.is_interface, self.frame = is_interface, frame
         box = np.reshape(bounds(panels), (2, 2))
         self.shift = np.floor((box[:, 0] - self.origin) / h) - MARGIN  # node (0, 0) is at origin + shift h
         if like is not None:
@@ -99,7 +112,30 @@ class Wall:
             intervals=intervals,
             wall_points=points,
         )
-        self.use_points(points)
+        self.use_points(points if self.is_interface is None else self._beside_interfaces(wall, first, points))
+
+    def _beside_interfaces(self, wall: kernels.Struct, first: np.ndarray, even: np.ndarray) -> np.ndarray:
+        """The evenly spread points, with those that interfaces call for."""
+        assert self.is_interface is not None
+        starts, ends = self.run_start[:-1], self.run_start[1:] - 1
+        is_kept = ~self.is_interface[self.side_of(even)]
+        is_kept[starts] = is_kept[ends] = True
+        arc, s = map(
+            np.concatenate,
+            zip(
+                on_interfaces(self.panels, self.arcs, self.is_interface, POINT_SPACING * self.h, LEAST_POINTS),
+                towards_junctions(self.panels, self.arcs, self.is_interface),
+                strict=True,
+            ),
+        )
+        added, speeds = np.empty(len(s), WALL_POINT), np.empty(len(s))
+        panels = self.arcs["panel"][arc]
+        kernels.call("place_points", wall=wall, n=len(s), panels=panels, s=s, wall_points=added, speeds=speeds)
+        added["arc"], start = arc, even[starts[np.searchsorted(first, arc, "right") - 1]]
+        points = np.concatenate([even[is_kept], added[(panels != start["panel"]) | (s > start["s"])]])
+        points = points[np.lexsort((points["s"], points["arc"]))]
+        self.run_start = np.searchsorted(points["arc"], first)
+        return points
 
     def use_points(self, points: np.ndarray) -> None:
         self.points = points
@@ -158,9 +194,30 @@ class Wall:
         x, y = ((points[..., axis] + self.shift[axis]) * self.h + self.origin[axis] for axis in (0, 1))
         return x, y
 
+    def in_space(self, points: np.ndarray) -> np.ndarray:
+        """Points in grid units as the user knows them, with x and y on the last axis."""
+        points = np.stack(self.physical(points), axis=-1)
+        return points if self.frame is None else points @ self.frame.T
+
+    def from_space(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The inverse, as (n, 2)."""
+        if self.frame is None:
+            return self.scaled(x, y)
+        with np.errstate(all="ignore"):
+            return self.scaled(*np.linalg.inv(self.frame) @ [x.ravel(), y.ravel()])
+
+    def from_wall(self, other: Wall, points: np.ndarray) -> np.ndarray:
+        """Points in another wall's units, in this one's."""
+        if self.frame is None and other.frame is None:
+            return points + (other.shift - self.shift)
+        return points if other is self else self.from_space(*other.in_space(points).T)
+
+    def gradients_in_space(self, per_step: np.ndarray) -> np.ndarray:
+        return (per_step if self.frame is None else per_step @ np.linalg.inv(self.frame)) / self.h
+
     def place(self, point: np.ndarray) -> str:
         """A point in grid units as messages show it."""
-        coordinates = np.array(self.physical(point))
+        coordinates = self.in_space(point)
         return place(np.where(abs(coordinates) < self.tolerance * self.h, 0, coordinates))
 
     def scaled(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -182,6 +239,7 @@ class RefinedWall(Wall):
             coarser.curves,
             coarser.whole,
         )
+        self.is_interface, self.frame = coarser.is_interface, coarser.frame
         self.h, self.shift, self.scale = coarser.h / 2, 2 * coarser.shift, 2 * coarser.scale
         self.nx, self.ny, self.size, self.round_off = (
             2 * coarser.nx,

@@ -12,7 +12,7 @@ from ..errors import DataError
 from ..problem.fields import as_field
 from ..results.solution import Solution
 from . import kinds
-from .canvas import frame
+from .canvas import frame, interfaces
 
 KINDS = ("solution", "gradient", "flux", "error", "grid")
 
@@ -28,7 +28,8 @@ def plot(u: Solution, kind: str, ax: Axes | None, exact: Any, colorbar: bool, st
     extra = (_reference(u, exact),) if kind == "error" else ()
     with _axes(ax) as axes:
         getattr(kinds, kind)(axes, u, *extra, colorbar, style)
-        frame(axes, u._grid.wall.panels)
+        interfaces(axes, u)
+        frame(axes, u._panels)
     return axes
 
 

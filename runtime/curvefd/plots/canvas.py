@@ -15,12 +15,14 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from matplotlib.tri import Triangulation
 
 from ..grid.grid import BLOCK
-from ..grid.mesh import STRAY, cover_all
+from ..grid.mesh import STRAY, Mesh, cover_all
 from ..grid.nesting import DEMAND, demands, nest
 from ..grid.refined import RefinedGrid, nested_grids
 from ..grid.wall import Wall
 from ..problem.options import perimeter
+from ..results.materials import INTERFACE, PartSolution
 from ..results.solution import Solution
+from ..shapes import series
 from ..shapes.panels import Panels, area, bounds, polylines
 
 LEAST_POINTS, MOST_POINTS = 2e4, 1.5e5
@@ -31,23 +33,31 @@ INK = "0.15"
 
 
 class Canvas:
+    """Each part of the solution has points of its own."""
+
     def __init__(self, u: Solution) -> None:
-        panels = u._grid.wall.panels
+        panels = u._panels
         left, right, bottom, top = bounds(panels)
-        wanted = min(max(4 * len(u.values), LEAST_POINTS), MOST_POINTS)
+        wanted = min(max(4 * sum(len(part.values) for part in u._parts), LEAST_POINTS), MOST_POINTS)
         step = max(math.sqrt(area(panels) / wanted), max(right - left, top - bottom) / MOST_ACROSS)
         step = max(step, min(perimeter(panels) / MOST_WALL_STEPS, u.h))
-        wall = Wall(panels, step, (left, bottom))
-        grids = nested_grids(wall, nest(wall, _details(u, step)))
-        self.mesh, self.inner = cover_all(grids), slice(len(grids[0]) or None)
-        self.x, self.y = wall.physical(self.mesh.points)
-        self._u, self._stray = u, STRAY * step / u.h
+        meshes, inner = [], []
+        for part in u._parts:
+            wall = Wall(part._panels, step, (left, bottom))
+            grids = nested_grids(wall, nest(wall, _details(part, step)))
+            mesh = cover_all(grids)
+            meshes.append(mesh._replace(points=wall.in_space(mesh.points)))
+            inner.append(np.arange(len(mesh.points)) < len(grids[0]))
+        self.mesh, self.inner = Mesh.joined(meshes), np.concatenate(inner) | (not any(map(np.any, inner)))
+        self.x, self.y = self.mesh.points.T.copy()
+        self._pieces, self._stray = (
+            list(zip(u._parts, (mesh.points.T for mesh in meshes), strict=True)),
+            STRAY * step / u.h,
+        )
 
     def values(self, gradient: bool = False) -> np.ndarray:
         """u or ∇u at the points."""
-        u = self._u
-        found = u._answers.nested.evaluate(u._grid.wall.scaled(self.x, self.y), gradient, self._stray)
-        return found / u.h if gradient else found
+        return np.concatenate([part._near(x, y, gradient, self._stray) for part, (x, y) in self._pieces])
 
     def fill(self, ax: Axes, values: np.ndarray, colorbar: bool, label: str, style: dict[str, Any]) -> None:
         """Filled contours of values at the points, leaving out those that are NaN."""
@@ -64,7 +74,7 @@ def _details(u: Solution, step: float) -> np.ndarray:
     grids = [grid for grid in u._answers.grids if isinstance(grid, RefinedGrid) and finest < grid.wall.h < step]
     coarsening = max(math.sqrt(BLOCK**2 * sum(len(grid.blocks) for grid in grids) / MOST_POINTS), 1)
     for grid in grids:
-        centres = np.stack(grid.wall.physical(BLOCK * (grid.blocks + 0.5)), axis=1)
+        centres = grid.wall.in_space(BLOCK * (grid.blocks + 0.5))
         found.append(demands(centres, BLOCK / 2 * grid.wall.h, 2 * coarsening * grid.wall.h))
     return np.concatenate(found)
 
@@ -85,6 +95,18 @@ def silhouette(ax: Axes, panels: Panels) -> PathPatch:
     path = Path.make_compound_path(*(Path(loop, closed=True) for loop in polylines(panels)))
     ax.add_artist(patch := PathPatch(path, facecolor="0.94", edgecolor="none", zorder=0.5))
     return patch
+
+
+def interfaces(ax: Axes, u: Solution) -> None:
+    lines = []
+    for part in u._parts:
+        if isinstance(part, PartSolution):
+            curves = series.trimmed(series.from_panels(part._panels.coefficients))
+            curves = curves[part.outer[part._panels.panel_side] == INTERFACE]
+            z = series.at(curves, np.tile(np.linspace(-1, 1, 25 if curves.shape[1] > 2 else 2), (len(curves), 1)))
+            lines += list(np.stack([z.real, z.imag], axis=2))
+    if lines:
+        ax.add_collection(LineCollection(lines, colors=INK, linewidths=0.45, zorder=2.4))
 
 
 def frame(ax: Axes, panels: Panels) -> None:

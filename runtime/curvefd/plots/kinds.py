@@ -82,7 +82,8 @@ def error(ax: Axes, u: Solution, exact: Any, colorbar: bool, style: Style) -> No
 
 
 def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
-    wall, answers = u._grid.wall, u._answers
+    wall = u._grid.wall
+    levels = [level for part in u._parts for level in zip(part._answers.grids, part._answers.row_kinds, strict=True)]
     silhouette(ax, wall.panels)
     box = ax.get_window_extent()
     assert ax.figure is not None
@@ -91,11 +92,11 @@ def grid(ax: Axes, u: Solution, colorbar: bool, style: Style) -> None:
         "marker": "o",
         "linestyle": "none",
         "markeredgewidth": 0,
-        "rasterized": len(answers.values) > MOST_DOTS,
+        "rasterized": u.report.unknowns > MOST_DOTS,
     }
-    names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
+    names = ["interior", *dict.fromkeys(name for _, kinds in levels for name in kinds)]
     keys: dict[str, Line2D] = {}
-    for level, kinds in zip(answers.grids, answers.row_kinds, strict=True):
+    for level, kinds in levels:
         is_interior, apart = level.role == OWN, pitch / level.wall.scale
         for rows in kinds.values():
             is_interior[rows] = False
@@ -150,6 +151,6 @@ def _flat(u: Solution) -> float:
 
 def _spacing(u: Solution, count: int) -> float:
     """Between arrows or lines, of which a square would have `count` across."""
-    panels = u._grid.wall.panels
+    panels = u._panels
     left, right, bottom, top = bounds(panels)
     return max(math.sqrt(area(panels)) / count, max(right - left, top - bottom) / (2.5 * count))

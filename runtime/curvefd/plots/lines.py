@@ -1,4 +1,4 @@
-"""Lines of the flux −a∇u, which are those of −∇u as a is a positive number.
+"""Lines of the flux −a∇u, which are those of −∇u where a is a number.
 
 Matplotlib's streamplot needs a field on a grid, so its lines stop short of a curved wall and jump thin slots.
 """
@@ -18,7 +18,7 @@ SHORTEST = 2 * STEPS_PER_SPACING  # points of a line that ends beside another
 
 def lattice(u: Solution, spacing: float) -> np.ndarray:
     """(n, 2) evenly spread points of the domain."""
-    low, high = np.reshape(bounds(u._grid.wall.panels), (2, 2)).T
+    low, high = np.reshape(bounds(u._panels), (2, 2)).T
     counts = np.maximum((high - low) // spacing, 1)
     x, y = ((low[k] + high[k]) / 2 + spacing * (np.arange(counts[k]) - (counts[k] - 1) / 2) for k in (0, 1))
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
@@ -40,7 +40,7 @@ class _Barrier:
     """The wall as chords no longer than a step."""
 
     def __init__(self, u: Solution, step: float) -> None:
-        loops = polylines(u._grid.wall.panels)
+        loops = polylines(u._panels)
         start = np.concatenate([loop[:-1] for loop in loops])
         chord = np.concatenate([np.diff(loop, axis=0) for loop in loops])
         parts = (np.hypot(*chord.T) // step + 1).astype(int)
@@ -72,10 +72,13 @@ def _trace(u: Solution, seeds: np.ndarray, signs: np.ndarray, step: float, flat:
 
     def direction(points: np.ndarray) -> np.ndarray:
         slope = u.gradient(*points.T)
+        if has_tensor:
+            flux = u._named(points[:, 0], points[:, 1], ("qx", "qy"))
+            slope = np.column_stack([flux["qx"], flux["qy"]]) / flux.get("a", np.ones(1))[:, None]
         size = np.hypot(*slope.T)
         return slope / np.where(size > flat, size * signs[alive], np.nan)[:, None]
 
-    barrier = _Barrier(u, step)
+    barrier, has_tensor = _Barrier(u, step), any(part._grid.wall.frame is not None for part in u._parts)
     path, alive, last = [seeds], np.arange(len(seeds)), np.zeros_like(seeds)
     while len(alive) and len(path) <= MOST_STEPS:
         points = path[-1][alive]

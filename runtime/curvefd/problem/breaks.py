@@ -124,8 +124,7 @@ def end_values(problem: Problem) -> np.ndarray:
     for field, sides in fields:
         limits[sides], doubts[sides] = _limits(track, field, end_panels[sides])
 
-    following = np.arange(1, len(piece) + 1)
-    following[panels.loop_start[1:] - 1] = panels.loop_start[:-1]
+    following = panels.following
     is_flux = np.array([condition.is_flux for condition in conditions])[piece]
     gap = abs(limits[:, 1] - limits[following, 0])
     before = np.flatnonzero((gap <= doubts[:, 1] + doubts[following, 0]) & (is_flux == is_flux[following]))

@@ -11,13 +11,14 @@ import numpy as np
 from ..errors import DataError, place
 from ..shapes.panels import DEFAULT, Panels, evaluate, families, named_sides
 from ..support.spelling import listed
-from .fields import Field, FieldLike, as_field
+from .fields import Field, FieldLike, as_field, finite
 
 
 class Condition:
     g: Field
     alpha: Field | None = None
     is_flux: bool = False
+    is_shared: bool = False  # whether the values on the wall are unknowns
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({'' if self.alpha is None else f'{self.alpha!r}, '}{self.g!r})"
@@ -60,6 +61,27 @@ class Robin(Condition):
     def __init__(self, alpha: FieldLike, g: FieldLike) -> None:
         self.alpha = as_field(alpha, "the Robin coefficient alpha", boundary=True)
         self.g = as_field(g, "the Robin data g", boundary=True)
+
+
+class Floating(Condition):
+    """u is an unknown constant, as on a conductor that is not connected to anything.
+
+    Each unbroken stretch of boundary with this condition has a constant of its own.
+
+    Args:
+        flux: ∫ a ∂u/∂n over the stretch: its charge, or the heat that it gives off. A number or a constant expression.
+    """
+
+    is_shared = True
+
+    def __init__(self, flux: float | str = 0) -> None:
+        self.flux = finite(flux, "The flux of a Floating boundary")
+        self.g = as_field(self.flux, "the flux of a Floating boundary")
+
+
+# What one material sees on an interface or a floating wall
+SHARED = Dirichlet(0)
+SHARED.is_shared = True
 
 
 def spread(g: Any, panels: Panels, existing: list[list[Condition]] | None = None) -> list[list[Condition]]:
@@ -112,10 +134,12 @@ def is_list(source: Any) -> bool:
 
 
 def _left_side(condition: Condition) -> Hashable:
-    return condition.is_flux, None if condition.alpha is None else condition.alpha.key
+    return condition.is_flux, condition.is_shared, None if condition.alpha is None else condition.alpha.key
 
 
 def _with_datum(old: Condition | None, g: Field) -> Condition:
+    if isinstance(old, Floating):
+        return Floating(g if g.constant is None else g.constant)  # type: ignore[arg-type]
     if old is None or not old.is_flux:
         return Dirichlet(g)
     return Neumann(g) if old.alpha is None else Robin(old.alpha, g)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 from collections.abc import Callable, Hashable
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..errors import DataError, place
-from ..expressions import Expression, is_number, is_sympy, parse
+from ..expressions import Expression, is_number, is_sympy, number, parse
 from ..expressions.callables import Caller, arguments_of
 from .samples import Samples
 
@@ -113,6 +115,14 @@ class SampledField(Field):
 
     def __repr__(self) -> str:
         return repr(self.samples)
+
+
+def finite(value: object, name: str) -> float:
+    """A number or a constant expression."""
+    result = number(value, name) if isinstance(value, str) else value
+    if not isinstance(result, numbers.Real) or isinstance(result, bool) or not math.isfinite(result):
+        raise DataError(f"{name} must be a finite number, not {value!r}.")
+    return float(result)
 
 
 def as_field(source: Any, name: str, boundary: bool = False) -> Field:

@@ -3,29 +3,28 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..errors import DataError
-from ..expressions import Expression, is_number, is_sympy
+from ..expressions import Expression
 from ..expressions.calculus import differentiate
-from ..expressions.callables import arguments_of, component
 from ..expressions.graph import ZERO, Graph
 from ..shapes import as_domain
 from ..shapes.panels import PANEL_TERMS
 from ..shapes.shape import ShapeLike
-from .conditions import Condition, describe, is_list, spread
-from .fields import ExpressionField, Field, FieldLike, FunctionField, as_field
-from .samples import Samples
+from .conditions import Condition, Floating, describe, spread
+from .fields import ExpressionField, Field, FieldLike, as_field
+from .regions import Region, Tensor, TensorField, as_conductivity, checked_regions
 from .sources import PointSource, checked_sources
+from .velocity import Velocity, as_velocity
 
 _XY = ("x", "y")
 
 Given: TypeAlias = Condition | FieldLike
 Conditions: TypeAlias = Given | Mapping[str, Given] | Sequence[Given | Sequence[Given]]
-Velocity: TypeAlias = Sequence[FieldLike] | Callable[..., Any] | None
 
 
 class Problem:
@@ -36,33 +35,34 @@ class Problem:
 
     Args:
         domain: any shape.
-        a: the diffusion coefficient, a positive field.
+        a: the diffusion coefficient: a positive field or a `Tensor`.
         f: the source, a field.
         g: one condition for all boundaries; or a dict from the names of pieces to conditions, where "default" stands
             for the rest; or a list with one for each boundary, where an entry may list one for each piece.
         b: the velocity, as a pair of fields or a function that returns a pair.
         c: the reaction coefficient, a field.
         sources: point sources, which add to f.
+        regions: parts of the domain with an a, f, b or c of their own. Later ones cover earlier ones.
     """
 
     sources: tuple[PointSource, ...] = ()
+    regions: tuple[Region, ...] = ()
 
     def __init__(
         self,
         domain: ShapeLike,
         *,
-        a: FieldLike = 1,
+        a: FieldLike | Tensor = 1,
         f: FieldLike = 0,
         g: Conditions = 0,
         b: Velocity = None,
         c: FieldLike = 0,
         sources: Iterable[PointSource] = (),
+        regions: Iterable[Region] = (),
     ) -> None:
         self.domain = as_domain(domain)
-        self.a, self.f, self.c = as_field(a, "a"), as_field(f, "f"), as_field(c, "c")
-        self.b = _velocity(b)
-        if self.a.constant is not None and self.a.constant <= 0:
-            raise DataError(f"a must be positive, but is {self.a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
+        self.a, self.f, self.c = as_conductivity(a, "a"), as_field(f, "f"), as_field(c, "c")
+        self.b, self.regions = as_velocity(b), checked_regions(regions)
         self.conditions: list[list[Condition]] = spread(g, self.domain.panels)
         self.sources = checked_sources(sources, self.domain)
         self.exact: Field | None = None
@@ -117,7 +117,15 @@ class Problem:
             parts.append(
                 f"sources={_show(list(self.sources))}" if len(self.sources) > 1 else f"sources=[{self.sources[0]!r}]"
             )
+        if self.regions:
+            parts.append(f"regions={list(self.regions) if len(self.regions) < 5 else f'<{len(self.regions)} regions>'}")
         return f"Problem({', '.join(parts)})"
+
+
+def is_composite(problem: Problem) -> bool:
+    """Whether it takes several lattices side by side, or unknowns on its walls."""
+    is_floating = any(isinstance(condition, Floating) for row in problem.conditions for condition in row)
+    return bool(problem.regions or problem.domain._slits or isinstance(problem.a, TensorField) or is_floating)
 
 
 def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
@@ -142,12 +150,13 @@ def is_fixed(problem: Problem) -> bool:
 
 def known_limits(problem: Problem) -> tuple[float, float] | None:
     """Bounds of u by the maximum principle, if there is no source and each wall is insulated or at a constant."""
-    if problem.f.constant != 0 or problem.c.constant != 0 or problem.sources:
+    fields = [field for owner in (problem, *problem.regions) for field in (owner.f, owner.c) if field]  # type: ignore[attr-defined]
+    if any(field.constant != 0 for field in fields) or problem.sources:
         return None
     levels = []
     for condition in {condition for row in problem.conditions for condition in row}:
         level = condition.g.constant
-        if level is None or condition.alpha is not None or (condition.is_flux and level != 0):
+        if level is None or condition.is_shared or condition.alpha is not None or (condition.is_flux and level != 0):
             return None
         if not condition.is_flux:
             levels.append(level)
@@ -173,20 +182,6 @@ def _differentiable(field: Field) -> Expression:
             f"expression, not {field!r}. With a function or Samples, give f and g to Problem yourself."
         )
     return field.expression
-
-
-def _velocity(b: Any) -> tuple[Field, Field] | None:
-    if b is None or (is_number(b) and b == 0):
-        return None
-    if getattr(b, "is_Matrix", False):
-        b = list(b)
-    if callable(b) and not isinstance(b, Samples | Field) and not is_sympy(b):
-        arguments_of(b, "b", boundary=False)
-        return FunctionField(component(b, 0), _XY, "b"), FunctionField(component(b, 1), _XY, "b")
-    if not is_list(b) or len(b) != 2:
-        raise DataError('b must be a pair of fields, such as b=("-y", "x"), or a function that returns a pair.')
-    pair = as_field(b[0], "b[0]"), as_field(b[1], "b[1]")
-    return None if pair[0].constant == 0 == pair[1].constant else pair
 
 
 def _check_against_domain(problem: Problem) -> None:

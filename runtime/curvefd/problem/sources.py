@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
-import numbers
 from collections.abc import Iterable
 
 import numpy as np
 
 from ..errors import DataError, GeometryError, place
-from ..expressions import number
 from ..shapes import Domain
 from ..shapes.arguments import point as as_point
+from .fields import finite
 
 CLEARANCE = 1e-9  # of the size of the domain: a source that is nearer to the boundary is on it
 
@@ -32,13 +30,16 @@ class PointSource:
             self.point = tuple(map(float, as_point(point, "A PointSource's point")))
         except GeometryError as error:
             raise DataError(str(error)) from None
-        value = number(strength, "A PointSource's strength") if isinstance(strength, str) else strength
-        if not isinstance(value, numbers.Real) or isinstance(value, bool) or not math.isfinite(value):
-            raise DataError(f"A PointSource's strength must be a finite number, not {strength!r}.")
-        self.strength = float(value)
+        self.strength = finite(strength, "A PointSource's strength")
 
     def __repr__(self) -> str:
         return f"PointSource({place(self.point)}, {self.strength:.6g})"
+
+
+def strictly_inside(points: list[tuple[float, ...]], domain: Domain) -> np.ndarray:
+    left, right, bottom, top = domain.bounds
+    around = CLEARANCE * max(right - left, top - bottom) * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[:, None]
+    return domain.contains(*np.array(points).T[:, :, None] + around).all(axis=1)
 
 
 def checked_sources(sources: Iterable[PointSource], domain: Domain) -> tuple[PointSource, ...]:
@@ -52,9 +53,7 @@ def checked_sources(sources: Iterable[PointSource], domain: Domain) -> tuple[Poi
             raise DataError(f"sources must list PointSource((x, y), strength), not {source!r}.")
         strengths[source.point] = strengths.get(source.point, 0.0) + source.strength
     if strengths:
-        left, right, bottom, top = domain.bounds
-        around = CLEARANCE * max(right - left, top - bottom) * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[:, None]
-        for k in np.flatnonzero(~domain.contains(*np.array(list(strengths)).T[:, :, None] + around).all(axis=1))[:1]:
+        for k in np.flatnonzero(~strictly_inside(list(strengths), domain))[:1]:
             raise DataError(
                 f"The PointSource at {place(list(strengths)[k])} is not strictly inside the domain. Move it, or for a "
                 "source on the boundary give Neumann data on a short piece."

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..grid.grid import SPLIT, Grid
+from ..grid.grid import Grid
+from ..grid.refined import leaf_arcs
 from ..problem.problem import Problem
 from ..scheme.boundary import by_condition
 from ..scheme.data import positive_a
@@ -18,7 +19,6 @@ GAUSS = 4  # points on each arc, which is no longer than a step
 ABSCISSAS, WEIGHTS = np.polynomial.legendre.leggauss(GAUSS)
 GRADING = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])  # of an arc that ends in a joint, where u itself is not smooth
 SAME_PLACE = 0.1  # steps
-PART = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # of a panel, and its level's scale
 
 
 class WallQuadrature:
@@ -39,6 +39,7 @@ class WallQuadrature:
         a, g, alpha = np.zeros((3, len(points)))
         for condition, group, at in by_condition(problem, wall, points):
             g[group], a[group] = condition.g(*at), positive_a(problem.a, *at[:2])
+            g[group] *= np.nan if condition.is_shared else 1
             alpha[group] = np.inf if not condition.is_flux else 0 if condition.alpha is None else condition.alpha(*at)
         self.a, self.g, self.alpha = (values.reshape(s.shape) for values in (a, g, alpha))
         # Where a condition gives the flux, that is exact, or more accurate than a gradient unless alpha is large.
@@ -109,16 +110,8 @@ class WallQuadrature:
 
 
 def _parts(grids: Sequence[Grid]) -> np.ndarray:
-    """The whole wall once, as arcs of the levels. An arc goes on to the next level if its middle does."""
-    wall, found, is_passed = grids[0].wall, [], None
-    for grid in grids:
-        arcs = grid.wall.arcs
-        is_here = grid.owns(arcs["start"]) if is_passed is None else is_passed[arcs["parent"]]
-        is_passed = is_here & (grid.zone_at((arcs["start"] + arcs["end"]) / 2) == SPLIT)
-        arcs = arcs[is_here & ~is_passed]
-        found.append(parts := np.empty(len(arcs), PART))
-        parts["panel"], parts["s"], parts["scale"] = arcs["panel"], arcs["s"], grid.wall.scale
-    parts, panels = np.concatenate(found), wall.panels
+    """The arcs of the finest levels, graded towards the joints."""
+    parts, wall, panels = leaf_arcs(grids), grids[0].wall, grids[0].wall.panels
     for end, way in enumerate((-1, 1)):
         side = panels.panel_side[parts["panel"]]
         is_tip = (parts["s"][:, end] == way) & (parts["panel"] == panels.side_start[side + end] - end)

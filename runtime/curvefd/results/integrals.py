@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
 from ..errors import DataError, place, warn
-from ..shapes import overlay, paths, series
+from ..problem.fields import Field
+from ..shapes import overlay, paths, series, winding
 from ..shapes.panels import Panels, area, bounds
 from ..shapes.shape import ShapeLike, as_shape
 from ..shapes.slabs import Slabs
@@ -48,10 +49,38 @@ def area_integral(quantity: Quantity, panels: Panels) -> float:
     return _summed(sample, cells, panels, area(panels), f"The integral of {quantity.text}", advice)
 
 
-def line_flux(readings: Readings, along: paths.PathLike) -> float:
-    arcs = paths.inside(paths.as_path(along), readings.panels)
-    if not len(arcs):
+def field_integral(field: Field, panels: Panels, h: float) -> float:
+    """Of data that the step h resolves."""
+    if field.constant is not None:
+        return field.constant * area(panels)
+
+    def at(x: np.ndarray, y: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
+        return {"step": np.full(len(x), h), "u": np.zeros(len(x))}
+
+    return area_integral(Quantity(lambda x, y: field(x, y), Readings(panels, h, lambda: 0.0, at, np.asarray)), panels)
+
+
+def line_flux(parts: Sequence[Readings], along: paths.PathLike) -> float:
+    """Where the line runs along an interface, the later part counts."""
+    path, fluxes = paths.as_path(along), []
+    left, right, bottom, top = series.extent(path)
+    margin = NEGLIGIBLE * max(right - left, top - bottom)
+    near = [
+        own
+        for own in parts
+        if (np.multiply(bounds(own.panels), [1, -1, 1, -1]) <= margin + np.array([right, -left, top, -bottom])).all()
+    ]
+    for k, readings in enumerate(near):
+        arcs = paths.inside(path, readings.panels)
+        for later in near[k + 1 :]:
+            arcs = arcs[~winding.contains(later.panels, series.at(arcs, np.zeros(len(arcs))))] if len(arcs) else arcs
+        fluxes += [_flux_along(readings, arcs)] if len(arcs) else []
+    if not fluxes:
         raise DataError("The line given as along lies outside the domain. Check its place and its units.")
+    return math.fsum(fluxes)
+
+
+def _flux_along(readings: Readings, arcs: np.ndarray) -> float:
     velocities, slope_noise = series.derivative(arcs), readings.shifts()["ux"]
 
     def mapped(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
@@ -61,10 +90,10 @@ def line_flux(readings: Readings, along: paths.PathLike) -> float:
 
     def sample(cells: Cells) -> Sample:
         points, velocity = mapped(cells)
-        known = readings.at(points.real.ravel(), points.imag.ravel(), ("ux", "uy", "a"))
-        ux, uy, a, step = (known[name].reshape(points.shape) for name in ("ux", "uy", "a", "step"))
+        known = readings.at(points.real.ravel(), points.imag.ravel(), ("qx", "qy"))
+        qx, qy, a, step = (known[name].reshape(points.shape) for name in ("qx", "qy", "a", "step"))
         with np.errstate(invalid="ignore"):
-            density = a * (ux * velocity.imag - uy * velocity.real) / abs(velocity)
+            density = (qx * velocity.imag - qy * velocity.real) / abs(velocity)
         return _sample(points, abs(velocity), density, step, np.nan_to_num(a * slope_noise))
 
     cells = _to_grid_size(Cells.whole(len(arcs), 1), mapped, readings.h)

@@ -117,9 +117,9 @@ class Fitted:
             levels.append(Interpolant(level.grid, values, level.singular, level.anchors, patches))
         return Nested(levels)
 
-    def refitted(self, values: np.ndarray, purpose: int) -> Nested:
-        """Other values, fitted on the same anchors."""
-        pairs = zip(self.nested.levels, self._fitters(values, purpose), strict=True)
+    def refitted(self, values: np.ndarray, purpose: int, like: Fitted | None = None) -> Nested:
+        """Other values, fitted on the same anchors. `like` is a solution on these lattices that has its anchors."""
+        pairs = zip((like or self).nested.levels, self._fitters(values, purpose), strict=True)
         return Nested(
             [Interpolant(old.grid, new.values, old.singular, old.anchors, new) for old, new in pairs], self.limits
         )

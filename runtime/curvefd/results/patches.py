@@ -45,6 +45,7 @@ class PatchFitter:
             values,
             purpose,
         )
+        self.sampled = sampled
         self._known = kernels.Struct(
             "known",
             data=self.data.struct,
@@ -73,8 +74,9 @@ class PatchFitter:
                 raise MemoryError
         return found
 
-    def truncation(self, rows: Stencils) -> np.ndarray:
-        """(2, rows): the rows' truncation errors, and the misfits of the fits that gave them."""
+    def truncation(self, rows: Stencils, centres: np.ndarray | None = None) -> np.ndarray:
+        """(2, rows): the rows' truncation errors, and the misfits of the fits about their nodes or centres."""
+        centres = self.data.grid.points(rows.nodes) if centres is None else centres
         found = np.empty((2, len(rows.nodes)))
         for start in range(0, len(rows.nodes), CHUNK):
             nodes, targets, weights, diagonal, truncation, misfit = (
@@ -85,7 +87,7 @@ class PatchFitter:
                 known=self._known,
                 n=len(nodes),
                 width=targets.shape[1],
-                centres=self.data.grid.points(nodes),
+                centres=centres[start : start + CHUNK],
                 targets=targets,
                 weights=weights,
                 diagonal=diagonal,

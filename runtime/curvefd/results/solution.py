@@ -6,8 +6,8 @@ import copy
 import math
 import numbers
 import os
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Callable, Collection, Sequence
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..grid.wall import MARGIN
 from ..problem.fields import FieldLike
 from ..scheme.joints import CANCELLED
 from ..shapes.arguments import coordinates
-from ..shapes.panels import named_sides
+from ..shapes.panels import Panels, named_sides
 from ..shapes.paths import PathLike
 from ..shapes.shape import Movable, ShapeLike
 from .extremes import Extreme, extreme
@@ -102,9 +102,9 @@ class Solution:
             y: the second coordinates.
         """
         if x is None and y is None:
-            return self._answers.nested.evaluate(self._grid.points(self._grid.owned), gradient=True) / self.h
+            return self._evaluate(self._grid.points(self._grid.owned), True, None) / self.h
         x, y = coordinates(x, y)
-        return (self._read(x, y, gradient=True) / self.h).reshape(*x.shape, 2)
+        return self._read(x, y, gradient=True).reshape(*x.shape, 2)
 
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
         """(n, 2) points and ∇u there by the stencils of Han and Sim: at interior nodes, then at base points on
@@ -117,18 +117,22 @@ class Solution:
             warn(f"The stencil gradient is off by about {miss.max():.2g} at {where}. Use gradient(), or a finer h.")
         return points, gradients
 
-    def integral(self, of: Formula = "u", region: ShapeLike | None = None) -> float:
+    def integral(self, of: Formula = "u", region: ShapeLike | str | None = None) -> float:
         """The integral of a formula over the domain.
 
         Args:
             of: text in x, y, u, ux, uy and a, or a function whose parameters have some of those names.
-            region: a shape. Only the part of the domain inside it counts.
+            region: a shape, or the name of a `Region`. Only the part of the domain inside it counts.
         """
-        if isinstance(of, str) and of == "u" and region is None:
-            return self._answers.nested.integral() * self.h**2
-        return area_integral(Quantity(of, self._readings), part_of(self._grid.wall.panels, region))
+        noise = cache(self._noise)
+        return math.fsum(
+            part._answers.nested.integral() * self.h**2
+            if isinstance(of, str) and of == "u" and panels is part._panels
+            else area_integral(Quantity(of, part._readings(noise)), panels)
+            for part, panels in self._parts_in(region)
+        )
 
-    def max(self, of: Formula = "u", region: ShapeLike | None = None) -> Extreme:
+    def max(self, of: Formula = "u", region: ShapeLike | str | None = None) -> Extreme:
         """The largest value of a formula and its point, between the nodes and on the boundary too.
 
         The value is infinite, with a warning, if the formula grows without bound at a corner.
@@ -139,7 +143,7 @@ class Solution:
         """
         return self._extreme(of, region, 1)
 
-    def min(self, of: Formula = "u", region: ShapeLike | None = None) -> Extreme:
+    def min(self, of: Formula = "u", region: ShapeLike | str | None = None) -> Extreme:
         """The least value of a formula and its point, as `max` gives the largest.
 
         Args:
@@ -156,7 +160,7 @@ class Solution:
             of: as for `integral`.
             count: how many points, with both ends.
         """
-        return profile_of(Quantity(of, self._readings), along, count)
+        return profile_of(Quantity(of, self._readings(self._noise)), along, count)
 
     def flux(self, k: int | str = 0, piece: int | None = None, *, along: PathLike | None = None) -> float:
         """∫ a ∂u/∂n over a part of the boundary, where n points out of the domain, or along a line.
@@ -167,11 +171,12 @@ class Solution:
             along: a `Segment`, `Arc`, `Curve` or list of points, with n to its right; or a closed shape, with n
                 outwards. Only its part in the domain counts.
         """
-        panels = self._grid.wall.panels
+        panels = self._panels
         if along is not None:
             if k != 0 or piece is not None:
                 raise DataError("Give flux either a part of the boundary or along=, not both.")
-            return line_flux(self._readings, along)
+            noise = cache(self._noise)
+            return line_flux([part._readings(noise) for part in self._parts], along)
         if isinstance(k, str):
             if piece is not None:
                 raise DataError(f"The name {k!r} says which pieces are meant. Leave out piece.")
@@ -251,13 +256,31 @@ class Solution:
         duplicate.__dict__.pop("levels", None)
         return duplicate
 
-    def _extreme(self, of: Formula, region: ShapeLike | None, sign: int) -> Extreme:
-        lattices = [(level.h, level.points) for level in self.levels]
-        return extreme(Quantity(of, self._readings), part_of(self._grid.wall.panels, region), lattices, sign)
+    @property
+    def _panels(self) -> Panels:
+        return self._grid.wall.panels
 
     @property
-    def _readings(self) -> Readings:
-        return Readings(self._grid.wall.panels, self.h, self._noise, self._named, self._grid.comm.join)
+    def _parts(self) -> Sequence[Solution]:
+        """The solutions within each of which u is smooth."""
+        return [self]
+
+    def _parts_in(self, region: ShapeLike | str | None) -> list[tuple[Solution, Panels]]:
+        if isinstance(region, str):
+            raise DataError(f"No region is named {region!r}. Give a shape, or give a Region of the problem that name.")
+        return [(self, part_of(self._panels, region))]
+
+    def _extreme(self, of: Formula, region: ShapeLike | str | None, sign: int) -> Extreme:
+        found: list[Extreme] = []
+        for part, panels in self._parts_in(region):
+            lattices = [(level.h, level.points) for level in part.levels]
+            found.append(extreme(Quantity(of, part._readings(self._noise)), panels, lattices, sign))
+            if math.isinf(found[-1].value):
+                break
+        return max(found, key=lambda peak: sign * peak.value)
+
+    def _readings(self, noise: Callable[[], float]) -> Readings:
+        return Readings(self._panels, self.h, noise, self._named, self._grid.comm.join)
 
     def _noise(self) -> float:
         """How far u may be off."""
@@ -270,29 +293,42 @@ class Solution:
         return error * (high - low) + ROUND_OFF * max(high, -low)
 
     def _named(self, x: np.ndarray, y: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
-        found = {"step": self.h * self._answers.nested.steps(self._grid.wall.scaled(x, y))}
+        wall = self._grid.wall
+        found = {"step": self.h * self._answers.nested.steps(wall.from_space(x, y))}
         if "u" in names:
             found["u"] = self._read(x, y, gradient=False)
-        if "ux" in names or "uy" in names:
-            found["ux"], found["uy"] = self._read(x, y, gradient=True).T / self.h
-        if "a" in names:
+        if {"ux", "uy", "qx"} & {*names}:
+            found["ux"], found["uy"] = gradient = self._read(x, y, gradient=True).T
+        if "a" in names and wall.frame is not None:
+            raise DataError("The formula uses a, which is a Tensor here. Write its entries out, region by region.")
+        if "a" in names or "qx" in names:
             if (a := self._answers.a) is None:
                 raise DataError(
                     "This solution was saved by an older release, without a. Solve its problem again, or write a "
                     "out in x and y in the formula."
                 )
             found["a"] = np.exp(self._read(x, y, False, a)) if isinstance(a, Nested) else np.full(len(x), a)
+        if "qx" in names:  # a∇u
+            found["qx"], found["qy"] = found["a"] * (
+                gradient if wall.frame is None else wall.frame @ wall.frame @ gradient
+            )
         return found
 
     def _read(self, x: np.ndarray, y: np.ndarray, gradient: bool, field: Nested | None = None) -> np.ndarray:
         """The field is u unless it is given."""
         wall = self._grid.wall
-        result = self._evaluate(wall.scaled(x, y), gradient, field)
+        result = self._evaluate(wall.from_space(x, y), gradient, field)
         outside = np.flatnonzero(np.isnan(result[:, 0] if gradient else result))
-        if self._grid.comm.max(len(outside)):
+        if self._grid.comm.max(len(outside)) and wall.frame is None:
             moved, feet = onto_wall(wall, x.ravel()[outside], y.ravel()[outside])
             result[outside[moved]] = self._evaluate(feet, gradient, field)
-        return result
+        return wall.gradients_in_space(result) if gradient else result
+
+    def _near(self, x: np.ndarray, y: np.ndarray, gradient: bool, leniency: float = 0.0) -> np.ndarray:
+        """Of one part: u or ∇u at points that are in it, or so many steps outside."""
+        wall = self._grid.wall
+        found = self._answers.nested.evaluate(wall.from_space(x, y), gradient, leniency)
+        return wall.gradients_in_space(found) if gradient else found
 
     def _evaluate(self, points: np.ndarray, gradient: bool, field: Nested | None) -> np.ndarray:
         return (field or self._answers.nested).evaluate(points, gradient)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -59,11 +60,30 @@ class WallConditions:
                 level = 0.0 if condition.alpha is None else condition.alpha(*at)
                 scale = self._scale[group] = 1 / (slope + abs(level))
                 self.slope[group], self.level[group] = slope * scale, level * scale
-        fields = {"count": len(wall_points), "points": wall_points, "slope": self.slope, "level": self.level}
+        conditions, label = side_conditions(problem, wall.panels)
+        self.is_shared: np.ndarray | None = None
+        if any(condition.is_shared for condition in conditions):
+            self.is_shared = np.array([c.is_shared for c in conditions])[label[wall.side_of(wall_points)]]
+        self.struct = self._struct(0)
+
+    def with_probes(self, probes: np.ndarray, is_slope: np.ndarray) -> WallConditions:
+        """The wall's own points, and then some that stand for u or for ∂u/∂n in formulas."""
+        extended, own = copy.copy(self), slice(len(self.wall.points))
+        extended.points = np.concatenate([self.points[own], probes])
+        extended.slope, extended.level = np.append(self.slope[own], is_slope), np.append(self.level[own], ~is_slope)
+        is_shared = np.zeros(own.stop, bool) if self.is_shared is None else self.is_shared[own]
+        extended.is_shared = np.append(is_shared, np.ones(len(probes), bool))
+        extended.struct = extended._struct(len(probes))
+        return extended
+
+    def _struct(self, probes: int) -> kernels.Struct:
+        singular, is_shared = self.singular, None if self.is_shared is None else self.is_shared.view(np.uint8)
+        fields = {"count": len(self.points), "points": self.points, "slope": self.slope, "level": self.level}
+        fields |= {"is_shared": is_shared, "probes": probes}
         if len(singular):
             fields |= {"singular": singular, "singular_bins": bins(singular["position"])}
             fields["largest_radius"] = singular["radius"].max()
-        self.struct = kernels.Struct("conditions", **fields)
+        return kernels.Struct("conditions", **fields)
 
     def given(self, problem: Problem, limits: np.ndarray) -> np.ndarray:
         """`limits` are those of g at the ends of each side, where g itself may give the value of the next."""
@@ -76,4 +96,6 @@ class WallConditions:
         is_off = abs(values[at_end] - limits[side, end]) > OTHER_VALUE * abs(limits).max()
         is_off &= panels == self.wall.panels.side_start[side + end] - end
         values[at_end[is_off]] = limits[side, end][is_off]
+        if self.is_shared is not None:
+            values[self.is_shared] = 0
         return values * self._scale

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..errors import rounded_down
 from ..grid.nesting import Unresolved, demands
+from ..grid.wall import Wall
 from ..support import kernels
 from .boundary import WallConditions
 from .data import TERMS, Data
@@ -13,50 +16,92 @@ from .rows import Rows, Stencils
 
 WIDTH = kernels.constant("LP_ROWS")
 WALL_IN_REACH = 2  # the depth below which a row leans on the wall
+CLOSE_TO_INTERFACE = 0.3  # steps
+APART_FROM_END = 0.2  # of a foot's distance from its node. Nearer to a junction, the point there will do
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
+
+
+class Collocated(NamedTuple):
+    """See collocation.h."""
+
+    targets: np.ndarray
+    weights: np.ndarray
+    row_sums: np.ndarray
+    moments: np.ndarray
+    bounds: np.ndarray
+    is_open: np.ndarray
+
+
+def collocate(
+    data: Data, conditions: WallConditions, points: np.ndarray, foot_start: np.ndarray, degrees: np.ndarray
+) -> Collocated:
+    """Lowers `degrees` where it must."""
+    count = len(points)
+    found = Collocated(
+        targets=np.empty((count, WIDTH), np.int64),
+        weights=np.empty((count, WIDTH)),
+        row_sums=np.empty(count),
+        moments=np.empty((count, TERMS)),
+        bounds=np.empty(count),
+        is_open=np.empty(count, np.uint8),
+    )
+    for start in range(0, count, CHUNK):
+        part = slice(start, start + CHUNK)
+        if not kernels.call(
+            "collocate",
+            data=data.struct,
+            conditions=conditions.struct,
+            n=len(points[part]),
+            points=points[part],
+            foot_start=foot_start[start : start + CHUNK + 1],
+            degrees=degrees[part],
+            **{name: array[part] for name, array in found._asdict().items()},
+        ):
+            raise MemoryError
+    return found
+
+
+def source_terms(data: Data, points: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    sources = np.empty(len(points))
+    kernels.call("source_terms", data=data.struct, n=len(points), points=points, moments=moments, out=sources)
+    return sources
+
+
+def _feet(wall: Wall, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """On an interface each foot is one more unknown, so only a node that is close to it has any."""
+    feet, start = wall.feet(points)
+    if wall.is_interface is None or not len(feet):
+        return feet, start
+    owner = np.repeat(np.arange(len(points)), np.diff(start))
+    whole, side, distance = wall.whole, wall.side_of(feet), np.hypot(*(feet["position"] - points[owner]).T)
+    ends = wall.scale * whole.points["position"][[whole.run_start[side], whole.run_start[side + 1] - 1]]
+    is_apart = np.linalg.norm(ends - feet["position"], axis=2).min(axis=0) > APART_FROM_END * distance
+    is_kept = ~wall.is_interface[side] | ((distance < CLOSE_TO_INTERFACE) & is_apart)
+    return feet[is_kept], np.append(0, np.cumsum(is_kept))[start]
 
 
 class CollocationRows(Rows):
     """Rows exact for local solutions up to degree order + 1 or more, or as high as nonnegative weights allow."""
 
     def __init__(self, data: Data, nodes: np.ndarray, order: int, singular: np.ndarray) -> None:
-        wall, count = data.grid.wall, len(nodes)
+        wall = data.grid.wall
         self.nodes, self._points = nodes, data.grid.points(nodes)
-        feet, foot_start = wall.feet(self._points)
-        foot_start += len(wall.points)
+        feet, foot_start = _feet(wall, self._points)
         self.conditions = WallConditions(data.problem, wall, np.concatenate([wall.points, feet]), singular)
-        targets, weights = self.targets, self.weights = np.empty((count, WIDTH), np.int64), np.empty((count, WIDTH))
-        self.row_sums, self.bounds, self._moments = np.empty(count), np.empty(count), np.empty((count, TERMS))
-        self.is_open = np.empty(count, np.uint8)
         # A flux row loses one order. One degree more keeps its uneven error below the smooth one of the interior.
         # Rows with room all round, which are there for a joint, take that degree too, as the interior rows nearly do.
         by_wall, has_room = data.grid.depth[nodes] < WALL_IN_REACH, data.grid.room[nodes] >= WALL_IN_REACH
         self.degrees = (order + 1 + (self.conditions.has_flux & by_wall | has_room)).astype(np.uint8)
-        for start in range(0, count, CHUNK):
-            part = slice(start, start + CHUNK)
-            if not kernels.call(
-                "collocate",
-                data=data.struct,
-                conditions=self.conditions.struct,
-                n=len(nodes[part]),
-                points=self._points[part],
-                foot_start=foot_start[start : start + CHUNK + 1],
-                targets=targets[part],
-                weights=weights[part],
-                row_sums=self.row_sums[part],
-                moments=self._moments[part],
-                bounds=self.bounds[part],
-                degrees=self.degrees[part],
-                is_open=self.is_open[part],
-            ):
-                raise MemoryError
+        found = collocate(data, self.conditions, self._points, foot_start + len(wall.points), self.degrees)
+        self.targets, self.weights, self.row_sums, self._moments, self.bounds, self.is_open = found
+        targets, weights = self.targets, self.weights
         if not self.degrees.all():
             better = rounded_down(wall.h / 4)
             raise Unresolved(
                 f"No equation can be formed at the node {wall.place(self._points[self.degrees.argmin()])}: "
                 f"the domain or the data change too much within h = {wall.h:.3g} of it. Try h = {better:g}.",
                 better,
-                demands(data.grid.physical_points(nodes[self.degrees == 0]), 3 * wall.h, wall.h / 4),
+                demands(wall.in_space(self._points[self.degrees == 0]), 3 * wall.h, wall.h / 4),
             )
         to_node, to_wall = (targets >= 0) & (weights != 0), targets < 0
         self.lengths = to_node.sum(axis=1)
@@ -70,8 +115,5 @@ class CollocationRows(Rows):
 
     def rhs(self, data: Data, given: np.ndarray) -> np.ndarray:
         """`given` is the datum at each wall point of `conditions`."""
-        sources = np.empty(len(self.nodes))
-        kernels.call(
-            "source_terms", data=data.struct, n=len(sources), points=self._points, moments=self._moments, out=sources
-        )
+        sources = source_terms(data, self._points, self._moments)
         return np.bincount(self._rows, self._weights * given[self._wall_points], len(sources)) - sources

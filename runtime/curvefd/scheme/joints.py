@@ -8,6 +8,9 @@ r log r for a kink in g or a jump in the flux. singular.h has one formula for al
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..grid.grid import Grid
@@ -35,26 +38,50 @@ PLAIN_GAIN = 2.5  # powers of r, beyond the leading term, that patches gain betw
 LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
 # Rows take a term of full strength within so many steps. That leaves this error, which falls like the 8th power.
 FULL_RADIUS, LEFT_BEYOND = 10.0, 1e-7
+LIKE_A_JUMP = 0.45  # ten levels gain a factor of 20 at most on a lower power
+SPARE_RADIUS = 1.3  # for such a power, whose amplitude may be several times the range of u
 LEAST_RADIUS, LEAST_FULL_RADIUS, LARGEST_RADIUS = 3.0, 6.0, 40.0
+
+
+class JunctionTerms(NamedTuple):
+    """For the joint at the start of each side: whether an interface meets there, and if so, what that makes of it."""
+
+    is_junction: np.ndarray
+    powers: np.ndarray  # (sides, terms)
+    phases: np.ndarray
+    shares: np.ndarray  # as in singular.h, but for r in steps of the base lattice
+    wholes: np.ndarray
+    soft: np.ndarray  # as in singular.h, in steps of the base lattice
+    is_plain: np.ndarray
 
 
 class Joints:
     """What is known of each side's two ends. Index 0 of the last axis is its start."""
 
-    def __init__(self, problem: Problem, wall: Wall, tol: float = LEFT_BEYOND) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        wall: Wall,
+        tol: float = LEFT_BEYOND,
+        limits: np.ndarray | None = None,
+        junctions: Callable[[float], JunctionTerms] | None = None,
+    ) -> None:
+        """One of several materials is told its `limits`, with NaN for unknown values, and its terms at each scale."""
+        self._junctions = junctions
         self.wall, self.logarithms = wall, logarithms(problem, wall)
         self._radius = np.clip(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_FULL_RADIUS, LARGEST_RADIUS)
         ends = np.stack([wall.run_start[:-1], wall.run_start[1:] - 1], axis=1)
         self.ends, (conditions, self.label) = wall.points[ends], side_conditions(problem, wall.panels)
-        self._is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
+        self.is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
         is_straight = np.maximum.reduceat(wall.curves["terms"], wall.panels.side_start[:-1]) <= 2
         is_robin = np.array([condition.alpha is not None for condition in conditions])[self.label]
         self._has_plain_data = problem.a.constant is not None and not problem.b
-        self._is_plain = is_straight & ~is_robin & self._has_plain_data
+        self.is_plain = is_straight & ~is_robin & self._has_plain_data
         points = self.ends.ravel()
         # a / |alpha|, in steps: within this distance of a joint a wall acts as a flux wall, and beyond it as Dirichlet.
-        self.limits = end_values(problem)  # of g
-        softness, values = np.zeros(len(points)), self.limits.flatten()
+        limits = end_values(problem) if limits is None else limits
+        self.limits = np.nan_to_num(limits)  # of g
+        softness, values = np.zeros(len(points)), limits.flatten()
         for condition, group, at in by_condition(problem, wall, points):
             if condition.is_flux:
                 alpha = np.zeros(len(at[0])) if condition.alpha is None else condition.alpha(*at)
@@ -64,7 +91,7 @@ class Joints:
         softness[softness < wall.round_off] = 0
         self.softness, self._values = softness.reshape(-1, 2), values.reshape(-1, 2)
         is_fixed = self.softness < STIFF
-        fixed = values[is_fixed.ravel()]
+        fixed = values[is_fixed.ravel() & ~np.isnan(values)]
         spread = np.ptp(fixed) if len(fixed) else 0.0
         self._noise = (LEAST_JUMP + 100 * wall.tolerance / wall.size) * spread + 1e-12 * abs(fixed).max(initial=0)
 
@@ -99,6 +126,10 @@ class Joints:
         factor = a * (self._values[before, 1] - self._values[after, 0]) / self._opening(before, after)
         return np.bincount(before, factor, count) - np.bincount(after, factor, count)
 
+    def openings(self) -> np.ndarray:
+        """At the start of each side."""
+        return self._opening(np.argsort(self._next), np.arange(len(self._next)))
+
     def _opening(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         turn = np.angle((self.ends["normal"][after, 0] @ [1, 1j]) / (self.ends["normal"][before, 1] @ [1, 1j]))
         rough_turn = self._turned[after, 0] - self._turned[before, 1]
@@ -127,7 +158,7 @@ class Joints:
 
     def _jump_amplitudes(self, functions: np.ndarray) -> np.ndarray:
         jumps = self.limits[functions["before"], 1] - self.limits[functions["after"], 0]
-        is_dirichlet = self._is_dirichlet[functions["before"]] & self._is_dirichlet[functions["after"]]
+        is_dirichlet = self.is_dirichlet[functions["before"]] & self.is_dirichlet[functions["after"]]
         is_sharp = self._next[functions["before"]] == functions["after"]  # along a short side, g may just have a slope
         return np.where(is_dirichlet & is_sharp & (functions["power"] == 0), jumps / functions["opening"], np.nan)
 
@@ -167,43 +198,44 @@ class Joints:
         has_jump &= ~is_flux_before & ~is_flux_after
         longer = scale * np.maximum(self.wall.side_length[before], self.wall.side_length[after])
         decay = np.clip(np.minimum(longer, grid.wall.size / 2), LEAST_DECAY, MOST_DECAY)
-        return _series(
-            joints,
-            is_flux_before != is_flux_after,
-            has_jump,
-            self.label[before] != self.label[after],
-            self._is_plain[before] & self._is_plain[after],
-            decay,
-            self._radius,
-        )
+        is_mixed, is_plain = is_flux_before != is_flux_after, self.is_plain[before] & self.is_plain[after]
+        terms = np.repeat(joints[:, None], len(TERMS_TRIED), axis=1)
+        terms["power"] = (TERMS_TRIED - 0.5 * is_mixed[:, None]) * np.pi / joints["opening"][:, None]
+        if self._junctions is not None:
+            found = self._junctions(scale)
+            at = np.flatnonzero(found.is_junction[after] | found.is_junction[self._next[before]])
+            terms = terms[:, np.minimum(np.arange(1 + found.powers.shape[1]), len(TERMS_TRIED) - 1)]
+            terms["power"][:, len(TERMS_TRIED) :] = np.inf
+            own = JunctionTerms(*(column[after[at]] for column in found))
+            terms["power"][at, 1:], terms["phase"][at, 1:], terms["whole"][at, 1:] = own.powers, own.phases, own.wholes
+            terms["share"][at, 1:] = own.shares * scale ** -own.powers.clip(max=LARGEST_POWER)
+            terms["soft"][at], is_plain[at] = scale * own.soft[:, None], own.is_plain
+            terms["power"][at[self._next[before[at]] != after[at]]] = np.inf  # a blunt junction has no known terms
+        terms["power"][~has_jump, 0] = np.inf
+        return _series(terms, self.label[before] != self.label[after], is_plain, decay, self._radius)
 
 
 def _series(
-    joints: np.ndarray,
-    is_mixed: np.ndarray,
-    has_jump: np.ndarray,
-    is_unlike: np.ndarray,
-    is_plain: np.ndarray,
-    decay: np.ndarray,
-    radius: float,
+    terms: np.ndarray, is_unlike: np.ndarray, is_plain: np.ndarray, decay: np.ndarray, radius: float
 ) -> np.ndarray:
-    """The leading terms at each joint."""
-    powers = (TERMS_TRIED - 0.5 * is_mixed[:, None]) * np.pi / joints["opening"][:, None]
-    powers[~has_jump, 0] = np.inf
-    joint, term = np.nonzero(powers < LARGEST_POWER)
-    functions, power = joints[joint], powers[joint, term]
+    """The leading ones of each joint's terms."""
+    joint, term = np.nonzero(terms["power"] < LARGEST_POWER)
+    functions, power = terms[joint, term], terms["power"][joint, term]
     weight = np.maximum(abs(np.sin(np.pi * power)), np.where(is_unlike[joint] | (power == 0), 1, LEAST_WEIGHT))
-    functions["power"], functions["strength"] = power, weight * decay[joint] ** -power
+    functions["strength"] = weight * decay[joint] ** -power
     functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
-    # Refining shrinks what every term leaves beyond its radius, but for a jump, which looks the same on all levels.
+    # Refining shrinks what every term leaves beyond its radius, unless it looks much the same on all levels.
     functions["radius"] = np.maximum(
-        np.where(power == 0, radius, min(radius, FULL_RADIUS)) * (weight * LEAST_DECAY**-power) ** (1 / 7), LEAST_RADIUS
+        np.select([power == 0, power < LIKE_A_JUMP], [radius, SPARE_RADIUS * radius], min(radius, FULL_RADIUS))
+        * (weight * LEAST_DECAY**-power) ** (1 / 7),
+        LEAST_RADIUS,
     )
     # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
     functions["leaves"] = power[np.searchsorted(joint, joint)] + np.where(is_plain[joint], PLAIN_GAIN, 1)
     spares = functions[leading]
     spares["power"] += 1
+    spares["share"] = 0
     spares["phase"] = np.resize([0, np.pi / 2], len(spares))
     # Patches go without them. Their error is then the largest, and the checks, which have them, can measure it.
     spares["uses"] = spares["uses"] & FOR_ROWS * ~is_plain[joint[leading]] | FOR_CHECKS

@@ -82,7 +82,8 @@ class Level:
             rhs = rhs.copy()  # the interior rows' own part is needed again
             for rows in self.stencils(self.by_source):
                 near = Stencils(*(part[self._near_source[rows.nodes]] for part in rows))
-                rhs[near.nodes] += logarithm_terms(data, self.conditions, amplitudes, near, self.interior.order)
+                centres, degree = self.grid.points(near.nodes), self.interior.order + 1
+                rhs[near.nodes] += logarithm_terms(data, self.conditions, amplitudes, centres, near, degree)
         return Sampled(data, given, amplitudes, rhs)
 
     def has_interior_row(self) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import DataError
 from ..grid.grid import Grid
 from ..problem.options import Options
-from ..problem.problem import Problem
+from ..problem.problem import Problem, is_composite
 from ..solvers.matrix import Matrix, SparseMatrix
 from ..support.progress import stage
 from .data import LOG_A, REACTION
@@ -32,16 +32,29 @@ class RightSide:
 
 
 class Scheme:
-    def __init__(self, problem: Problem, grids: Sequence[Grid], options: Options, times: dict[str, float]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        grids: Sequence[Grid],
+        options: Options,
+        times: dict[str, float],
+        joints: Joints | None = None,
+    ) -> None:
+        """One of several materials is given its joints. Its matrix then lacks the columns of the shared unknowns."""
         self.grids, self.grid, self.options = grids, grids[0], options
+        if joints is None and is_composite(problem):
+            raise DataError(
+                "Regions, tensors, floating boundaries and walls of no thickness work only in solve() and assemble(), "
+                "and only in linear problems."
+            )
         if options.closure == "taylor":
             _check_taylor(problem)
         with stage(times, "boundary rows"):
-            self.joints = Joints(problem, self.grid.wall, options.tol or LEFT_BEYOND)
+            self.joints = joints or Joints(problem, self.grid.wall, options.tol or LEFT_BEYOND)
         self.levels = [Level(problem, grid, self.joints, options, times) for grid in grids]
         with stage(times, "boundary rows"):
             base = self.levels[0]
-            is_uniform = len(grids) == 1
+            is_uniform = len(grids) == 1 and joints is None
             self.matrix: Matrix = (
                 build_matrix(base.sampled.data, base.interior, base.closures) if is_uniform else self._join()
             )
@@ -50,10 +63,26 @@ class Scheme:
     def __len__(self) -> int:
         return len(self.matrix)
 
-    def right_side_of(self, problem: Problem) -> RightSide:
+    @property
+    def parts(self) -> list[Scheme]:
+        """As in CompositeScheme."""
+        return [self]
+
+    rows_of_parts = (slice(None),)
+
+    @property
+    def depth(self) -> int:
+        """How many levels there are."""
+        return len(self.grids)
+
+    def lacks_jumps(self, problem: Problem) -> bool:
+        """Whether another g jumps where the rows do not expect it."""
+        return bool((Joints(problem, self.grid.wall).jumps > self.joints.jumps).any())
+
+    def right_side_of(self, problem: Problem, joints: Joints | None = None) -> RightSide:
         """Of a problem that differs from the first only in f and g."""
         first = self.right_side.problem
-        joints = (
+        joints = joints or (
             self.joints
             if problem.conditions is first.conditions and problem.sources == first.sources
             else Joints(problem, self.grid.wall)

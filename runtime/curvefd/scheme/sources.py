@@ -37,7 +37,7 @@ def as_functions(grid: Grid, positions: np.ndarray, radius: float, leaves: float
 
 
 def logarithm_terms(
-    data: Data, conditions: WallConditions, amplitudes: np.ndarray, rows: Stencils, order: int
+    data: Data, conditions: WallConditions, amplitudes: np.ndarray, centres: np.ndarray, rows: Stencils, degree: int
 ) -> np.ndarray:
     """What the sources add to the right sides of some rows."""
     out = np.empty(len(rows.nodes))
@@ -46,10 +46,10 @@ def logarithm_terms(
         data=data.struct,
         conditions=conditions.struct,
         amplitudes=amplitudes,
-        degree=order + 1,
+        degree=degree,
         n=len(out),
         width=rows.targets.shape[1],
-        centres=data.grid.points(rows.nodes),
+        centres=centres,
         targets=rows.targets,
         weights=rows.weights,
         out=out,

@@ -17,20 +17,23 @@ class Arrangement:
     Edge k is the part of `curve[k]` from s = `low[k]` to `high[k]`, on the first curve that runs there, and in the
     order of the curves. It goes from vertex `start[k]` to `end[k]`, which index `points`. `left` and `right` hold the
     winding number of each operand on the two sides of each edge. There is one operand, which may cross itself, or
-    there are two that do not.
+    there are two that do not. With `weights`, each curve counts so many times, and any may cross any other.
     """
 
-    def __init__(self, curves: np.ndarray, operand: np.ndarray, tolerance: float) -> None:
+    def __init__(
+        self, curves: np.ndarray, operand: np.ndarray, tolerance: float, weights: np.ndarray | None = None
+    ) -> None:
         self.tolerance = tolerance
         curves = series.trimmed(curves)
         curve, low, high = flat_arcs(curves)
         arcs = series.restricted(curves[curve], low, high)
-        arc, first, last, start, end = self._cut(arcs, operand[curve])
+        arc, first, last, start, end = self._cut(arcs, operand[curve] * (weights is None))
         parts = series.restricted(arcs[arc], first, last)
         same = self._first_alike(parts, start, end)
         edges, edge = np.unique(same, return_inverse=True)
         counts = np.zeros((len(edges), operand.max() + 1), int)
-        np.add.at(counts, (edge, operand[curve[arc]]), np.where(start == start[same], 1, -1))
+        ways = np.where(start == start[same], 1, -1)
+        np.add.at(counts, (edge, operand[curve[arc]]), ways if weights is None else ways * weights[curve[arc]])
 
         arc, self.start, self.end = arc[edges], start[edges], end[edges]
         self.curve = curve[arc]

@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import GeometryError, place
 from ..support import kernels
 from .chebyshev import EPS
+from .curves import Curves
 from .layout import layout, point_on
 from .panels import MIRROR, PANEL_TERMS, Panels, reverse, weld
 from .shape import Movable, mapped
@@ -52,6 +53,9 @@ class Piece(Movable["Piece"]):
         coefficients = mapped(chain.coefficients, matrix, shift, text)
         moved = chain._replace(coefficients=coefficients, size=chain.size * stretch, noise=chain.noise * stretch)
         return _MovedPiece(moved, self.name, text)
+
+    def _as_slit(self) -> Curves | None:
+        return None if getattr(self, "_is_closed", False) else Curves.along(self._chain, self.name or "")
 
 
 class _MovedPiece(Piece):

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from . import chebyshev, series
 from .panels import MIRROR, PANEL_TERMS, Panels
+
+if TYPE_CHECKING:
+    from .chain import Chain
 
 
 class Curves(NamedTuple):
@@ -25,6 +28,13 @@ class Curves(NamedTuple):
         counts, side = panels.piece_counts, panels.panel_side
         piece = (np.cumsum(counts) - counts)[panels.side_loop] + panels.side_piece
         return cls(series.from_panels(panels.coefficients), panels.t_range, side, piece[side], panels.names[side])
+
+    @classmethod
+    def along(cls, chain: Chain, name: str = "") -> Curves:
+        """The panels of one piece."""
+        count = len(chain.t_range)
+        side = np.searchsorted(chain.side_start, np.arange(count), "right") - 1
+        return cls(series.from_panels(chain.coefficients), chain.t_range, side, 0 * side, np.full(count, name, object))
 
     @classmethod
     def joined(cls, parts: Sequence[Curves]) -> Curves:

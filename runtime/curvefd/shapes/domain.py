@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import GeometryError, place
+from .chain import Piece
 from .layout import layout, point_on, regions
-from .panels import Panels, join, reverse
+from .panels import Panels, join, reverse, select
+from .paths import inside
 from .pinches import opened
 from .shape import Composite, Shape, ShapeLike, as_shape, is_geometry
+from .slits import with_slits
 
 
 class Domain(Shape):
@@ -20,17 +23,48 @@ class Domain(Shape):
 
     Args:
         outer: any shape.
-        holes: shapes that lie inside it and touch neither it nor each other. `outer - hole` has no such limits.
+        holes: shapes that lie inside it and touch neither it nor each other. `outer - hole` has no such limits. A
+            `Segment`, an `Arc` or an open `Curve` is a wall of no thickness, which may touch and cross anything.
     """
 
-    def __init__(self, outer: ShapeLike, holes: Iterable[ShapeLike] | ShapeLike = ()) -> None:
+    def __init__(self, outer: ShapeLike, holes: Iterable[ShapeLike | Piece] | ShapeLike | Piece = ()) -> None:
         is_one = not isinstance(holes, Iterable) or isinstance(holes, str) or is_geometry(holes)
-        listed: Any = [holes] if is_one else holes
+        listed: Any = [holes] if is_one else list(holes)  # type: ignore[arg-type]
+        slits = [hole._as_slit() if isinstance(hole, Piece) else None for hole in listed]
         self.outer = as_shape(outer, "The domain")
-        self.holes = tuple(as_shape(hole, f"holes[{k}]") for k, hole in enumerate(listed))
-        parts = [_apart(shape) for shape in (self.outer, *self.holes)]
-        self.panels = _combined(parts) if self.holes else parts[0]
-        self._boundary = self.panels if self.holes else self.outer._panels
+        self.holes = tuple(
+            hole if slit else as_shape(hole, f"holes[{k}]")
+            for k, (hole, slit) in enumerate(zip(listed, slits, strict=True))
+        )
+        closed = [0, *(k + 1 for k, slit in enumerate(slits) if slit is None)]
+        shapes = (self.outer, *self.holes)
+        parts = [_apart(shapes[k]) for k in closed]
+        owner = np.repeat(closed, [len(part.loop_region) for part in parts])
+        self.panels = _combined(parts, owner) if len(parts) > 1 else parts[0]
+        self._boundary = self.panels if len(parts) > 1 else self.outer._panels
+        self._slits = (*self.outer._slits, *filter(None, slits))
+        if self._slits:
+            owner = np.concatenate(
+                [owner, [0] * len(self.outer._slits), [k + 1 for k, slit in enumerate(slits) if slit]]
+            )
+            self.panels = select(with_slits(self.panels, self._slits), np.argsort(owner, kind="stable"))
+        for slit in self._slits:
+            if not len(inside(slit.series, self._boundary)):
+                raise GeometryError(
+                    f"The wall of no thickness from {place((slit.ends[0].real, slit.ends[0].imag))} lies outside the "
+                    "domain. Check its place and its units."
+                )
+
+    @property
+    def _with_slits(self) -> Panels:
+        return self.panels
+
+    @classmethod
+    def _of(cls, panels: Panels) -> Domain:
+        """With a boundary that is known to be valid, and not to touch itself."""
+        domain = cls.__new__(cls)
+        domain.outer, domain.holes, domain.panels, domain._boundary = Composite(panels, "<part>"), (), panels, panels
+        return domain
 
     def __repr__(self) -> str:
         holes = list(self.holes) if len(self.holes) < 5 else f"<{len(self.holes)} shapes>"
@@ -46,8 +80,8 @@ def _apart(shape: Shape) -> Panels:
     return opened(shape._panels) if isinstance(shape, Composite) else shape._panels
 
 
-def _combined(parts: list[Panels]) -> Panels:
-    owner = np.repeat(np.arange(len(parts)), [len(part.loop_region) for part in parts])
+def _combined(parts: list[Panels], owner: np.ndarray) -> Panels:
+    """`owner` is 0 for each loop of the outer shape, and k + 1 for those of holes[k]."""
     panels = reverse(join(parts), owner > 0)
     _, contact, pair, parents = layout(panels)
 

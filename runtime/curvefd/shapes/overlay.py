@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .tracing import Unclosed, boundary
 
 Rule = Callable[..., np.ndarray]  # from the winding number of each operand to whether that is inside
 Choice = Callable[[Arrangement, np.ndarray], tuple[np.ndarray, np.ndarray]]  # each edge's direction and name
+Traced = TypeVar("Traced")
 
 COINCIDENT = 1e-10  # of the smaller operand's size: far above the error of a fitted curve, and below any real gap
 ROUND_OFF = 64 * EPS  # of the coordinates, after a few transforms
@@ -65,8 +67,22 @@ def coincidence(operands: Sequence[Curves]) -> float:
 
 
 def _overlay(operands: Sequence[Curves], choose: Choice) -> Panels | None:
-    curves = Curves.joined(operands)
-    operand = np.repeat(np.arange(len(operands)), [len(part.side) for part in operands])
+    def traced(curves: Curves, edges: Arrangement) -> Panels | None:
+        direction, names = choose(edges, curves.name[edges.curve])
+        return boundary(curves, edges, direction, names) if direction.any() else None
+
+    return arranged(operands, traced)
+
+
+def arranged(
+    operands: Sequence[Curves],
+    trace: Callable[[Curves, Arrangement], Traced],
+    groups: np.ndarray | None = None,
+    weights: np.ndarray | None = None,
+) -> Traced:
+    """What `trace` makes of the operands' arrangement. The weighted winding numbers of a group are added up."""
+    curves, sizes = Curves.joined(operands), [len(part.side) for part in operands]
+    operand = np.repeat(np.arange(len(operands)) if groups is None else groups, sizes)
     tolerance = coincidence(operands)
     if len(operands) > 1 and (size := min(part.size for part in operands)) < WIDENINGS[-1] * tolerance:
         raise GeometryError(
@@ -74,10 +90,11 @@ def _overlay(operands: Sequence[Curves], choose: Choice) -> Panels | None:
             "from the origin. Make the large one smaller, or move the origin nearer."
         )
     for widening in WIDENINGS:
-        edges = Arrangement(curves.series, operand, widening * tolerance)
-        direction, names = choose(edges, curves.name[edges.curve])
+        edges = Arrangement(
+            curves.series, operand, widening * tolerance, weights if weights is None else weights.repeat(sizes)
+        )
         try:
-            return boundary(curves, edges, direction, names) if direction.any() else None
+            return trace(curves, edges)
         except Unclosed as error:
             point = error.point
     raise GeometryError(

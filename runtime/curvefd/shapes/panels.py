@@ -57,6 +57,13 @@ class Panels:
         return np.repeat(np.arange(len(self.loop_region)), np.diff(self.loop_start))
 
     @cached_property
+    def following(self) -> np.ndarray:
+        """The side after each, round its loop."""
+        following = np.arange(1, len(self.side_piece) + 1)
+        following[self.loop_start[1:] - 1] = self.loop_start[:-1]
+        return following
+
+    @cached_property
     def panel_side(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.side_piece)), np.diff(self.side_start))
 

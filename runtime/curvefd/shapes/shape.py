@@ -16,10 +16,14 @@ from numpy.typing import ArrayLike
 from ..errors import GeometryError
 from . import arguments, overlay, series, winding
 from .chebyshev import EPS
+from .curves import Curves
 from .panels import Panels, area, checked_name, prefixed, reverse
+from .slits import with_slits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from .chain import Piece
 
 Number: TypeAlias = float | str  # text is a constant expression, such as "pi/2"
 Point: TypeAlias = Sequence[Number] | np.ndarray
@@ -90,15 +94,24 @@ class Movable(Generic[Moved]):
     def _mapped(self, matrix: np.ndarray, shift: np.ndarray, text: str) -> Moved:
         raise NotImplementedError
 
+    def _as_slit(self) -> Curves | None:
+        """An open piece, as a wall of no thickness."""
+        return None
+
 
 class Shape(Movable["Shape"]):
     """Anything that bounds a domain. `A | B`, `A & B` and `A - B` are the union, intersection and difference."""
 
     _boundary: Panels
+    _slits: tuple[Curves, ...] = ()  # walls of no thickness
 
     @property
     def _panels(self) -> Panels:
         return self._boundary
+
+    @property
+    def _with_slits(self) -> Panels:
+        return with_slits(self._panels, self._slits)
 
     @property
     def area(self) -> float:
@@ -113,7 +126,7 @@ class Shape(Movable["Shape"]):
     @property
     def names(self) -> tuple[str, ...]:
         """The names that its pieces have."""
-        return self._panels.distinct_names
+        return self._with_slits.distinct_names
 
     @overload
     def contains(self, x: np.ndarray, y: np.ndarray) -> np.ndarray: ...
@@ -142,7 +155,8 @@ class Shape(Movable["Shape"]):
         """
         name = checked_name(name)
         if within is None:
-            return Composite(prefixed(self._panels, name), f"{self!r}.label({name!r})")
+            slits = [slit.named(".".join(filter(None, (name, slit.name[0])))) for slit in self._slits]
+            return Composite(prefixed(self._panels, name), f"{self!r}.label({name!r})", slits)
         other = as_shape(within, "label's within")
         panels = overlay.labelled(self._panels, name, other._panels)
         if panels is None:
@@ -150,7 +164,7 @@ class Shape(Movable["Shape"]):
                 f"No part of the boundary of {self!r} lies within {other!r}, so {name!r} would name nothing. "
                 "Make that shape cover the part to be named."
             )
-        return Composite(panels, f"{self!r}.label({name!r}, within={other!r})")
+        return Composite(panels, f"{self!r}.label({name!r}, within={other!r})", self._slits)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the shape with its corners, and the number and name of each piece.
@@ -160,7 +174,7 @@ class Shape(Movable["Shape"]):
         """
         from ..plots.shapes import plot
 
-        return plot(self._panels, ax)
+        return plot(self._with_slits, ax)
 
     def _repr_png_(self) -> bytes | None:
         """The picture that a notebook shows."""
@@ -183,8 +197,10 @@ class Shape(Movable["Shape"]):
         """The intersection."""
         return _combined(self, "&", other)
 
-    def __sub__(self, other: ShapeLike) -> Shape:
-        """What is left of this shape outside the other."""
+    def __sub__(self, other: ShapeLike | Piece) -> Shape:
+        """What is left of this shape outside the other. An open piece becomes a wall of no thickness."""
+        if isinstance(other, Movable) and (slit := other._as_slit()) is not None:
+            return Composite(self._panels, f"({self!r} - {other!r})", [*self._slits, slit])
         return _combined(self, "-", other)
 
     def __ror__(self, other: ShapeLike) -> Shape:
@@ -201,7 +217,8 @@ class Shape(Movable["Shape"]):
         if np.linalg.det(matrix / abs(matrix).max()) < 0:
             is_hole = panels.loop_is_hole
             panels = replace(reverse(panels, np.ones_like(is_hole)), loop_is_hole=is_hole)
-        return Composite(panels, text)
+        image = [complex(*column) for column in (*matrix.T, shift)]
+        return Composite(panels, text, [slit.mapped(*image) for slit in self._slits])
 
 
 ShapeLike: TypeAlias = Shape | HasGeoInterface | Mapping[str, Any]
@@ -210,8 +227,8 @@ ShapeLike: TypeAlias = Shape | HasGeoInterface | Mapping[str, Any]
 class Composite(Shape):
     """A shape that came from other shapes or from a drawing."""
 
-    def __init__(self, panels: Panels, text: str) -> None:
-        self._boundary, self._text = panels, _short(text)
+    def __init__(self, panels: Panels, text: str, slits: Sequence[Curves] = ()) -> None:
+        self._boundary, self._text, self._slits = panels, _short(text), tuple(slits)
 
     def __repr__(self) -> str:
         return self._text
@@ -255,7 +272,7 @@ def _combined(first: object, operation: str, second: object) -> Shape:
     if panels is None:
         reason = "the shapes do not overlap" if operation == "&" else "the second shape covers the first"
         raise GeometryError(f"{one!r} {operation} {other!r} is empty: {reason}. Check their places and their order.")
-    return Composite(panels, f"({one!r} {operation} {other!r})")
+    return Composite(panels, f"({one!r} {operation} {other!r})", one._slits + other._slits * (operation != "-"))
 
 
 def _short(text: str) -> str:

@@ -19,6 +19,7 @@ COARSEST = 400  # unknowns; factorising so many costs less than two more levels
 LEAST_SHRINKING = 0.8
 # Each round of GMRES reduces the error by this, or ends after so many cycles. The next starts from the true residual.
 ROUND_GAIN, MOST_CYCLES = 1e-8, 40
+BALANCINGS, DAMPING, LEAST_WEIGHT = 8, 0.7, 0.01  # they halve the iterations at interfaces, and more gain nothing
 CAUTION = 0.1  # a cycle may find only this share of the error
 
 
@@ -29,10 +30,7 @@ class AlgebraicSolver(LinearSolver):
         from scipy.sparse.linalg import splu
 
         super().__init__(matrix)
-        # Restriction adds rows up, so they should weigh what they do in the symmetric form of the equation.
-        self._scale = 1 / matrix.diagonal
-        if matrix.log_a is not None:
-            self._scale *= np.exp(np.maximum(matrix.log_a - matrix.log_a.max(), -100))
+        self._scale = _row_weights(matrix)
         operator = matrix.to_csr()
         operator.data *= np.repeat(self._scale, np.diff(operator.indptr))
         self._levels: list[dict[str, Any]] = []
@@ -103,6 +101,21 @@ class AlgebraicSolver(LinearSolver):
             if gain * np.linalg.norm(null[: k + 1]) >= 1:
                 break
         return np.linalg.lstsq(hessenberg[: k + 1, :k], first[: k + 1], rcond=None)[0] @ basis[:k]
+
+
+def _row_weights(matrix: SparseMatrix) -> np.ndarray:
+    """Restriction adds rows up, so they should weigh what they do in the symmetric form of the equation.
+
+    An interior row weighs its a. Any other weighs what makes its column sum to zero, as a flux that is conserved does.
+    """
+    weights, rows = 1 / matrix.diagonal, matrix.closure_rows
+    if matrix.log_a is not None:
+        weights *= np.exp(np.maximum(matrix.log_a - matrix.log_a.max(), -100))
+    columns, least = matrix.off_diagonal[:, rows].T, LEAST_WEIGHT * weights[rows]
+    for _ in range(BALANCINGS):
+        balanced = np.maximum(abs(columns @ weights) / matrix.diagonal[rows], least)
+        weights[rows] += DAMPING * (balanced - weights[rows])
+    return weights
 
 
 def _prolongator(operator: scipy.sparse.csr_matrix) -> scipy.sparse.csr_matrix | None:

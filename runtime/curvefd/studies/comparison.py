@@ -35,8 +35,9 @@ def gradient_of(field: Field) -> tuple[Field, Field] | None:
 
 def is_floating(problem: Problem) -> bool:
     """Whether the problem fixes u only up to a constant."""
-    return problem.c.constant == 0 and all(
-        condition.is_flux and (condition.alpha is None or condition.alpha.constant == 0)
+    reactions = [problem.c, *(region.c for region in problem.regions if region.c)]
+    return all(c.constant == 0 for c in reactions) and all(
+        (condition.is_flux or condition.is_shared) and (condition.alpha is None or condition.alpha.constant == 0)
         for conditions in problem.conditions
         for condition in conditions
     )
@@ -46,7 +47,7 @@ def value_errors(problem: Problem, u: Solution, truth: Field | Solution) -> Erro
     exact = _finite(np.asarray(truth(*u.points.T)), u)
     difference, comm = u.values - exact, u._grid.comm
     if is_floating(problem):
-        difference -= comm.sum(difference.sum()) / u.report.unknowns
+        difference -= comm.sum(difference.sum()) / comm.sum(len(difference))
     scale = _norms(exact, comm) if comm.max(exact.any()) else np.ones(len(NORMS))
     return Errors(_norms(difference, comm) / scale, ROUND_OFF * comm.max(np.abs(u.values).max(initial=0)) / scale)
 

@@ -4,8 +4,10 @@
 
 #include "grid/grid.h"
 
-#define CFD_MOST_CHORDS 512
+/* cffi: begin */
 #define CFD_MOST_SEEN 256
+/* cffi: end */
+#define CFD_MOST_CHORDS 512
 #define CFD_MOST_WALL_POINTS 88
 
 /* From the start of `arc`, relative to the viewpoint, with its outward normal. */

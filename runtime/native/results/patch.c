@@ -2,6 +2,7 @@
 
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
 #define ENOUGH_VALUES 12
+#define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 /* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
 #define PATCH_REACH 3.2
 #define CHECK_REACH 3.7
@@ -142,6 +143,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (9 / (reach * reach));
         w->weight[p] = (p < seen->count) / (1 + (is_wide ? 2 * far2 : far2 * far2 * far2));
         w->weight[p] *= is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
+        if (-1 - target >= known->conditions->count - known->conditions->probes)
+            w->weight[p] = NO_WEIGHT;
         w->target[p] = p >= seen->count ? 0 : target >= 0 ? known->values[target] : known->given[-1 - target];
         w->target[p] -= w->centre_value * local->applied[0][p];
     }
@@ -253,7 +256,8 @@ static void fit_truncation(workspace *w, const job *to, int lane, int64_t k)
     const int first = seen->count;
     double weights[CFD_MOST_SEEN];
     weights[seen->count] = -to->diagonal[k];
-    cfd_add_seen(seen, 0, 0, NULL, node_at(grid, local->x, local->y));
+    if (to->diagonal[k] != 0)
+        cfd_add_seen(seen, 0, 0, NULL, node_at(grid, local->x, local->y));
     cfd_add_row(local, grid, known->conditions, (int)to->width, to->targets + k * to->width,
                 to->weights + k * to->width, weights);
     fit_points(w, known, lane, CFD_FOR_CHECKS, reach, 1);

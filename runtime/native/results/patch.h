@@ -22,7 +22,8 @@ int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double
                     double *misfit /* n */);
 
 /* For rows that read diagonal u = Σ weights (u or the datum at targets) + ..., the truncation error: by how much a wide
- * fit fails them. Also gives that fit's misfit. Returns 0 if memory ran out. */
+ * fit fails them. Also gives that fit's misfit. A centre that is no node has the diagonal 0. Returns 0 if memory ran
+ * out. */
 int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const double *centres /* n, 2 */,
                        const int64_t *targets /* n, width */, const double *weights /* n, width */,
                        const double *diagonal /* n */, double *truncation /* n */, double *misfit /* n */);

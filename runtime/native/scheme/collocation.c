@@ -12,12 +12,13 @@ static const double REACHES[] = {2.3, 3.2, 4.2, 6.4, 8.4};
 #define HIGHEST_PRICE 1e7
 #define BAD_MISS 200.0 /* a price at which a strong function is worth a lower degree, down to the next */
 #define LEAST_DEGREE 4
+/* A flux formula leaves out nearer points, whose weights would be huge, unless they lie across a thin layer. */
+#define NEAREST_NODE 0.1
+#define NEAREST_WALL_POINT 0.02
+#define THIN 1.5 /* steps across a layer that may be too thin for nonnegative weights */
+#define SIGN_PRICE 1.0 /* of a negative weight there, besides its distance */
+#define CLEAR_OF_JOINT 3.0 /* steps; nearer, negative weights would amplify the singular part */
 #define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
-
-typedef struct {
-    cfd_local local;
-    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
-} workspace;
 
 typedef struct {
     const cfd_data *data;
@@ -31,16 +32,68 @@ typedef struct {
 /* What a row is to be exact for, besides the singular functions of its centre. */
 typedef struct {
     int degree, keeps_signs; /* keeps_signs: Robin data may not take negative weights */
+    int is_signed; /* values on the wall may take negative weights */
     double damping, zoom; /* zoom multiplies every reach, and is the unit of distance */
 } demand;
+
+/* How far the nearest point is that faces a probe across the domain, up to THIN. */
+static double width_at(const cfd_seen *seen, const cfd_wall_point *probe)
+{
+    double width2 = THIN * THIN;
+    for (int p = 0; p < seen->count; p++)
+        if (seen->nx[p] * probe->nx + seen->ny[p] * probe->ny < -0.5)
+            width2 = cfd_min(width2, seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]);
+    return sqrt(width2);
+}
+
+/* Gathers the points of a flux formula, with its probe last. */
+static void gather_for_flux(cfd_local *local, const job *to, int64_t probe, double reach)
+{
+    const cfd_wall_point *centre = to->conditions->points + probe;
+    cfd_seen *seen = &local->seen;
+    cfd_gather(local, to->data->grid, to->conditions, reach, 0, 0);
+    int count = 0;
+    for (int p = 0; p < seen->count && count < CFD_MOST_SEEN - 2 * CFD_MOST_SINGULAR - 1; p++) {
+        const int64_t target = seen->target[p];
+        const int is_across = seen->nx[p] * centre->nx + seen->ny[p] * centre->ny < -0.5;
+        const double least = target >= 0 ? NEAREST_NODE
+                             : is_across ? to->data->grid->wall->tolerance
+                                         : NEAREST_WALL_POINT;
+        cfd_move_seen(seen, p, count);
+        count += seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p] > least * least;
+    }
+    seen->count = count;
+    cfd_add_seen(seen, 0, 0, centre, -1 - probe);
+}
+
+/* The weights of a flux formula need no sum, but must cancel the probe, which is the last point and is dropped. This
+ * recombines the functions so that only the first has a slope there, which is -1 / unit. */
+static void normalise_to_probe(cfd_local *local, int functions, double unit)
+{
+    const int probe = --local->seen.count,
+              steepest = fabs(local->applied[1][probe]) > fabs(local->applied[2][probe]) ? 1 : 2;
+    double *first = local->applied[0];
+    for (int p = 0; p <= probe; p++)
+        first[p] = -local->applied[steepest][p] / local->applied[steepest][probe];
+    for (int f = 1; f < functions; f++) {
+        const double slope = local->applied[f][probe];
+        for (int p = 0; p < probe; p++)
+            local->applied[f][p] = f == steepest ? 0 : local->applied[f][p] + slope * first[p];
+    }
+    for (int p = 0; p < probe; p++)
+        first[p] /= unit;
+}
 
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
  * sum, with distances in units of two steps, plus the price of its misses; infinity if there is no row. */
 CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
 {
     const int degree = wanted->degree;
-    cfd_gather(local, to->data->grid, to->conditions, reach * wanted->zoom, to->foot_start[row],
-               to->foot_start[row + 1]);
+    const int64_t foot = to->foot_start[row];
+    if (to->conditions->probes)
+        gather_for_flux(local, to, foot, reach * wanted->zoom);
+    else
+        cfd_gather(local, to->data->grid, to->conditions, reach * wanted->zoom, foot, to->foot_start[row + 1]);
     if (local->seen.count > CFD_MOST_SEEN - 2 * local->singular_count)
         local->seen.count = CFD_MOST_SEEN - 2 * local->singular_count;
     cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
@@ -54,6 +107,11 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     int functions = 2 * degree + 1;
     double prices[CFD_MOST_SINGULAR], highest = HIGHEST_PRICE;
     cfd_apply_to_singular(local, to->conditions, degree, cfd_drift(local), functions);
+    double unit = 1; /* of the weights, which across a thin layer are large */
+    if (to->conditions->probes) {
+        unit = cfd_min(1, width_at(seen, to->conditions->points + foot));
+        normalise_to_probe(local, functions + local->singular_count, unit);
+    }
     for (int k = 0; k < local->singular_count; k++) {
         double *applied = local->applied[functions++], largest = 1e-300;
         for (int p = 0; p < seen->count; p++)
@@ -79,10 +137,11 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     }
     /* Flux data do not enter the matrix, so their weights may also be negative. */
     for (int p = 0; p < seen->count && columns < CFD_MOST_SEEN; p++)
-        if (local->slope[p] != 0 && !(wanted->keeps_signs && local->level[p] > 0)) {
+        if (local->slope[p] != 0 ? !(wanted->keeps_signs && local->level[p] > 0)
+                                 : wanted->is_signed && seen->target[p] < 0) {
             for (int f = 0; f < functions; f++)
                 local->applied[f][columns] = -local->applied[f][p];
-            cost[columns] = cost[p], point[columns++] = p;
+            cost[columns] = cost[p] + (local->slope[p] == 0) * SIGN_PRICE, point[columns++] = p;
         }
     int32_t support[CFD_LP_ROWS];
     double *weights = to->weights + row * CFD_LP_ROWS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0,
@@ -98,13 +157,13 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
             weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
             continue;
         }
-        weights[k] *= support[k] == p ? 1 : -1;
+        weights[k] /= support[k] == p ? unit : -unit;
         to->targets[row * CFD_LP_ROWS + k] = seen->target[p];
-        row_sum += seen->target[p] < 0 ? weights[k] * local->level[p] : 0;
+        row_sum += cfd_is_datum(to->conditions, seen->target[p]) ? weights[k] * local->level[p] : 0;
         for (int t = 0; t < terms; t++)
             moments[t] += weights[k] * cfd_monomial(local, t, p);
     }
-    /* 1 - Σ (weights of nodes), taken from the equation for Phi_0 so that nothing cancels. */
+    /* 1 - Σ (weights of unknowns), taken from the equation for Phi_0 so that nothing cancels. */
     for (int t = 1; t < terms; t++)
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
@@ -119,7 +178,9 @@ static double try_row(cfd_local *local, const job *to, int64_t row, const demand
     double leak = 0;
     for (int k = 0; k < CFD_LP_ROWS && bound < INFINITY; k++) {
         const int64_t target = to->targets[row * CFD_LP_ROWS + k];
-        leak += target < 0 ? to->weights[row * CFD_LP_ROWS + k] * fabs(to->conditions->level[-1 - target]) : 0;
+        leak += cfd_is_datum(to->conditions, target)
+                    ? to->weights[row * CFD_LP_ROWS + k] * fabs(to->conditions->level[-1 - target])
+                    : 0;
     }
     demand careful = *wanted;
     careful.keeps_signs = 1;
@@ -141,6 +202,15 @@ static double widen_until_good(cfd_local *local, const job *to, int64_t row, con
     return before;
 }
 
+static int is_in_thin_layer(cfd_local *local, const job *to, int64_t row)
+{
+    for (int k = 0; k < local->singular_count; k++)
+        if (hypot(local->singular[k]->x - local->x, local->singular[k]->y - local->y) < CLEAR_OF_JOINT)
+            return 0;
+    cfd_gather(local, to->data->grid, to->conditions, THIN, 0, 0);
+    return width_at(&local->seen, to->conditions->points + to->foot_start[row]) < THIN;
+}
+
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
 {
     /* The terms x^2 of Phi_0, Re Phi_1 and Im Phi_1 are a quarter of c h^2 / a and of the cell Peclet vector. */
@@ -152,6 +222,12 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     const cfd_grid *grid = to->data->grid;
     const int reaches = grid->wall->scale > 1 ? ALL_REACHES : USUAL_REACHES;
     cfd_centre_on(local, to->conditions, to->points + 2 * row, CFD_FOR_ROWS);
+    if (to->conditions->probes && degree > 1 && is_in_thin_layer(local, to, row)) {
+        for (wanted.degree = degree; wanted.is_signed < 2; wanted.is_signed++)
+            if (widen_until_good(local, to, row, &wanted, reaches) < BAD_MISS)
+                return degree;
+        wanted.is_signed = 0;
+    }
     /* Where the gradient is infinite, the singular functions matter more than the degree. */
     const int is_strong = local->singular_count && local->singular[0]->power < 1;
     const int lowest = is_strong && degree > LEAST_DEGREE ? LEAST_DEGREE : degree;
@@ -184,7 +260,7 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        workspace *w = cfd_aligned_new(sizeof *w);
+        cfd_workspace *w = cfd_aligned_new(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {

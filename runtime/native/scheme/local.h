@@ -7,6 +7,7 @@
 
 /* cffi: begin */
 #define CFD_LONGEST_REACH 22
+#define CFD_MOST_FUNCTIONS 27
 
 /* At wall point k, slope[k] du/dn + level[k] u is given. The wall's own wall points come first. */
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
     const cfd_wall_point *points /* count */;
     const double *slope /* count */;
     const double *level /* count */;
+    const uint8_t *is_shared /* count */; // whether the value there is an unknown; NULL if none is
+    int64_t probes; // so many points at the end have no data, and only stand for u or du/dn in a formula
     const cfd_singular *singular /* any */; // with its bins, NULL if there are none
     const cfd_bins *singular_bins;
     double largest_radius; // of the singular functions
@@ -21,7 +24,7 @@ typedef struct {
 /* cffi: end */
 
 #define CFD_NEXT_TERMS (CFD_TERMS + CFD_DEGREE + 2) /* up to one degree more */
-#define CFD_MOST_FUNCTIONS (CFD_FUNCTIONS + 2 + CFD_MOST_SINGULAR)
+_Static_assert(CFD_MOST_FUNCTIONS == CFD_FUNCTIONS + 2 + CFD_MOST_SINGULAR, "cffi needs a plain number");
 
 typedef struct {
     _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
@@ -36,6 +39,17 @@ typedef struct {
     cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1];
     int singular_count, padded;
 } cfd_local;
+
+typedef struct {
+    cfd_local local;
+    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
+} cfd_workspace;
+
+/* Whether a target is a wall point with given data, and no unknown. */
+CFD_INLINE int cfd_is_datum(const cfd_conditions *conditions, int64_t target)
+{
+    return target < 0 && !(conditions->is_shared && conditions->is_shared[-1 - target]);
+}
 
 /* A function's degree: Phi_0, Re Phi_1, Im Phi_1, ... */
 CFD_INLINE int cfd_degree_of(int function) { return (function + 1) / 2; }

@@ -1,15 +1,10 @@
 #include "scheme/point_sources.h"
 
-typedef struct {
-    cfd_local local;
-    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
-} workspace;
-
 int cfd_logarithm_terms(const cfd_data *data, const cfd_conditions *conditions, const double *amplitudes, int degree,
                         int64_t n, int64_t width, const double *centres, const int64_t *targets, const double *weights,
                         double *out)
 {
-    workspace *w = cfd_aligned_new(sizeof *w);
+    cfd_workspace *w = cfd_aligned_new(sizeof *w);
     for (int64_t k = 0; w && k < n; k++) {
         cfd_local *local = &w->local;
         if (k % CFD_LANES == 0) {

@@ -16,6 +16,8 @@ typedef struct {
     double radius; // farther off, polynomials follow it well enough for rows
     double strength; // a guess at its size, to choose by
     double leaves; // the power of the step with which the error of its joint's patches falls
+    double share; // at a junction, of the one function that all its sectors have a part of; otherwise 0
+    int64_t whole; // the number of that function
     int64_t before, after; // the sides that meet
     int64_t uses; // the sum of the CFD_FOR_ that take it
 } cfd_singular;

@@ -1,0 +1,100 @@
+"""The error estimate and the doubts of a solution with several materials."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..results.flux import WallQuadrature
+from ..results.materials import fitted_parts
+from ..results.nested import Fitted, Nested
+from ..results.patches import PatchFitter
+from ..scheme.composite import CompositeRightSide, CompositeScheme
+from ..scheme.sources import FOR_CHECKS
+from .coefficients import of_smoothness
+from .estimate import PROBE, Estimate, Response, _terms, _truncation, estimate_from, survey
+from .finding import Finding
+from .singularities import SUSPECT
+
+TRIED = 6  # one in so many of the rows along a wall has its patch tried
+
+
+def estimate_materials(
+    scheme: CompositeScheme,
+    right_side: CompositeRightSide,
+    values: np.ndarray,
+    fits: Sequence[Fitted],
+    walls: Sequence[WallQuadrature],
+    respond: Response,
+    mended: Callable[[list[Nested]], np.ndarray] | None,
+) -> Estimate:
+    """`mended` gives the error that a second opinion still has, from the outflows that it should have."""
+    of_parts = [_truncation(part, u) for part, u in zip(scheme.parts, fits, strict=True)]
+    rows = np.concatenate([*of_parts, _of_sites(scheme, values, fits)], axis=1)
+
+    def second_opinions(nodal: np.ndarray) -> list[Nested]:
+        pairs = zip(fitted_parts(scheme, right_side, values - nodal, fits[0].limits), fits, strict=True)
+        return [new.refitted(new.values, FOR_CHECKS, like=old) for new, old in pairs]
+
+    second = second_opinions(nodal := respond(rows[0]))
+    if mended:
+        second = second_opinions(nodal := nodal + mended(second))
+    surveys = [survey(*part) for part in zip(scheme.parts, fits, walls, scheme.split(nodal), second, strict=False)]
+    outer = [material.part.outer for material in right_side.problem.parts]
+    estimate = estimate_from(surveys, rows, nodal, right_side.problem.domain.panels, outer, scheme.grid.wall)
+    at_sites = np.empty(len(scheme.sites), PROBE)
+    at_sites["position"], at_sites["scale"] = scheme.points[scheme.starts[-1] :], scheme.rows.scales
+    at_sites["error"] = abs(rows[0, scheme.starts[-1] :])
+    estimate.probes = np.concatenate([estimate.probes, at_sites])
+    estimate.values = max(estimate.values, abs(nodal).max() / estimate.spread)
+    return estimate
+
+
+def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted]) -> np.ndarray:
+    """As `_truncation` gives for the nodes."""
+    found, at_sites = np.zeros((3, len(scheme.sites))), values[scheme.starts[-1] :]
+    found[2], (wholes, amplitudes) = 1, _whole_amplitudes(fits)
+    for formulas in scheme.rows.formulas:
+        if formulas.rows[0] < len(scheme.sites.fluxes):  # a conductor is held to its flux, and not to its row
+            continue
+        fitter = fits[formulas.part].fitters[formulas.number]
+        sampled = fitter.sampled._replace(given=formulas.given(fitter.sampled, at_sites[formulas.probe_rows]))
+        if formulas.is_tied and len(wholes):
+            functions = formulas.conditions.singular
+            k = np.searchsorted(wholes, functions["whole"]).clip(max=len(wholes) - 1)
+            is_known = (wholes[k] == functions["whole"]) & (functions["share"] != 0)
+            sampled = sampled._replace(
+                amplitudes=np.where(is_known, amplitudes[k] * functions["share"], sampled.amplitudes)
+            )
+        errors = PatchFitter(sampled, formulas.conditions, fitter.values).truncation(
+            formulas.stencils(), formulas.centres
+        )
+        np.add.at(found[0], formulas.rows, errors[0])
+    return found
+
+
+def _whole_amplitudes(fits: Sequence[Fitted]) -> tuple[np.ndarray, np.ndarray]:
+    """The functions of the junctions, each with its amplitude in the sector that tells it best.
+
+    In a narrow sector a fit can make of it what it likes, which a row for the whole function would take for an error.
+    """
+    terms = np.concatenate([_terms(u.nested) for u in fits])
+    terms = terms[terms["function"]["share"] != 0]
+    functions = terms["function"]
+    order = np.lexsort(
+        (-functions["share"] * terms["scale"] ** functions["power"] * functions["opening"] ** 4, functions["whole"])
+    )
+    wholes, best = np.unique(functions["whole"][order], return_index=True)
+    return wholes, (terms["amplitude"] / functions["share"])[order[best]]
+
+
+def doubts_of_parts(scheme: CompositeScheme, fits: Sequence[Fitted], spread: float) -> tuple[list[Finding], bool]:
+    """What the data give reason to doubt on a uniform grid, and whether anything else is worth an estimate."""
+    findings, is_suspect = [], bool(scheme.junctions.is_joint.any() or scheme.fallbacks())
+    for part, u in zip(scheme.parts, fits, strict=True):
+        rows = part.levels[0].collocation
+        findings += [found for found in of_smoothness(u.fitters[0].data, spread) if not found.is_certain]
+        is_suspect = is_suspect or bool(len(u.joints.logarithms[0]) or not len(rows.nodes) or not rows.is_open.all())
+        is_suspect = is_suspect or u.fitters[0](part.grid.points(rows.nodes[::TRIED])).misfit.max() > SUSPECT * spread
+    return findings, is_suspect

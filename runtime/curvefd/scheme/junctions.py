@@ -1,0 +1,119 @@
+"""The points where an interface has a corner, or meets a wall or other interfaces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import DataError
+from ..grid.wall import Wall
+from ..problem.materials import Material
+from ..shapes.adjacency import Adjacency
+from . import exponents
+from .data import positive_a
+from .joints import STIFF, Joints, JunctionTerms
+
+LEAST_LOGARITHM = 2  # inside the domain no data can force a term r log r; a jump in f gives r² log r
+
+
+class Junctions:
+    """Arrays are over all sectors, or all sides (see Adjacency). Sectors with no resistance between them form a
+    cluster, which has one value of u at the junction."""
+
+    def __init__(self, materials: Sequence[Material], adjacency: Adjacency, walls: Sequence[Wall]) -> None:
+        self.adjacency = sides = adjacency
+        plain = [Joints(m.problem, wall, limits=m.limits) for m, wall in zip(materials, walls, strict=True)]
+
+        def joined(name: str) -> np.ndarray:
+            return np.concatenate([getattr(joints, name) for joints in plain])
+
+        self._is_interface = sides.twin >= 0
+        self.opening = np.concatenate([joints.openings() for joints in plain])
+        self.is_joint = joined("is_joint")[sides.preceding]
+        starts = [wall.physical(joints.ends["position"][:, 0]) for wall, joints in zip(walls, plain, strict=True)]
+        self.a = np.concatenate([positive_a(m.problem.a, *at) for m, at in zip(materials, starts, strict=True)])
+        self._stretch = np.concatenate([material.stretch for material in materials])
+        self._is_plain = joined("is_plain") & (sides.resistance == 0)
+        # Within this many steps of its ends, an interface with a resistance acts as an insulated wall.
+        conductance = 1 / (1 / self.a + 1 / self.a[sides.following[sides.twin]])
+        self._softness = joined("softness")
+        at_start = sides.resistance * conductance / self._stretch[:, 0] / walls[0].h
+        self._softness[self._is_interface] = np.column_stack([at_start, at_start[sides.twin]])[self._is_interface]
+        self._tables: dict[bytes, JunctionTerms] = {}
+
+        self.clusters, is_closed = sides.chains(self._is_interface & (sides.resistance == 0))
+        self.cluster = np.empty(len(sides.part), int)
+        self.cluster[self.clusters[self.clusters >= 0]] = np.nonzero(self.clusters >= 0)[0]
+        # The sides before and after each cluster, or −1
+        self.walls = np.where(is_closed[:, None], -1, sides.outer_sides(self.clusters))
+        floating = [condition for material in materials for condition in material.floating]
+        is_floating = np.array([condition is not None for condition in floating])
+        is_fixed = np.append(joined("is_dirichlet") & ~self._is_interface & ~is_floating, False)[self.walls]
+        self.limits = self._limits(joined("limits"), is_fixed, self._is_interface | is_floating)
+        self.is_fixed = is_fixed.any(axis=1)  # of each cluster
+        touches = np.append(is_floating, False)[self.walls]
+        for cluster in np.flatnonzero(self.is_fixed & touches.any(axis=1))[:1]:
+            raise DataError(
+                f"A Floating boundary touches a Dirichlet one at {self.place(cluster, walls)}, which fixes its value. "
+                "Give both the same Dirichlet condition, or put an insulated piece between them."
+            )
+
+    def place(self, cluster: int, walls: Sequence[Wall]) -> str:
+        sector = self.clusters[cluster, 0]
+        part = self.adjacency.part[sector]
+        wall = walls[part]
+        return wall.place(wall.points["position"][wall.run_start[sector - self.adjacency.first_side[part]]])
+
+    def _limits(self, limits: np.ndarray, is_fixed: np.ndarray, is_unknown: np.ndarray) -> np.ndarray:
+        """Of u at the ends of sides, or NaN. Where g jumps, each sector takes its share, as resistors in series do."""
+        first, last = limits[self.walls[:, 0], 0], limits[self.walls[:, 1], 1]
+        first, last = np.where(is_fixed[:, 0], first, last), np.where(is_fixed[:, 1], last, first)
+        first[~is_fixed.any(axis=1)] = np.nan
+        is_sector = self.clusters >= 0
+        shares = np.cumsum(np.pad((self.opening / self.a)[self.clusters] * is_sector, [(0, 0), (1, 0)]), axis=1)
+        values = first[:, None] + (last - first)[:, None] * (shares / shares[:, -1:])
+        found, sectors = np.empty_like(limits), self.clusters[is_sector]
+        found[sectors, 0], found[self.adjacency.preceding[sectors], 1] = (
+            values[:, :-1][is_sector],
+            values[:, 1:][is_sector],
+        )
+        return np.where(is_unknown[:, None], found, limits)
+
+    def terms(self, part: int, scale: float) -> JunctionTerms:
+        """Those of one part's sectors, on the level of this scale."""
+        is_soft = scale * self._softness >= STIFF
+        is_soft[self._is_interface] = is_soft[self._is_interface].any(axis=1, keepdims=True)
+        if (key := is_soft.tobytes()) not in self._tables:
+            self._tables[key] = self._table(is_soft)
+        return JunctionTerms(*(column[self.adjacency.sides_of(part)] for column in self._tables[key]))
+
+    def _table(self, is_soft: np.ndarray) -> JunctionTerms:
+        sides, count = self.adjacency, len(self.opening)
+        chains, is_closed = sides.chains(self._is_interface & ~is_soft[:, 0])
+        is_sector, before = chains >= 0, sides.preceding[chains]
+        openings = self.opening[chains] * is_sector
+        a = self.a[
+            np.take_along_axis(chains, np.minimum(np.arange(chains.shape[1]), is_sector.sum(axis=1)[:, None] - 1), 1)
+        ]
+        powers, angles = np.full((len(chains), exponents.TERMS), np.inf), np.zeros((*chains.T.shape, exponents.TERMS))
+        is_junction = self._is_interface | self._is_interface[sides.preceding]
+        is_needed = (is_junction & self.is_joint)[chains[:, 0]]
+        if len(k := np.flatnonzero(is_needed & ~is_closed)):
+            first, last = sides.outer_sides(chains[k]).T
+            powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first, 0], is_soft[last, 1])
+        if len(k := np.flatnonzero(is_needed & is_closed)):
+            gain = np.where(is_sector, self._stretch[chains, 0] / self._stretch[before, 1], 1).prod(axis=1)
+            powers[k], angles[:, k] = exponents.closed_terms(openings[k], a[k], gain[k])
+            powers[is_closed[:, None] & (powers < LEAST_LOGARITHM) & (powers == 1)] = np.inf
+        stiff = np.where(is_soft, 0, self._softness)
+        soft = (np.maximum(stiff[chains, 0], stiff[before, 1]) * is_sector).max(axis=1)
+        is_plain = (self._is_plain[chains] & self._is_plain[before] | ~is_sector).all(axis=1)
+        chain, place = np.empty((2, count), int)
+        chain[chains[is_sector]], place[chains[is_sector]] = np.nonzero(is_sector)
+        stretches = np.where(is_sector[:, 1:], self._stretch[chains[:, 1:], 0] / self._stretch[before[:, :-1], 1], 1)
+        shares = exponents.shares(openings, a, stretches, powers.clip(max=exponents.HIGHEST), angles)[place, chain]
+        wholes = exponents.TERMS * chains[chain, :1] + np.arange(exponents.TERMS)
+        return JunctionTerms(
+            is_junction, powers[chain], -angles[place, chain], shares, wholes, soft[chain], is_plain[chain]
+        )
