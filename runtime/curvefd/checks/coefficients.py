@@ -93,7 +93,7 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
     if "a" in found:  # the others are divided by it
         text = (
             f"a is not smooth on the scale of h = {h:.3g} near {found['a']}. If it varies fast there, try "
-            f"h = {h / 2:.3g}. If it jumps, no h gives the right answer: spread the jump over ten steps or more."
+            f"h = {h / 2:.3g}. If it jumps, no h gives the right answer: give each material as a Region."
         )
         return [Finding(text)]
     advice = f"If it varies fast there, try h = {h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2."

@@ -51,5 +51,6 @@ def require_continuous(scheme: Scheme, tol: float) -> None:
     if jump > tol:
         raise ResolutionError(
             f"tol = {tol:g} cannot be reached: a is not smooth, but jumps by a factor of {np.exp(jump):.4g} at "
-            f"{place(at[0])}, and no grid gives the right flux across a jump. Spread it over a thin layer with tanh."
+            f"{place(at[0])}, and no grid gives the right flux across a jump. "
+            "Give each material as a Region: Problem(…, regions=[Region(shape, a=…)])."
         )

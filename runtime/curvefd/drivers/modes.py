@@ -6,6 +6,7 @@ import copy
 import dataclasses
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 
@@ -130,7 +131,9 @@ class Eigen(Pencil):
     def release(self) -> None:
         self.__dict__.pop("_below", None)
 
-    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0, start: Nested | None = None) -> Attempt:
+    def attempt(
+        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
+    ) -> Attempt:
         with stage(self._times, "eigenvalues"):
             values, self.vectors, duals, solver = self._eigenpairs(accuracy)
         self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)

@@ -23,7 +23,10 @@ def use_wall_points(wall: Wall, positions: np.ndarray, normals: np.ndarray) -> N
     require(abs(normals).max(initial=0) < 2, "its anchors' normals are too long")
     feet, start = wall.feet(np.ascontiguousarray(positions))
     require((np.diff(start) > 0).all(), "some of its anchors are neither nodes nor on the boundary")
-    points = feet[start[:-1]]
+    # Across a thin layer, the nearest chord may be of the other face.
+    owner = np.repeat(np.arange(len(positions)), np.diff(start))
+    miss = abs(feet["position"] - positions[owner]).sum(axis=1) + abs(feet["normal"] - normals[owner]).sum(axis=1)
+    points = feet[np.lexsort((miss, owner))[start[:-1]]]
     points["position"], points["normal"] = positions, normals
     wall.use_points(points)
 

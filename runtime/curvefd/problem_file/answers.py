@@ -5,10 +5,12 @@ from __future__ import annotations
 import reprlib
 from typing import Any, NamedTuple
 
+from ..problem.problem import Problem
 from ..results.integrals import part_of
 from ..results.quantity import VARIABLES
-from ..shapes import Domain
+from ..shapes.panels import families
 from ..shapes.paths import as_path
+from ..support.spelling import suggestion
 from .entry import Entry
 from .shapes import read_path, read_shape
 
@@ -23,7 +25,7 @@ class Question(NamedTuple):
     arguments: dict[str, Any]
 
 
-def read_questions(top: Entry, domain: Domain) -> list[Question]:
+def read_questions(top: Entry, problem: Problem) -> list[Question]:
     """All that can be wrong with them is found here, before the solve."""
     questions = []
     for name in top["answers"].table("answers").value if "answers" in top else ():
@@ -41,10 +43,16 @@ def read_questions(top: Entry, domain: Domain) -> list[Question]:
             arguments = {"along": _along(entry["flux"])}
         else:
             arguments = {"of": entry[kind].expression(VARIABLES)}
-        if "region" in entry:
+        if isinstance(named := entry.value.get("region"), str):
+            known = [family for region in problem.regions if region.name for family in families(region.name)]
+            if named not in known:
+                advice = suggestion(named, known, "names") if known else "Give a table with a shape."
+                entry["region"].fail(f"No region is named {reprlib.repr(named)}. {advice}")
+            arguments["region"] = named
+        elif "region" in entry:
             arguments["region"] = read_shape(entry["region"], "region")
             with entry["region"].blamed():
-                part_of(domain.panels, arguments["region"])
+                part_of(problem.domain.panels, arguments["region"])
         questions.append(Question(name, kind, arguments))
     return questions
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem.conditions import Condition, Dirichlet, Neumann, Robin, describe_sides, keys_of_pieces
+from ..problem.conditions import Condition, Dirichlet, Floating, Neumann, Robin, describe_sides, keys_of_pieces
 from ..problem.fields import ON_BOUNDARY
 from ..shapes import Domain
 from ..shapes.panels import DEFAULT, named_sides
@@ -31,7 +31,8 @@ def read_conditions(tables: list[Entry], domain: Domain) -> list[list[Condition]
         by_name[name] = _named_condition(entry)
     stated = []
     for table, shape in zip(tables, (domain.outer, *domain.holes), strict=True):
-        stated += _conditions(table, int(shape._panels.piece_counts.sum()), has_others=bool(by_name))
+        count = 1 if shape._as_slit() else int(shape._with_slits.piece_counts.sum())
+        stated += _conditions(table, count, has_others=bool(by_name))
     own, fallback = iter(stated), by_name.pop(DEFAULT, None if by_name else Dirichlet(0))
     g = [
         [by_name.get(key or "") or condition or fallback for key, condition in zip(row, own, strict=False)]
@@ -120,6 +121,10 @@ def _conditions(table: Entry, count: int, has_others: bool) -> list[Condition | 
 
 
 def _condition(entry: Entry, variables: tuple[str, ...]) -> Condition:
+    if entry.name == "floating":
+        flux = entry.numbers()
+        with entry.blamed():
+            return Floating(flux)
     if entry.name != "robin":
         return (Dirichlet if entry.name == "dirichlet" else Neumann)(read_field(entry, variables))
     if not isinstance(entry.value, dict):

@@ -17,8 +17,8 @@ from ..studies.comparison import gradient_of
 from .answers import read_questions
 from .conditions import read_conditions, stated_conditions
 from .entry import Document, Entry
-from .fields import read_field
 from .parameters import read_parameters
+from .regions import REGION, read_region, read_term
 from .series import KEYS, read_argument
 from .shapes import CONDITIONS, read_domain
 
@@ -27,6 +27,7 @@ TABLES = {
     "parameters": (),  # the user chooses these keys, and those of conditions and answers
     "equation": ("a", "b", "c", "f", "exact", "manufactured"),
     "boundary": ("shape", *CONDITIONS),
+    "regions": ("shape", *REGION),
     "conditions": (),
     "sources": ("point", "strength"),
     "solve": ("h", "tol", "refine", "order", "closure", "origin", "solver"),
@@ -72,7 +73,7 @@ class ProblemFile:
         self.series = {name: {key: read_argument(table[key]) for key in table.value} for name, table in tables.items()}
         self.steps = _steps(study["steps"]) if "steps" in study else None
         self.problem = _problem(equation, _boundaries(top), top)
-        self.questions = read_questions(top, self.problem.domain)
+        self.questions = read_questions(top, self.problem)
         self.has_named_conditions = "conditions" in top
         self.inputs = top.document.inputs
 
@@ -113,8 +114,8 @@ def _check_placement(table: Entry, name: str | None) -> None:
     """A key of another table is no misspelling: its heading is missing."""
     for home, keys in TABLES.items():
         for key in table.value:
-            if key in keys and key not in TABLES.get(name or "", ()):
-                heading = f"[[{home}]]" if home in ("boundary", "sources") else f"[{home}]"
+            if key in keys and key not in TABLES.get(name or "", ()) and not (name == "regions" and key in CONDITIONS):
+                heading = f"[[{home}]]" if home in ("boundary", "regions", "sources") else f"[{home}]"
                 table[key].fail(f"The key {key!r} belongs under the heading {heading}. Move it there.")
 
 
@@ -146,10 +147,9 @@ def _problem(equation: Entry, tables: list[Entry], top: Entry) -> Problem:
     terms = {key: _term(equation[key], domain) for key in "abcf" if key in equation}
     g = read_conditions(tables, domain)
     if "manufactured" in equation:
-        if "sources" in top:
-            top["sources"].fail(
-                "sources conflicts with manufactured, which sets f. Give f and exact in place of manufactured."
-            )
+        for key in ("sources", "regions"):
+            if key in top:
+                top[key].fail(f"{key} conflicts with manufactured, which sets f. Give f and exact in place of it.")
         for condition in stated_conditions(tables):
             condition.fail(
                 f"{condition.name} conflicts with manufactured, which sets u on every boundary. "
@@ -159,8 +159,9 @@ def _problem(equation: Entry, tables: list[Entry], top: Entry) -> Problem:
         with equation["manufactured"].blamed():
             return Problem.manufactured(domain, u, **terms)
     point_sources = [_source(table, domain) for table in _tables(top["sources"], "sources")] if "sources" in top else []
+    regions = [read_region(table) for table in _tables(top["regions"], "regions")] if "regions" in top else []
     with equation.document.top.blamed():
-        problem = Problem(domain, g=g, **terms, sources=point_sources)
+        problem = Problem(domain, g=g, **terms, sources=point_sources, regions=regions)
     if "exact" in equation:
         u = equation["exact"].expression(INSIDE)
         with equation["exact"].blamed():
@@ -181,9 +182,7 @@ def _source(table: Entry, domain: Domain) -> PointSource:
 
 
 def _term(entry: Entry, domain: Domain) -> Any:
-    if entry.name == "b" and not (isinstance(entry.value, list) and len(entry.value) == 2):
-        entry.fail('b must be a list of two fields, as in b = ["-y", "x"].')
-    term: Any = [read_field(part) for part in entry.items("a pair")] if entry.name == "b" else read_field(entry)
+    term = read_term(entry)
     with entry.blamed():
         Problem(domain, **{entry.name: term})  # alone, so that a fault gets this line
     return term

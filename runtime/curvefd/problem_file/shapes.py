@@ -18,7 +18,7 @@ from ..shapes.shape import Shape
 from .entry import Entry
 
 MAX_OUTLINE_BYTES = 16 * 2**20
-CONDITIONS = ("dirichlet", "neumann", "robin")
+CONDITIONS = ("dirichlet", "neumann", "robin", "floating")
 PLACEMENT = ("scale", "angle", "shift")  # of an outline's points
 TRANSFORMS = {"scale": "factor", "rotate": "angle", "translate": ""}  # in the order in which they apply
 OPERATIONS = {"union": operator.or_, "intersection": operator.and_, "difference": operator.sub}
@@ -43,7 +43,11 @@ PIECES: Kinds = {
 
 
 def read_domain(tables: list[Entry]) -> Domain:
-    shapes = [read_shape(table, "[[boundary]]", (*CONDITIONS, "pieces")) for table in tables]
+    keys = (*CONDITIONS, "pieces")
+    shapes = [
+        read_shape(tables[0], "[[boundary]]", keys),
+        *(read_hole(table, "[[boundary]]", keys) for table in tables[1:]),
+    ]
     try:
         return Domain(shapes[0], shapes[1:])
     except GeometryError as error:
@@ -53,9 +57,9 @@ def read_domain(tables: list[Entry]) -> Domain:
         tables[int(first[1]) + 1 if first else 0].fail(message, GeometryError)
 
 
-def read_shape(table: Entry, what: str, others: Collection[str] = ()) -> Shape:
+def read_shape(table: Entry, what: str, others: Collection[str] = (), takes_conditions: bool = True) -> Shape:
     """A closed shape. `others` are the keys that the caller reads. It is named, then placed, and then labelled."""
-    if not others:
+    if not (others and takes_conditions):
         _refuse_conditions(table.table(what))
     shape = _made(table, SHAPES, what, (*others, "label"))
     with table.blamed():
@@ -70,6 +74,15 @@ def read_shape(table: Entry, what: str, others: Collection[str] = ()) -> Shape:
         with label.blamed():
             shape = shape.label(label["name"].value, within)
     return shape
+
+
+def read_hole(table: Entry, what: str, others: Collection[str] = ()) -> Any:
+    """A closed shape, or an open piece for a wall of no thickness."""
+    if "shape" in table.table(what) and kind_of(table) in PIECES:
+        piece = read_piece(table, what, (*others, "label") if kind_of(table) in SHAPES else others)
+        if piece._as_slit():
+            return piece
+    return read_shape(table, what, others)
 
 
 def read_piece(table: Entry, what: str, others: Collection[str] = ()) -> Any:
@@ -93,7 +106,7 @@ def pieces_of(table: Entry) -> list[Entry]:
 
 
 def kind_of(table: Entry) -> str:
-    return table["shape"].choice(SHAPES)
+    return table["shape"].choice(SHAPES | PIECES)
 
 
 def _made(table: Entry, kinds: Kinds, what: str, others: Collection[str]) -> Any:
@@ -107,7 +120,10 @@ def _made(table: Entry, kinds: Kinds, what: str, others: Collection[str]) -> Any
     table.table(f"this {kind}", dict.fromkeys(["shape", *needed, *optional, *others]), needed)
     arguments: dict[str, Any]
     if kind in OPERATIONS:
-        parts = [read_shape(part, f"shape of a {kind}") for part in tables_of(table["shapes"], "a shape")]
+        listed = enumerate(tables_of(table["shapes"], "a shape"))
+        parts = [
+            (read_hole if k and kind == "difference" else read_shape)(part, f"shape of a {kind}") for k, part in listed
+        ]
         if len(parts) < 2:
             table["shapes"].fail(f"This {kind} needs at least two shapes.")
         with table.blamed():

@@ -51,7 +51,7 @@ class Junctions:
         is_floating = np.array([condition is not None for condition in floating])
         is_fixed = np.append(joined("is_dirichlet") & ~self._is_interface & ~is_floating, False)[self.walls]
         self.limits = self._limits(joined("limits"), is_fixed, self._is_interface | is_floating)
-        self.is_fixed = is_fixed.any(axis=1)  # of each cluster
+        self.is_fixed: np.ndarray = is_fixed[:, 0] | is_fixed[:, 1]  # of each cluster
         touches = np.append(is_floating, False)[self.walls]
         for cluster in np.flatnonzero(self.is_fixed & touches.any(axis=1))[:1]:
             raise DataError(

@@ -52,7 +52,7 @@ class Sites:
     def _keys(self, panels: np.ndarray, s: np.ndarray) -> np.ndarray:
         sides, junctions = self._sides, self._junctions
         side = sides.panels.panel_side[panels]
-        at_start, at_end = (np.equal(s, way) & (panels == sides.end_panels[side, k]) for k, way in enumerate((-1, 1)))
+        at_start, at_end = np.transpose((s[:, None] == [-1, 1]) & (panels[:, None] == sides.end_panels[side]))
         is_joined, own = (sides.twin[side] >= 0) & (sides.resistance[side] == 0), panels + 1j * s
         keys = np.where(is_joined & (sides.twin[side] < side), sides.across(panels) - 1j * s, own)
         keys, conductor = np.where(keys.imag == 1, keys + 1 - 2j, keys), self.conductor[side]

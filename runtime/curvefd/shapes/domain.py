@@ -43,6 +43,9 @@ class Domain(Shape):
         self.panels = _combined(parts, owner) if len(parts) > 1 else parts[0]
         self._boundary = self.panels if len(parts) > 1 else self.outer._panels
         self._slits = (*self.outer._slits, *filter(None, slits))
+        for k in closed[1:]:
+            if shapes[k]._slits:
+                raise GeometryError(f"holes[{k - 1}] has a wall of no thickness. List that as a hole of its own.")
         if self._slits:
             owner = np.concatenate(
                 [owner, [0] * len(self.outer._slits), [k + 1 for k, slit in enumerate(slits) if slit]]

@@ -172,5 +172,7 @@ def test_the_other_examples(run, facts):
     assert results["cable"]["fluxes"][1] == pytest.approx(5.25242431696174, abs=1e-7)
     assert results["bend"]["piece_fluxes"][0][2] == pytest.approx(2 * math.log(2) / math.pi, abs=1e-8)
     assert sum(results["plate"]["fluxes"]) == pytest.approx(-4 * (3 - math.pi * (0.08 + 0.045)), abs=1e-6)
+    assert results["microstrip"]["named_fluxes"]["strip"] == pytest.approx(19.962292736967306, rel=2e-6)
+    assert results["roof"]["named_fluxes"]["bottom"] == pytest.approx(9.491447753578639, rel=2e-4)
     swirl = results["swirl"]  # the dye that is made decays or leaves
     assert 0.3 * swirl["integral"] - swirl["fluxes"][0] == pytest.approx(math.pi / 40, rel=1e-5)

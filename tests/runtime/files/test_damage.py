@@ -23,9 +23,9 @@ seeded = settings(max_examples=80, derandomize=True, deadline=None, database=Non
 def small_grids_only(monkeypatch):
     """The loader's large allocations are those of the wall and its grid, and follow from the box."""
 
-    def checked(panels, h, origin, like):
+    def checked(panels, h, origin, like, frame):
         assert np.ptp(np.reshape(bounds(panels), (2, 2)), axis=1).max() < 200 * h
-        return Wall(panels, h, origin, like)
+        return Wall(panels, h, origin, like, frame=frame)
 
     monkeypatch.setattr("curvefd.files.restore.Wall", checked)
 

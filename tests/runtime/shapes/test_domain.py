@@ -96,7 +96,7 @@ def test_level_sets_as_outer_shape_and_as_hole(check):
         ([Circle((0, 0), 0.1), Circle((0, 0), 0.5)], r"holes\[0\].*inside holes\[1\]"),
         ([Circle((0, 0), 0.5), Circle((0, 0), 0.5)], r"holes\[1\] crosses or touches that of holes\[0\]"),
         ([Rectangle((0, 0), (0.2, 0.2)), Rectangle((0.2, 0.2), (0.4, 0.4))], r"at \(0.2, 0.2\)"),
-        ([Segment((0, 0), (0.5, 0))], "Loop"),
+        ([Segment((2, 0), (2.5, 0))], "no thickness.*outside"),
         ([(0, 0)], "must be a closed shape"),
     ],
 )
