@@ -14,6 +14,7 @@ from ..problem.problem import Problem
 from ..problem_file import ProblemFile
 from ..problem_file.answers import Question
 from ..results.solution import Solution
+from ..shapes.panels import families
 from ..studies.comparison import value_errors
 from ..studies.convergence import Study, step_text
 
@@ -44,7 +45,7 @@ def of_state(problem: Problem, u: Solution) -> dict[str, Any]:
         "integral": u.integral(),
         "fluxes": fluxes,
         "piece_fluxes": [[u.flux(k, p) for p in range(n)] if n > 1 else [fluxes[k]] for k, n in enumerate(counts)],
-        "named_fluxes": {name: u.flux(name) for name in problem.domain.names},
+        "named_fluxes": {name: u.flux(name) for own in problem.domain.names for name in families(own)[::-1]},
     }
 
 
