@@ -182,17 +182,26 @@ def test_a_narrow_source_is_not_missed(width, tol):
     assert cf.solve(cf.Problem(DISC, f=f), tol=tol).flux(0) == pytest.approx(-pi - 1, rel=tol)
 
 
-@pytest.mark.parametrize("options", [{"tol": 1e-6}, {"h": 0.02}], ids=str)
+LAYERED = cf.Rectangle((0, 0), (1, 0.5))
+
+
 @pytest.mark.parametrize(
     "a",
     ["where(abs(x - 0.413) < 0.0005, 0.2, 200)", lambda x, y: np.where(abs(x - 0.413) < 0.0005, 0.2, 200)],
     ids=["text", "function"],
 )
-def test_a_thin_insulating_layer_is_not_missed(a, options):
-    def flux():
-        return cf.solve(cf.Problem(cf.Rectangle((0, 0), (1, 0.5)), a=a, g=[N, 0, N, 100]), **options).flux(0, 3)
+def test_a_thin_insulating_layer_is_not_missed(a):
+    problem = cf.Problem(LAYERED, a=a, g=[N, 0, N, 100])
+    with pytest.raises(cf.ResolutionError, match="jumps by a factor of 1000.*Region"):
+        cf.solve(problem, tol=1e-6)
+    with pytest.warns(cf.AccuracyWarning, match="a has a feature only"):
+        cf.solve(problem, 0.02)
 
-    assert is_right_or_says_so(flux, 50 / (0.999 / 200 + 0.001 / 0.2), 1e-5)
+
+def test_that_thin_insulating_layer_is_solved_as_a_region():
+    layer = cf.Region(cf.Rectangle((0.4125, -1), (0.4135, 1)), a=0.2)
+    u = cf.solve(cf.Problem(LAYERED, a=200, g=[N, 0, N, 100], regions=[layer]), tol=1e-6)
+    assert u.flux(0, 3) == pytest.approx(50 / (0.999 / 200 + 0.001 / 0.2), rel=1e-6)
 
 
 @pytest.mark.parametrize("h", [0.1, 0.093, 0.05, 0.025])
@@ -296,6 +305,12 @@ def test_threads_may_make_the_first_solves_of_one_system():
 def test_cusps_leave_no_nan_in_a_file(options, tmp_path):
     cf.solve(cf.Problem(cf.Curve("cos(t)^3", "sin(t)^3"), f=1), **options).save(tmp_path / "u.vtu")
     assert all(np.isfinite(values).all() for values in meshio.read(tmp_path / "u.vtu").point_data.values())
+
+
+@pytest.mark.parametrize("radius", [1e13, 1e16, 1e99])
+def test_a_hole_that_round_off_hides_is_named(radius):
+    with pytest.raises(cf.CurveFDError, match="hole"):
+        cf.solve(cf.Problem(cf.Domain(cf.Circle((0, 0), radius), [cf.Circle((0.4, 0), 0.25)]), g=[0, 1]), radius / 5)
 
 
 def test_a_system_says_why_it_cannot_be_pickled():

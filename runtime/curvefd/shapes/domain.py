@@ -11,11 +11,13 @@ import numpy as np
 from ..errors import GeometryError, place
 from .chain import Piece
 from .layout import layout, point_on, regions
-from .panels import Panels, join, reverse, select
+from .panels import Panels, bounds, join, reverse, select
 from .paths import inside
 from .pinches import opened
 from .shape import Composite, Shape, ShapeLike, as_shape, is_geometry
 from .slits import with_slits
+
+LEAST_HOLE = 1e-14  # of the domain; in grid units, all points of a smaller one may be the same
 
 
 class Domain(Shape):
@@ -39,6 +41,12 @@ class Domain(Shape):
         closed = [0, *(k + 1 for k, slit in enumerate(slits) if slit is None)]
         shapes = (self.outer, *self.holes)
         parts = [_apart(shapes[k]) for k in closed]
+        for k, part in zip(closed[1:], parts[1:], strict=True):
+            if _size(part) < LEAST_HOLE * _size(parts[0]):
+                raise GeometryError(
+                    f"holes[{k - 1}] measures {_size(part):.3g}, which round-off hides in a domain that measures "
+                    f"{_size(parts[0]):.3g}. Check the units of both."
+                )
         owner = np.repeat(closed, [len(part.loop_region) for part in parts])
         self.panels = _combined(parts, owner) if len(parts) > 1 else parts[0]
         self._boundary = self.panels if len(parts) > 1 else self.outer._panels
@@ -76,6 +84,11 @@ class Domain(Shape):
 
 def as_domain(shape: ShapeLike) -> Domain:
     return shape if isinstance(shape, Domain) else Domain(shape)
+
+
+def _size(panels: Panels) -> float:
+    left, right, bottom, top = bounds(panels)
+    return max(right - left, top - bottom)
 
 
 def _apart(shape: Shape) -> Panels:
