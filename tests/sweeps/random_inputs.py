@@ -160,6 +160,7 @@ def problem_file(seed, folder):
         (folder / name).write_text(content, "utf-8")
     problem, options = cf.read_problem(folder / "mutated.toml")
     if seed % 3 == 0:  # on a coarse grid, since a fine one may rightly take long
+        options = {key: options[key] for key in ("order", "closure", "origin", "solver") if key in options}  # no modes
         solved(problem, options | {"h": math.sqrt(area(problem.domain.panels)) / 25, "tol": None})
 
 
