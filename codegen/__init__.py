@@ -2,6 +2,7 @@
 
 Stage         Input                          Output
 recursion     an equation family             Taylor coefficients of local solutions (Ã, F̃), as a Program
+axis          the jets on the axis           the local solutions of a body of revolution that are regular there
 interior      the recursion, an order        stencil weights and right-hand side, level by level
 levels        the recursion, an order        the interior weights of each level, for the sign repair
 gradient      the recursion, an order        stencils for the gradient at interior nodes

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sympy import Expr
 
 from . import levels, wall
+from .axis import axis_solutions
 from .gradient import POINTS, gradient_rows
 from .interior import interior_row, is_wide
 from .program import Program
@@ -47,6 +48,11 @@ def remainder_kernel() -> Kernel:
     return Kernel("remainder", "the jet of -f/a", "the leading part of F's next degree", recursion.program, outputs)
 
 
+def axis_kernel() -> Kernel:
+    program, gives = Program(), "the polynomials that are 1, y, y^2, ... on the axis, and F"
+    return Kernel("axis", jets_of("convection") + " on the axis", gives, program, axis_solutions(program))
+
+
 def gradient_kernels(family: str) -> Iterator[Kernel]:
     recursion = Recursion(Program(), family)
     for order in ORDERS:
@@ -76,4 +82,5 @@ def kernels() -> Iterator[Kernel]:
         yield from family_kernels(family)
         yield from gradient_kernels(family)
     yield remainder_kernel()
+    yield axis_kernel()
     yield from taylor_kernels()

@@ -198,6 +198,11 @@ void cfd_remainder(int64_t n, const double *in, double *out)
     batch(cfd_remainder_block, 36, 10, n, in, out);
 }
 
+void cfd_axis(int64_t n, const double *in, double *out)
+{
+    batch(cfd_axis_block, 180, 450, n, in, out);
+}
+
 void cfd_interior_levels2(int64_t n, const double *in, double *out)
 {
     batch(cfd_interior_levels2_block, 180, 24, n, in, out);

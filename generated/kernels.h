@@ -79,6 +79,8 @@ void cfd_convection_gradient4(int64_t n, const double *in /* 180, n */, double *
 void cfd_convection_gradient6(int64_t n, const double *in /* 180, n */, double *out /* 28, n */);
 #define CFD_REMAINDER_OUTPUTS 10
 void cfd_remainder(int64_t n, const double *in /* 36, n */, double *out /* 10, n */);
+#define CFD_AXIS_OUTPUTS 450
+void cfd_axis(int64_t n, const double *in /* 180, n */, double *out /* 450, n */);
 #define CFD_INTERIOR_LEVELS2_OUTPUTS 24
 void cfd_interior_levels2(int64_t n, const double *in /* 180, n */, double *out /* 24, n */);
 #define CFD_INTERIOR_LEVELS4_OUTPUTS 40
@@ -130,6 +132,7 @@ cfd_block cfd_convection_gradient2_block;
 cfd_block cfd_convection_gradient4_block;
 cfd_block cfd_convection_gradient6_block;
 cfd_block cfd_remainder_block;
+cfd_block cfd_axis_block;
 cfd_block cfd_interior_levels2_block;
 cfd_block cfd_interior_levels4_block;
 cfd_block cfd_interior_levels6_block;

@@ -141,7 +141,8 @@ def estimate_from(
 
     # Where u is constant, or constant in each part of the domain, the fluxes are round-off and give no scale.
     is_still = spread != high - low or all(
-        comm.sum(abs(part.by_arc[0]).sum()) <= FLAT * largest * comm.sum(part.wall.a.sum()) / GAUSS for part in surveys
+        comm.sum(abs(part.by_arc[0]).sum()) <= FLAT * largest * comm.sum((part.wall.a * part.wall.girths).sum()) / GAUSS
+        for part in surveys
     )
     flux, size = _flux_error(surveys, panels, outer, (1 if is_still else FLAT) * largest)
     flux_probes = [
@@ -265,7 +266,7 @@ def _flux_error(
     for (_, u, wall, *_, by_arc), sides in zip(surveys, outer, strict=True):
         own = [*(wall.by_side(part) for part in (*by_arc, abs(by_arc[0]))), u.joints.divergence]
         np.add.at(sums, sides, np.transpose(own))
-        a = max(a, wall.comm.max(wall.a[sides[wall.sides] >= 0].max(initial=0)))
+        a = max(a, wall.comm.max((wall.a * wall.girths)[sides[wall.sides] >= 0].max(initial=0)))
     by_side, divergence = sums[:-1, :4].T, sums[:-1, 4]
     pieces = np.cumsum([0, *panels.piece_counts])[panels.side_loop] + panels.side_piece
     size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * a)

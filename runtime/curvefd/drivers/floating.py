@@ -12,8 +12,10 @@ import dataclasses
 import numpy as np
 
 from ..grid.grid import Grid
+from ..problem.axis import loop_volumes
 from ..problem.problem import Problem, with_data
 from ..results.flux import WallQuadrature
+from ..results.integrals import body_integral
 from ..results.interpolant import Interpolant, choose_anchors
 from ..results.nested import Fitted, Nested
 from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
@@ -22,7 +24,7 @@ from ..scheme.data import FLOW, JET, REACTION, SOURCE, TERMS, Data
 from ..scheme.regions import node_regions, point_regions
 from ..scheme.scheme import RightSide, Scheme
 from ..scheme.sources import SINGULAR
-from ..shapes.panels import area, select
+from ..shapes.panels import select
 from ..solvers import LinearSolver
 
 ROUGH_SHARE = 1e-2  # untying cancels so much of a solution
@@ -32,7 +34,9 @@ class FloatingRegions:
     def __init__(self, scheme: Scheme, regions: np.ndarray, node_region: np.ndarray) -> None:
         self.scheme, self.regions, self.node_region = scheme, regions, node_region
         panels = scheme.grid.wall.panels
-        self.areas = np.array([area(select(panels, np.flatnonzero(panels.loop_region == r))) for r in regions])
+        self.areas = np.bincount(panels.loop_region, loop_volumes(panels, scheme.right_side.problem.axisymmetric))[
+            regions
+        ]
         self.count = len(panels.loop_region)  # no region's number is as large
         pins = np.array([_pin(scheme, node_region == r) for r in regions])
         self.pins, self._has_pin = pins[pins >= 0], pins >= 0
@@ -124,12 +128,23 @@ class FloatingRegions:
         return self._integrals(Fitted(self.scheme, right_side, values).nested)
 
     def _integrals(self, u: Nested) -> np.ndarray:
-        """Over each region, in the units of the base lattice."""
-        grids = self.scheme.grids
-        anchors = [
-            np.concatenate([grid.pick(self.node_region), point_regions(grid.wall, grid.wall.points)]) for grid in grids
-        ]
-        return np.array([u.integral([part == region for part in anchors]) for region in self.regions])
+        return integrals_by_region(self.scheme, u, self.node_region, np.arange(self.count), self.regions)
+
+
+def integrals_by_region(
+    scheme: Scheme, u: Nested, node_region: np.ndarray, labels: np.ndarray, regions: np.ndarray
+) -> np.ndarray:
+    """Over h². `labels` has the region that each of the scheme's own regions belongs to."""
+    grids, wall = scheme.grids, scheme.grid.wall
+    if scheme.right_side.problem.axisymmetric:
+        loops = [np.flatnonzero(labels[wall.panels.loop_region] == region) for region in regions]
+        error = scheme.options.tol or 0.0
+        return (
+            np.array([body_integral(u, select(wall.panels, own), error) if len(own) else 0 for own in loops])
+            / wall.h**2
+        )
+    anchors = [np.append(grid.pick(node_region), labels[point_regions(grid.wall, grid.wall.points)]) for grid in grids]
+    return np.array([u.integral([part == region for part in anchors]) for region in regions])
 
 
 def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:

@@ -6,16 +6,15 @@ import dataclasses
 
 import numpy as np
 
+from ..problem.axis import loop_volumes
 from ..problem.materials import Materials, with_source
 from ..problem.problem import Problem, with_data
 from ..results.flux import WallQuadrature
 from ..results.materials import fitted_parts
 from ..results.nested import Nested
 from ..scheme.composite import CompositeRightSide, CompositeScheme, components
-from ..scheme.regions import point_regions
-from ..shapes.panels import loop_areas
 from ..solvers.matrix import SparseMatrix
-from .floating import FloatingRegions, source_interpolant
+from .floating import FloatingRegions, integrals_by_region, source_interpolant
 
 
 class FloatingMaterials(FloatingRegions):
@@ -27,7 +26,10 @@ class FloatingMaterials(FloatingRegions):
         sides, matrix = scheme.adjacency, scheme.matrix
         self.scheme, self.regions, self._of_cell, self.count = scheme, regions, of_cell, len(of_cell)
         self.node_region = of_cell[scheme.cells]
-        self.areas = np.bincount(of_cell[sides.cell[sides.panels.loop_start[:-1]]], loop_areas(sides.panels))[regions]
+        self.areas = np.bincount(
+            of_cell[sides.cell[sides.panels.loop_start[:-1]]],
+            loop_volumes(sides.panels, scheme.right_side.problem.axisymmetric),
+        )[regions]
         self.pins = np.array([_pin(matrix, self.node_region == region) for region in regions])
         self._has_pin = np.ones(len(regions), bool)
         row_sum = matrix.row_sum.copy()
@@ -54,10 +56,7 @@ class FloatingMaterials(FloatingRegions):
         scheme, total = self.scheme, np.zeros(len(self.regions))
         for k, (part, region) in enumerate(zip(scheme.parts, scheme.split(self.node_region), strict=False)):
             of_own = self._of_cell[scheme.adjacency.first_cell[k] :]
-            anchors = [
-                np.append(grid.pick(region), of_own[point_regions(grid.wall, grid.wall.points)]) for grid in part.grids
-            ]
-            total += [fields[k].integral([own == region for own in anchors]) for region in self.regions]
+            total += integrals_by_region(part, fields[k], region, of_own, self.regions)
         return total
 
     def _integrals_of(self, right_side: CompositeRightSide, values: np.ndarray) -> np.ndarray:  # type: ignore[override]

@@ -12,13 +12,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..problem.axis import loop_volumes
 from ..problem.materials import Material, with_source
 from ..problem.problem import with_data
 from ..results.flux import WallQuadrature
 from ..results.integrals import field_integral
 from ..results.nested import Nested
 from ..scheme.composite import CompositeRightSide, CompositeScheme, components
-from ..shapes.panels import loop_areas, select
+from ..shapes.panels import select
 
 ISLAND = 30.0  # the contrast from which a leak matters more than the error of the rows around the island
 
@@ -64,7 +65,7 @@ class Outflows:
                 self._owner[scheme.starts[-1] :], np.where(sides.twin[scheme.sites.side] < 0, -1, beyond)
             )
             of_loop = self._island[sides.panels.loop_start[:-1]]
-            areas = np.bincount(of_loop + 1, loop_areas(sides.panels))[1:]
+            areas = np.bincount(of_loop + 1, loop_volumes(sides.panels, scheme.right_side.problem.axisymmetric))[1:]
             fed = {id(materials[k].part) for k in np.unique(sides.part[self._island >= 0])}
             unit = with_source(with_data(scheme.right_side.problem, g=0), lambda _, part: float(id(part) in fed), False)
             self._unit = scheme.right_side_of(unit).rhs / areas[self._owner] * (self._owner >= 0)
@@ -85,7 +86,7 @@ class Outflows:
         panels = select(panels, np.flatnonzero(is_own[panels.loop_start[:-1]]))
         own = type(problem.domain)._of(panels)
         points = math.fsum(source.strength for source in problem.sources if own.contains(source.point))
-        return points + field_integral(problem.f, panels, self._scheme.grid.wall.h)
+        return points + field_integral(problem.f, panels, self._scheme.grid.wall.h, problem.axisymmetric)
 
     def measured(self, walls: Sequence[WallQuadrature], fields: Sequence[Nested]) -> np.ndarray:
         sides, fluxes = self._scheme.adjacency, np.zeros(len(self._surface))

@@ -44,6 +44,7 @@ class Saved:
     estimate: float | None
     stencil: tuple[np.ndarray, np.ndarray] | None
     coefficient: Callable[[], float | Nested | None]
+    is_axisymmetric: bool
     exact: None = None
 
     @property
@@ -122,6 +123,7 @@ def _answers(saved: Arrays, report: Report) -> Saved:
         row_kinds=[{names[k]: np.flatnonzero(kind == k) for k in np.unique(kind) if k} for kind in kinds],
         estimate=float(saved["estimated_error"]) if "estimated_error" in saved else None,
         coefficient=_coefficient(saved),
+        is_axisymmetric=bool(saved.get("axisymmetric", False)),
         stencil=(saved["stencil_points"], saved["stencil_gradients"]) if "stencil_points" in saved else None,
     )
 

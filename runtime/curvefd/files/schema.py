@@ -67,6 +67,7 @@ SINCE_VERSION_2: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "names": ("u1", ("name bytes",)),
     "side_name": ("i4", ("sides",)),
     "a": ("f8", ()),
+    "axisymmetric": ("?", ()),
 }
 # Where a varies, its logarithm is saved just as u is.
 LOG_A = {name: f"log_a_{name}" for name in ("values", "patches", "level_values", "level_patches")}
@@ -158,6 +159,8 @@ def _of_lattices(u: Solution) -> dict[str, Any]:
         entries |= {own: like_u[name] for name, own in LOG_A.items() if name in like_u}
     elif a is not None:
         entries["a"] = a
+    if answers.is_axisymmetric:
+        entries["axisymmetric"] = True
     if answers.nested.limits is not None:
         entries["limits"] = answers.nested.limits
     with suppress(CurveFDError):  # no reason to lose the rest

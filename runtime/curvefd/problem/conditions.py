@@ -79,15 +79,19 @@ class Floating(Condition):
         self.g = as_field(self.flux, "the flux of a Floating boundary")
 
 
+SYMMETRY = Neumann(0)  # on the axis
 # What one material sees on an interface or a floating wall
 SHARED = Dirichlet(0)
 SHARED.is_shared = True
 
 
-def spread(g: Any, panels: Panels, existing: list[list[Condition]] | None = None) -> list[list[Condition]]:
+def spread(
+    g: Any, panels: Panels, existing: list[list[Condition]] | None = None, axis: np.ndarray | None = None
+) -> list[list[Condition]]:
     """One condition for each piece of each boundary. Equal conditions are one object.
 
     A bare field is Dirichlet data, or else new data for the `existing` condition, whose left side must stay.
+    `axis` marks the sides that lie on the axis of a body of revolution.
     """
     counts = panels.piece_counts.tolist()
     fields: dict[Hashable, Field] = {}
@@ -110,7 +114,23 @@ def spread(g: Any, panels: Panels, existing: list[list[Condition]] | None = None
         return shared.setdefault((_left_side(new), new.g.key), new)
 
     # This keeps every source alive, so that their ids differ.
-    entries = _named_entries(g, panels) if isinstance(g, Mapping) else _entries(g, counts)
+    entries = _named_entries(g, panels, axis) if isinstance(g, Mapping) else _entries(g, counts)
+    on_axis = pieces_of_sides(panels, axis)
+    general = (
+        {name for k, row in enumerate(entries) for j, (_, name) in enumerate(row) if (k, j) not in on_axis}
+        if on_axis
+        else ()
+    )
+    for boundary, piece in sorted(on_axis):
+        source, name = entries[boundary][piece]
+        if source is not None and name not in general and name != f"g[{DEFAULT!r}]":
+            given = make(source, name, existing[boundary][piece] if existing else None, boundary, piece)
+            if not (isinstance(given, Neumann) and given.g.constant == 0):
+                raise DataError(
+                    f"{name} is {given!r}, but that piece lies on the axis, which is no surface of the body. Leave it "
+                    "out, or give None or Neumann(0). For a wire along the axis, start the domain at its radius."
+                )
+        entries[boundary][piece] = SYMMETRY, name
     conditions: list[list[Condition]] = []
     for boundary, row in enumerate(entries):
         conditions.append([])
@@ -121,6 +141,13 @@ def spread(g: Any, panels: Panels, existing: list[list[Condition]] | None = None
                 made[key] = make(source, name, old, boundary, piece)
             conditions[-1].append(made[key])
     return conditions
+
+
+def pieces_of_sides(panels: Panels, is_marked: np.ndarray | None) -> set[tuple[int, int]]:
+    """The boundary and the piece of some sides."""
+    if is_marked is None:
+        return set()
+    return set(zip(panels.side_loop[is_marked].tolist(), panels.side_piece[is_marked].tolist(), strict=True))
 
 
 def describe(boundary: int, piece: int, counts: list[int]) -> str:
@@ -170,7 +197,7 @@ def describe_sides(sides: np.ndarray, panels: Panels) -> str:
     return listed(parts)
 
 
-def _named_entries(g: Mapping[Any, Any], panels: Panels) -> list[list[tuple[Any, str]]]:
+def _named_entries(g: Mapping[Any, Any], panels: Panels, axis: np.ndarray | None) -> list[list[tuple[Any, str]]]:
     known = {DEFAULT, *(family for name in panels.distinct_names for family in families(name))}
     for key in g:
         if not isinstance(key, str):
@@ -179,13 +206,13 @@ def _named_entries(g: Mapping[Any, Any], panels: Panels) -> list[list[tuple[Any,
             named_sides(panels, key)  # raises the error
     rows = keys_of_pieces(g, panels)
     bare = [rows[boundary][piece] is None for boundary, piece in zip(panels.side_loop, panels.side_piece, strict=True)]
-    if any(bare):
+    if any(bare := bare if axis is None else bare & ~axis):
         raise DataError(
             f"There is no condition for {describe_sides(np.flatnonzero(bare), panels)}. "
             f'Give each one, or give one for "{DEFAULT}", which holds wherever no other does.'
         )
     entries = {key: (source, f"g[{key!r}]") for key, source in g.items()}
-    return [[entries[key] for key in row] for row in rows]
+    return [[entries.get(key, (None, "g")) for key in row] for row in rows]
 
 
 def _entries(g: Any, counts: list[int]) -> list[list[tuple[Any, str]]]:

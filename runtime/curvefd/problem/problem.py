@@ -15,6 +15,7 @@ from ..expressions.graph import ZERO, Graph
 from ..shapes import as_domain
 from ..shapes.panels import PANEL_TERMS
 from ..shapes.shape import ShapeLike
+from .axis import on_axis, require_half_plane, with_axis_apart
 from .conditions import Condition, Floating, describe, spread
 from .fields import ExpressionField, Field, FieldLike, as_field
 from .regions import Region, Tensor, TensorField, as_conductivity, checked_regions
@@ -23,7 +24,7 @@ from .velocity import Velocity, as_velocity
 
 _XY = ("x", "y")
 
-Given: TypeAlias = Condition | FieldLike
+Given: TypeAlias = Condition | FieldLike | None
 Conditions: TypeAlias = Given | Mapping[str, Given] | Sequence[Given | Sequence[Given]]
 
 
@@ -43,10 +44,13 @@ class Problem:
         c: the reaction coefficient, a field.
         sources: point sources, which add to f.
         regions: parts of the domain with an a, f, b or c of their own. Later ones cover earlier ones.
+        axisymmetric: whether the domain is turned about the y axis, with x as the radius. Pieces on the axis need no
+            condition. Integrals and fluxes are then over the body of revolution.
     """
 
     sources: tuple[PointSource, ...] = ()
     regions: tuple[Region, ...] = ()
+    axisymmetric: bool = False
 
     def __init__(
         self,
@@ -59,11 +63,18 @@ class Problem:
         c: FieldLike = 0,
         sources: Iterable[PointSource] = (),
         regions: Iterable[Region] = (),
+        axisymmetric: bool = False,
     ) -> None:
         self.domain = as_domain(domain)
         self.a, self.f, self.c = as_conductivity(a, "a"), as_field(f, "f"), as_field(c, "c")
         self.b, self.regions = as_velocity(b), checked_regions(regions)
-        self.conditions: list[list[Condition]] = spread(g, self.domain.panels)
+        if not isinstance(axisymmetric, bool | np.bool_):
+            raise DataError(f"axisymmetric must be True or False, not {axisymmetric!r}.")
+        self.axisymmetric = bool(axisymmetric)
+        if axisymmetric:
+            _check_revolution(self)
+            self.domain = with_axis_apart(self.domain)
+        self.conditions: list[list[Condition]] = spread(g, self.domain.panels, axis=axis_sides(self))
         self.sources = checked_sources(sources, self.domain)
         self.exact: Field | None = None
         self.exact_gradient: tuple[Field, Field] | None = None
@@ -71,7 +82,14 @@ class Problem:
 
     @classmethod
     def manufactured(
-        cls, domain: ShapeLike, u: FieldLike, *, a: FieldLike = 1, b: Velocity = None, c: FieldLike = 0
+        cls,
+        domain: ShapeLike,
+        u: FieldLike,
+        *,
+        a: FieldLike = 1,
+        b: Velocity = None,
+        c: FieldLike = 0,
+        axisymmetric: bool = False,
     ) -> Problem:
         """The problem whose solution is the expression `u`: f and the Dirichlet data are derived from it.
 
@@ -81,11 +99,12 @@ class Problem:
             a: likewise, since it is differentiated too.
             b: as for `Problem`.
             c: as for `Problem`.
+            axisymmetric: as for `Problem`. Then ∂u/∂x must be 0 on the axis.
         """
         exact, a = as_field(u, "the exact solution u"), as_field(a, "a")
         graph = Graph()
         u_node, a_node = (graph.insert(_differentiable(field).tape) for field in (exact, a))
-        problem = cls(domain, a=a, g=exact, b=b, c=c)
+        problem = cls(domain, a=a, g=exact, b=b, c=c, axisymmetric=axisymmetric)
 
         def field_at(node: int, name: str) -> Field:
             return ExpressionField(Expression(graph.tape(node), _XY), name)
@@ -95,6 +114,10 @@ class Problem:
         for variable, slope in zip(_XY, slopes, strict=True):
             diffusion = graph.mul(a_node, differentiate(graph, slope, variable))
             f_node = graph.sub(f_node, graph.add(diffusion, graph.mul(differentiate(graph, a_node, variable), slope)))
+        if axisymmetric:
+            f_node = graph.sub(
+                f_node, graph.div(graph.mul(a_node, slopes[0]), graph.insert(_differentiable(as_field("x", "x")).tape))
+            )
         products = []  # b and c are not differentiated, so they need not be expressions
         for factor, node in [(problem.c, u_node), *zip(problem.b or (), slopes, strict=False)]:
             if factor.expression is None:
@@ -117,9 +140,23 @@ class Problem:
             parts.append(
                 f"sources={_show(list(self.sources))}" if len(self.sources) > 1 else f"sources=[{self.sources[0]!r}]"
             )
+        if self.axisymmetric:
+            parts.append("axisymmetric=True")
         if self.regions:
             parts.append(f"regions={list(self.regions) if len(self.regions) < 5 else f'<{len(self.regions)} regions>'}")
         return f"Problem({', '.join(parts)})"
+
+
+def axis_sides(problem: Problem) -> np.ndarray:
+    panels = problem.domain.panels
+    return on_axis(panels) if problem.axisymmetric else np.zeros(len(panels.side_piece), bool)
+
+
+def _check_revolution(problem: Problem) -> None:
+    require_half_plane(problem.domain._panels)
+    for a in (problem.a, *(region.a for region in problem.regions)):
+        if isinstance(a, TensorField) and a.tensor.xy:
+            raise DataError(f"An axisymmetric problem takes only tensors with xy = 0, not {a!r}.")
 
 
 def is_composite(problem: Problem) -> bool:
@@ -134,7 +171,7 @@ def with_data(problem: Problem, f: Any = None, g: Any = None) -> Problem:
     if f is not None:
         changed.f = as_field(f, "f")
     if g is not None:
-        changed.conditions = spread(g, problem.domain.panels, problem.conditions)
+        changed.conditions = spread(g, problem.domain.panels, problem.conditions, axis_sides(problem))
     if f is not None or g is not None:
         changed.exact = changed.exact_gradient = None
         _check_against_domain(changed)

@@ -19,7 +19,8 @@ class PointSource:
 
     Args:
         point: (x, y), strictly inside the domain.
-        strength: The total source, in the units of a flux: a number or a constant expression.
+        strength: The total source, in the units of a flux: a number or a constant expression. In an axisymmetric
+            problem the source is a ring, and this is its total.
     """
 
     point: tuple[float, ...]

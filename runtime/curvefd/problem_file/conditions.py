@@ -6,7 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..problem.conditions import Condition, Dirichlet, Floating, Neumann, Robin, describe_sides, keys_of_pieces
+from ..problem.axis import on_axis, with_axis_apart
+from ..problem.conditions import (
+    Condition,
+    Dirichlet,
+    Floating,
+    Neumann,
+    Robin,
+    describe_sides,
+    keys_of_pieces,
+    pieces_of_sides,
+)
 from ..problem.fields import ON_BOUNDARY
 from ..shapes import Domain
 from ..shapes.panels import DEFAULT, named_sides
@@ -18,7 +28,7 @@ from .shapes import CONDITIONS, kind_of, pieces_of
 ROBIN = "a table such as { alpha = 2, g = 0 }"
 
 
-def read_conditions(tables: list[Entry], domain: Domain) -> list[list[Condition]]:
+def read_conditions(tables: list[Entry], domain: Domain, is_axisymmetric: bool) -> list[list[Condition | None]]:
     """Problem's g. A name goes before what a boundary's table says, and that before the default."""
     top, panels = tables[0].document.top, domain.panels
     by_name = {}
@@ -39,12 +49,20 @@ def read_conditions(tables: list[Entry], domain: Domain) -> list[list[Condition]
         for row in keys_of_pieces(by_name, panels)
     ]
     bare = [g[boundary][piece] is None for boundary, piece in zip(panels.side_loop, panels.side_piece, strict=True)]
-    if any(bare):
+    axis = on_axis(panels) & is_axisymmetric
+    if any(bare & ~axis):
         top["conditions"].fail(
-            f"There is no condition for {describe_sides(np.flatnonzero(bare), panels)}. "
+            f"There is no condition for {describe_sides(np.flatnonzero(bare & ~axis), panels)}. "
             f"Give each one, or add a line such as {DEFAULT} = {{ neumann = 0 }} for all the rest."
         )
-    return [[condition for condition in row if condition is not None] for row in g]
+    if not axis.any():
+        return g
+    # A condition that holds elsewhere too was not meant for the axis. Problem refuses any other.
+    general = {fallback, *(g[k][piece] for k, piece in pieces_of_sides(panels, ~axis))}
+    for k, piece in pieces_of_sides(panels, axis) - pieces_of_sides(panels, ~axis):
+        g[k][piece] = None if g[k][piece] in general else g[k][piece]
+    counts = with_axis_apart(domain).panels.piece_counts
+    return [[*row, *[None] * (count - len(row))] for row, count in zip(g, counts, strict=True)]
 
 
 def stated_conditions(tables: list[Entry]) -> list[Entry]:

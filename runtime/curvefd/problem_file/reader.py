@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from ..api import as_features
+from ..problem.axis import require_half_plane
 from ..problem.fields import INSIDE, as_field
 from ..problem.options import Options, positive
 from ..problem.problem import Problem
@@ -25,7 +26,7 @@ from .shapes import CONDITIONS, read_domain
 CHOICES = {"closure": ("collocation", "taylor"), "solver": ("auto", "direct", "multigrid", "petsc")}
 TABLES = {
     "parameters": (),  # the user chooses these keys, and those of conditions and answers
-    "equation": ("a", "b", "c", "f", "exact", "manufactured"),
+    "equation": ("a", "b", "c", "f", "exact", "manufactured", "axisymmetric"),
     "boundary": ("shape", *CONDITIONS),
     "regions": ("shape", *REGION),
     "conditions": (),
@@ -144,8 +145,14 @@ def _problem(equation: Entry, tables: list[Entry], top: Entry) -> Problem:
     for key in ("f", "exact"):
         equation.one_of(("manufactured", key))
     domain = read_domain(tables)
+    is_axisymmetric = "axisymmetric" in equation and equation["axisymmetric"].value
+    if is_axisymmetric is not False:
+        if is_axisymmetric is not True:
+            equation["axisymmetric"].expected("true or false")
+        with equation["axisymmetric"].blamed():
+            require_half_plane(domain._panels)
     terms = {key: _term(equation[key], domain) for key in "abcf" if key in equation}
-    g = read_conditions(tables, domain)
+    g = read_conditions(tables, domain, is_axisymmetric)
     if "manufactured" in equation:
         for key in ("sources", "regions"):
             if key in top:
@@ -157,11 +164,11 @@ def _problem(equation: Entry, tables: list[Entry], top: Entry) -> Problem:
             )
         u = equation["manufactured"].expression(INSIDE)
         with equation["manufactured"].blamed():
-            return Problem.manufactured(domain, u, **terms)
+            return Problem.manufactured(domain, u, **terms, axisymmetric=is_axisymmetric)
     point_sources = [_source(table, domain) for table in _tables(top["sources"], "sources")] if "sources" in top else []
     regions = [read_region(table) for table in _tables(top["regions"], "regions")] if "regions" in top else []
     with equation.document.top.blamed():
-        problem = Problem(domain, g=g, **terms, sources=point_sources, regions=regions)
+        problem = Problem(domain, g=g, **terms, sources=point_sources, regions=regions, axisymmetric=is_axisymmetric)
     if "exact" in equation:
         u = equation["exact"].expression(INSIDE)
         with equation["exact"].blamed():

@@ -11,7 +11,7 @@ from ..grid.grid import Grid
 from ..grid.refined import leaf_arcs
 from ..problem.problem import Problem
 from ..scheme.boundary import by_condition
-from ..scheme.data import positive_a
+from ..scheme.data import girths_on, positive_a
 from ..scheme.joints import SHORT_SIDE
 from .nested import Located, Nested
 
@@ -42,6 +42,7 @@ class WallQuadrature:
             g[group] *= np.nan if condition.is_shared else 1
             alpha[group] = np.inf if not condition.is_flux else 0 if condition.alpha is None else condition.alpha(*at)
         self.a, self.g, self.alpha = (values.reshape(s.shape) for values in (a, g, alpha))
+        self.girths = girths_on(problem, wall, self.positions.reshape(-1, GAUSS, 2))
         # Where a condition gives the flux, that is exact, or more accurate than a gradient unless alpha is large.
         self._is_given = abs(self.alpha).max(axis=1) * wall.h < self.a.min(axis=1) * parts["scale"]
 
@@ -49,14 +50,14 @@ class WallQuadrature:
         """Through each arc. Without u, only what Neumann data give."""
         density = np.where(self._is_given[:, None], self.g, 0)
         if u is None:
-            return (density * self.weights).sum(axis=1) * self.wall.h
+            return (density * self.girths * self.weights).sum(axis=1) * self.wall.h
         located = located or self.locate(u)
         if (is_robin := self._is_given & self.alpha.any(axis=1)).any():
             density[is_robin] -= self.alpha[is_robin] * u.values_at(located).reshape(-1, GAUSS)[is_robin]
         rest = np.flatnonzero(~self._is_given)
         slopes = u.values_at(located, gradient=True).reshape(-1, GAUSS, 2)[rest] * self.normals[rest]
         density[rest] = self.a[rest] * (slopes[..., 0] + slopes[..., 1]) / self.wall.h
-        return (density * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
+        return (density * self.girths * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
 
     def locate(self, u: Nested) -> list[Located]:
         """Very short arcs in a row share an anchor. A search for each among all the others would cost too much."""
@@ -79,7 +80,11 @@ class WallQuadrature:
 
     def slope_errors(self, errors: np.ndarray) -> np.ndarray:
         """What each arc's flux is off by, if the slope per step of its level is off by so much at each point."""
-        return (self.a * self.weights * errors.reshape(-1, GAUSS)).sum(axis=1) * self.parts["scale"] * ~self._is_given
+        return (
+            (self.a * self.girths * self.weights * errors.reshape(-1, GAUSS)).sum(axis=1)
+            * self.parts["scale"]
+            * ~self._is_given
+        )
 
     def by_side(self, fluxes: np.ndarray) -> np.ndarray:
         return self.comm.sum(np.bincount(self.sides, fluxes, len(self.wall.panels.side_piece)))
@@ -99,7 +104,9 @@ class WallQuadrature:
             conjugates, gradients = level.singular_parts(scale * points.reshape(-1, 2), anchors.repeat(2 + GAUSS))
             slopes = (gradients.reshape(-1, 2 + GAUSS, 2)[:, 2:] * self.normals[arcs]).sum(axis=2)
             exact = conjugates[1 :: 2 + GAUSS] - conjugates[:: 2 + GAUSS]
-            correction[arcs] = self.a[arcs].mean(axis=1) * (exact - scale * (slopes * self.weights[arcs]).sum(axis=1))
+            correction[arcs] = (self.a * self.girths)[arcs].mean(axis=1) * (
+                exact - scale * (slopes * self.weights[arcs]).sum(axis=1)
+            )
         return correction
 
     @cached_property

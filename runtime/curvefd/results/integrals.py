@@ -8,17 +8,20 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from ..errors import DataError, place, warn
+from ..problem.axis import girths, volume
 from ..problem.fields import Field
 from ..shapes import overlay, paths, series, winding
 from ..shapes.panels import Panels, area, bounds
 from ..shapes.shape import ShapeLike, as_shape
 from ..shapes.slabs import Slabs
 from . import quadrature
+from .nested import Nested
 from .quadrature import Cells, Sample
 from .quantity import Quantity, Readings
 
 NOTICEABLE = 1e-6  # a relative error that is worth a warning, unless the solution's is larger
 NEGLIGIBLE = 1e-7  # of the area or length; round-off makes sqrt(u) undefined in about so much, beside a wall with u = 0
+SURE = 1e-9  # the least relative error that a solution is taken to have, if nothing more is known
 WALL_MISFIT = 1e-8  # of the size, in a slab's curves; Gauss sums square it
 
 
@@ -42,22 +45,46 @@ def area_integral(quantity: Quantity, panels: Panels) -> float:
 
     def sample(cells: Cells) -> Sample:
         points, jacobian = mapped(cells)
+        jacobian = jacobian * girths(quantity.readings.is_axisymmetric, points.real)
         return _sample(points, jacobian, *quantity.with_noise(points))
 
     cells = _to_grid_size(_following_walls(slabs, panels), mapped, quantity.readings.h)
     advice = "For a part of the domain, give region= in place of a comparison."
-    return _summed(sample, cells, panels, area(panels), f"The integral of {quantity.text}", advice)
+    return _summed(
+        sample,
+        cells,
+        panels,
+        volume(panels, quantity.readings.is_axisymmetric),
+        f"The integral of {quantity.text}",
+        advice,
+    )
 
 
-def field_integral(field: Field, panels: Panels, h: float) -> float:
+def field_integral(field: Field, panels: Panels, h: float, is_axisymmetric: bool) -> float:
     """Of data that the step h resolves."""
     if field.constant is not None:
-        return field.constant * area(panels)
+        return field.constant * volume(panels, is_axisymmetric)
 
     def at(x: np.ndarray, y: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
-        return {"step": np.full(len(x), h), "u": np.zeros(len(x))}
+        return {"step": np.full(len(x), h), "u": field(x, y)}
 
-    return area_integral(Quantity(lambda x, y: field(x, y), Readings(panels, h, lambda: 0.0, at, np.asarray)), panels)
+    return area_integral(Quantity("u", Readings(panels, h, lambda: 0.0, at, np.asarray, is_axisymmetric)), panels)
+
+
+def body_integral(u: Nested, panels: Panels, error: float) -> float:
+    """Over the body of revolution of some panels, which are in the lattice's coordinates. u has that relative error."""
+    grid = u.levels[0].grid
+    wall, noise = grid.wall, max(error, SURE) * max(map(abs, grid.extremes(u.levels[0].values, np.zeros(1))))
+
+    def at(x: np.ndarray, y: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
+        points = wall.scaled(x, y)
+        return {
+            "step": wall.h * u.steps(points),
+            "u": grid.comm.sum(np.where(grid.owns(points), u.evaluate(points), 0)),
+        }
+
+    stretch = 1 if wall.frame is None else wall.frame[0, 0]
+    return stretch * area_integral(Quantity("u", Readings(panels, wall.h, lambda: noise, at, np.asarray, True)), panels)
 
 
 def line_flux(parts: Sequence[Readings], along: paths.PathLike) -> float:
@@ -94,10 +121,16 @@ def _flux_along(readings: Readings, arcs: np.ndarray) -> float:
         qx, qy, a, step = (known[name].reshape(points.shape) for name in ("qx", "qy", "a", "step"))
         with np.errstate(invalid="ignore"):
             density = (qx * velocity.imag - qy * velocity.real) / abs(velocity)
-        return _sample(points, abs(velocity), density, step, np.nan_to_num(a * slope_noise))
+        return _sample(
+            points,
+            abs(velocity) * girths(readings.is_axisymmetric, points.real),
+            density,
+            step,
+            np.nan_to_num(a * slope_noise),
+        )
 
     cells = _to_grid_size(Cells.whole(len(arcs), 1), mapped, readings.h)
-    length = 2 * abs(arcs[:, 1]).sum()
+    length = 2 * (abs(arcs[:, 1]) * girths(readings.is_axisymmetric, arcs[:, 0].real)).sum()
     return _summed(sample, cells, readings.panels, length, "The flux through the line", "End the line away from there.")
 
 

@@ -114,6 +114,10 @@ class Mosaic:
     def exact(self) -> object:
         return self.parts[0]._answers.exact
 
+    @property
+    def is_axisymmetric(self) -> bool:
+        return self.parts[0]._answers.is_axisymmetric
+
     def error(self) -> float:
         return self.parts[0]._answers.error()
 

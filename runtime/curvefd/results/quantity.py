@@ -29,6 +29,7 @@ class Readings(NamedTuple):
     # From x, y and names of VARIABLES to their values, which are NaN outside, and under "step" the grid step there
     at: Callable[[np.ndarray, np.ndarray, Collection[str]], dict[str, np.ndarray]]
     join: Callable[[np.ndarray], np.ndarray]  # the arrays of all MPI ranks, each of which has nodes of its own
+    is_axisymmetric: bool = False
 
     def shifts(self) -> dict[str, float]:
         """How far u and its slopes may be off."""

@@ -118,7 +118,7 @@ class Solution:
         return points, gradients
 
     def integral(self, of: Formula = "u", region: ShapeLike | str | None = None) -> float:
-        """The integral of a formula over the domain.
+        """The integral of a formula over the domain, or over the body of revolution if the problem is axisymmetric.
 
         Args:
             of: text in x, y, u, ux, uy and a, or a function whose parameters have some of those names.
@@ -127,7 +127,7 @@ class Solution:
         noise = cache(self._noise)
         return math.fsum(
             part._answers.nested.integral() * self.h**2
-            if isinstance(of, str) and of == "u" and panels is part._panels
+            if isinstance(of, str) and of == "u" and panels is part._panels and not self._answers.is_axisymmetric
             else area_integral(Quantity(of, part._readings(noise)), panels)
             for part, panels in self._parts_in(region)
         )
@@ -280,7 +280,7 @@ class Solution:
         return max(found, key=lambda peak: sign * peak.value)
 
     def _readings(self, noise: Callable[[], float]) -> Readings:
-        return Readings(self._panels, self.h, noise, self._named, self._grid.comm.join)
+        return Readings(self._panels, self.h, noise, self._named, self._grid.comm.join, self._answers.is_axisymmetric)
 
     def _noise(self) -> float:
         """How far u may be off."""

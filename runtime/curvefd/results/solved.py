@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..errors import DataError
 from ..grid.grid import Grid
 from ..problem.fields import Field
 from ..problem.problem import Problem, is_fixed
@@ -38,6 +39,8 @@ class Answers(Protocol):
     def exact(self) -> Field | None: ...
     @property
     def a(self) -> float | Nested | None: ...  # its value if it is constant, or else its logarithm; None if unknown
+    @property
+    def is_axisymmetric(self) -> bool: ...
     def error(self) -> float: ...
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]: ...
 
@@ -58,7 +61,7 @@ class Solved:
         self._order = scheme.options.order
         self.grids, self.values, self.divergence = list(scheme.grids), u.values, u.joints.divergence
         self.row_kinds = [level.row_kinds() for level in scheme.levels]
-        self.exact = problem.exact
+        self.exact, self.is_axisymmetric = problem.exact, problem.axisymmetric
         if not is_fixed(problem):
             wall()
             self._stencil_data  # noqa: B018
@@ -81,5 +84,7 @@ class Solved:
         return wall_data(self._problem, self.grids[0])
 
     def stencil_gradient(self) -> tuple[np.ndarray, np.ndarray]:
+        if self.is_axisymmetric:
+            raise DataError("The stencils of Han and Sim are for plane problems. Use gradient().")
         fitter = self._u.fitters[0]
         return stencil_gradient(fitter.data, self._stencil_data, fitter.values, self._order)

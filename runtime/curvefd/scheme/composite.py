@@ -18,7 +18,6 @@ from ..problem.problem import Problem
 from ..shapes.adjacency import Adjacency
 from ..solvers.matrix import SparseMatrix
 from ..support.progress import stage
-from .data import LOG_A
 from .interface_rows import InterfaceRows
 from .joints import LEFT_BEYOND, Joints
 from .junctions import Junctions
@@ -198,5 +197,5 @@ class CompositeScheme:
 
 
 def _log_a(scheme: Scheme) -> np.ndarray:
-    constant = scheme.right_side.problem.a.constant
-    return -scheme.field(LOG_A) if constant is None else np.full(len(scheme), np.log(constant))
+    log_a = scheme.matrix.log_a
+    return np.full(len(scheme), np.log(scheme.right_side.problem.a.constant or 1)) if log_a is None else log_a

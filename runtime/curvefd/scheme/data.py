@@ -7,14 +7,16 @@ differences of one sample per node. Near the wall, polynomials are fitted to sam
 from __future__ import annotations
 
 import copy
+from typing import Any
 
 import numpy as np
 
 from ..errors import DataError, place
 from ..grid.grid import Grid
-from ..grid.wall import bins
+from ..grid.wall import Wall, bins
+from ..problem.axis import girths
 from ..problem.fields import Field
-from ..problem.problem import Problem
+from ..problem.problem import Problem, axis_sides
 from ..support import kernels
 
 TILE, TERMS, JET = (kernels.constant(name) for name in ("TILE", "TERMS", "JET"))
@@ -36,12 +38,33 @@ def positive_a(a: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return values
 
 
+def girths_on(problem: Problem, wall: Wall, points: np.ndarray) -> np.ndarray | float:
+    """At points in grid units."""
+    return girths(True, wall.in_space(points)[..., 0]) if problem.axisymmetric else 1.0
+
+
+def _axis(problem: Problem, wall: Wall) -> dict[str, Any]:
+    """The fields of cfd_data that describe a body of revolution."""
+    if not problem.axisymmetric:
+        return {}
+    whole, sides = wall.whole, np.flatnonzero(axis_sides(problem))
+    ends = np.column_stack([whole.run_start[sides], whole.run_start[sides + 1] - 1])
+    spans = np.sort(wall.scale * whole.points["position"][ends, 1], axis=1)
+    return {
+        "is_revolved": 1,
+        "axis": wall.scaled(np.zeros(1), np.zeros(1))[0, 0],
+        "span_count": len(spans),
+        "spans": spans,
+    }
+
+
 class Data:
     """Gives jets at the level's nodes and on its wall."""
 
     def __init__(self, problem: Problem, grid: Grid) -> None:
         self.problem, self.grid = problem, grid
         self.fields = 5 if problem.b else 3 if problem.c.constant != 0 else 1 if problem.a.constant else 2
+        self.fields, self.axis = max(self.fields, 1 + problem.axisymmetric), _axis(problem, grid.wall)
         self.family = FAMILIES[self.fields]
         self._plan_tiles(grid.points(np.flatnonzero(grid.is_member & (grid.depth < CENTRAL_REACH))))
         self._fit_points: np.ndarray | None = None
@@ -61,6 +84,17 @@ class Data:
         jets = np.empty((self.fields, JET, len(points)))
         kernels.call("jets", data=self.struct, n=len(points), points=points, jets=jets)
         return jets.reshape(self.fields * JET, len(points))
+
+    @property
+    def radii(self) -> np.ndarray:
+        """Of the nodes of a body of revolution, in steps."""
+        return self.grid.nodes[:, 0] - self.axis["axis"]
+
+    def log_weights(self) -> np.ndarray | None:
+        """The logarithm of what each node's row weighs in the symmetric form of the equation. None if all the same."""
+        if self.axis:
+            return np.log(self.radii * self.grid.wall.h * (self.problem.a.constant or 1)) - self.samples[LOG_A]
+        return None if self.problem.a.constant else -self.samples[LOG_A]
 
     @property
     def is_constant(self) -> bool:
@@ -158,4 +192,5 @@ class Data:
             tiles=self._tiles,
             discs=self.discs,
             polynomials=polynomials,
+            **self.axis,
         )

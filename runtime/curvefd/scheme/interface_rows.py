@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..grid.refined import leaf_arcs
+from ..problem.axis import girths
 from .formulas import Formulas, by_level, flux_formulas, unformed
 from .joints import SHORT_SIDE
 from .junction_rows import junction_formulas
@@ -57,8 +58,11 @@ class InterfaceRows:
             self.formulas += junction_formulas(schemes, sides, about[rows], rows, sites.panels[rows], sites.s[rows])
         others = np.append(rows, fixed)
         self.weights[others] = np.where(about[others] < 0, 0, junctions.a[about[others]]).max(axis=1, initial=0)
+        problem = schemes[0].right_side.problem
+        if problem.axisymmetric:  # a point on the axis still stands for a small disc
+            self.weights *= sides.radii(sites.panels, sites.s) + 0.1 * schemes[0].grid.wall.h / self.scales
         self.conductances = self._of_conductors()
-        self.weights[:count] = self.conductances / INTERIOR_DIAGONAL
+        self.weights[:count] = self.conductances / INTERIOR_DIAGONAL / (2 * np.pi if problem.axisymmetric else 1)
         for formulas in self.formulas:
             if not formulas.degrees.all():
                 raise unformed(schemes[formulas.part].levels[formulas.number], formulas.centres[formulas.degrees == 0])
@@ -126,7 +130,8 @@ class InterfaceRows:
         arcs = arcs[conductor[sides.panels.panel_side[arcs["panel"]]] >= 0]
         middle, half = arcs["s"].mean(axis=1, keepdims=True), np.diff(arcs["s"]) / 2
         panels, weights = arcs["panel"].repeat(len(GAUSS)), half.repeat(len(GAUSS))
-        found, conductances = self._fluxes(panels, (middle + half * GAUSS).ravel())
+        found, conductances = self._fluxes(panels, s := (middle + half * GAUSS).ravel())
+        weights = weights * girths(self._schemes[0].right_side.problem.axisymmetric, sides.radii(panels, s))
         rows = conductor[sides.panels.panel_side[panels]]
         total = np.bincount(rows, weights * conductances, count)
         self._use(found, weights / total[rows], rows)

@@ -19,7 +19,7 @@ from ..problem.breaks import end_values
 from ..problem.problem import Problem
 from ..support import kernels
 from .boundary import by_condition, side_conditions
-from .data import positive_a
+from .data import girths_on, positive_a
 from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, logarithms
 
 PATCH_MARGIN = kernels.constant("PATCH_MARGIN")
@@ -38,6 +38,7 @@ PLAIN_GAIN = 2.5  # powers of r, beyond the leading term, that patches gain betw
 LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
 # Rows take a term of full strength within so many steps. That leaves this error, which falls like the 8th power.
 FULL_RADIUS, LEFT_BEYOND = 10.0, 1e-7
+CONE, SQUARE = 0.7, 1e-6  # a cone's exponent over a wedge's, and the radians by which a smooth end may be off square
 LIKE_A_JUMP = 0.45  # ten levels gain a factor of 20 at most on a lower power
 SPARE_RADIUS = 1.3  # for such a power, whose amplitude may be several times the range of u
 LEAST_RADIUS, LEAST_FULL_RADIUS, LARGEST_RADIUS = 3.0, 6.0, 40.0
@@ -75,7 +76,7 @@ class Joints:
         self.is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
         is_straight = np.maximum.reduceat(wall.curves["terms"], wall.panels.side_start[:-1]) <= 2
         is_robin = np.array([condition.alpha is not None for condition in conditions])[self.label]
-        self._has_plain_data = problem.a.constant is not None and not problem.b
+        self._has_plain_data = problem.a.constant is not None and not problem.b and not problem.axisymmetric
         self.is_plain = is_straight & ~is_robin & self._has_plain_data
         points = self.ends.ravel()
         # a / |alpha|, in steps: within this distance of a joint a wall acts as a flux wall, and beyond it as Dirichlet.
@@ -114,6 +115,7 @@ class Joints:
         # A closed curve that meets itself smoothly has no joint there.
         bend = abs(self.ends["normal"][:, 1] - self.ends["normal"][following, 0]).sum(axis=1)
         self.is_joint = (following != sides) | self.jumps | (bend > 1e-7)
+        self._is_tip = problem.axisymmetric & (wall.physical(self.ends["position"][:, 1])[0] <= wall.tolerance * wall.h)
         self.divergence = self._divergence(problem, following)
 
     def _divergence(self, problem: Problem, following: np.ndarray) -> np.ndarray:
@@ -122,7 +124,8 @@ class Joints:
         after, count = following[before], len(self.jumps)
         if not len(before):
             return np.zeros(count)
-        a = positive_a(problem.a, *self.wall.physical(self.ends["position"][before, 1]))
+        x, y = self.wall.physical(self.ends["position"][before, 1])
+        a = positive_a(problem.a, x, y) * girths_on(problem, self.wall, self.ends["position"][before, 1])
         factor = a * (self._values[before, 1] - self._values[after, 0]) / self._opening(before, after)
         return np.bincount(before, factor, count) - np.bincount(after, factor, count)
 
@@ -212,7 +215,13 @@ class Joints:
             terms["soft"][at], is_plain[at] = scale * own.soft[:, None], own.is_plain
             terms["power"][at[self._next[before[at]] != after[at]]] = np.inf  # a blunt junction has no known terms
         terms["power"][~has_jump, 0] = np.inf
-        return _series(terms, self.label[before] != self.label[after], is_plain, decay, self._radius)
+        terms["power"][self._is_tip[before] & (abs(joints["opening"] - np.pi / 2) < SQUARE)] = np.inf
+        functions = _series(terms, self.label[before] != self.label[after], is_plain, decay, self._radius)
+        # On the axis a corner is the tip of a cone. The plane's functions only tell how far to refine it.
+        at_tip = self._is_tip[functions["before"]]
+        functions["uses"][at_tip] &= ~FOR_ROWS
+        functions["leaves"][at_tip] = CONE * (functions["leaves"][at_tip] - 1)
+        return functions
 
 
 def _series(

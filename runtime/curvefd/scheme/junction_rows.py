@@ -204,7 +204,7 @@ def _priced(columns: list[_Columns], degree: int, decay: float) -> tuple[np.ndar
     sizes = singular["strength"][first] * 4.0 ** -singular["power"][first]
     sizes = np.append(np.tile(decay ** -((np.arange(count) + 1) // 2), len(columns)), sizes)
     applied = np.vstack([polynomials, shares @ parts])
-    return applied, np.minimum(sizes * decay ** (degree + 1), HIGHEST_PRICE / abs(applied).max(axis=1).clip(1e-300))
+    return applied, np.minimum(sizes * decay ** (degree + 1), HIGHEST_PRICE / abs(applied).max(axis=1).clip(1e-100))
 
 
 def _solve(sectors: list[_Sector], edges: list[_Edge], degree: int) -> list[tuple[np.ndarray, _Columns]]:

@@ -16,6 +16,18 @@ from .joints import Joints, nodes_near
 from .rows import InteriorRows, Rows, Stencils
 from .sources import FOR_ROWS, FOR_SOURCES, logarithm_terms
 
+AXIS_BAND = 0.6  # a wider band hardly lowers the error
+ROUND_OFF = 1e-14
+
+
+def _axis_band(size: float, order: int) -> float:
+    """The steps from the axis within which rows are by collocation.
+
+    The compact stencil expands in h / r. Beyond m steps, that leaves an error of h² / m^order, which is to be no more
+    than the h^order of the rest, or than round-off.
+    """
+    return max(AXIS_BAND * min(size ** (order - 2), 1 / (ROUND_OFF * size**2)) ** (1 / order), 3)
+
 
 class Sampled(NamedTuple):
     """One f and g as a level sees them."""
@@ -40,8 +52,10 @@ class Level:
             self.has_row[grid.owned] = grid.role[grid.owned] == OWN
             is_special = self.has_row & (grid.depth < interior.depth)
             shallow = np.flatnonzero(is_special)
+            if data.axis:
+                is_special |= self.has_row & (data.radii < _axis_band(grid.wall.size, options.order))
             # A collocation row stands in for an interior one whose signs would break the maximum principle,
-            self.wrong_sign = np.flatnonzero(self.has_row & interior.wrong_sign.view(bool))
+            self.wrong_sign = np.flatnonzero(self.has_row & ~is_special & interior.wrong_sign.view(bool))
             is_special[self.wrong_sign] = True
             # or that lacks a neighbour beyond the level's rim, or that is near a joint.
             by_rim = np.flatnonzero(self.has_row & ~is_special & (grid.room < interior.depth))

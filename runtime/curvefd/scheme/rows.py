@@ -9,7 +9,7 @@ import numpy as np
 
 from ..solvers.matrix import NEIGHBOURS, GridMatrix
 from ..support import kernels
-from .data import LOG_A, Data
+from .data import Data
 
 # The knight's moves at which Im z⁴ is positive. Mirrored in the x axis, they are those where it is negative.
 KNIGHTS = np.array([(2, 1), (-1, 2), (-2, -1), (1, -2)])
@@ -139,6 +139,6 @@ def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -
         start = np.concatenate([[0], np.cumsum(lengths)])
         entries = np.repeat(old_start - start[:-1], lengths) + np.arange(start[-1])
         columns, values = columns[entries], values[entries]
-    log_a = None if data.problem.a.constant else -data.samples[LOG_A]
+    log_a = data.log_weights()
     far = nodes.astype(np.int32), start, columns, values
     return GridMatrix(data.grid.index, interior.near, interior.row_sums, *far, replaced.astype(np.int32), log_a)

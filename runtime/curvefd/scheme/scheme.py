@@ -15,7 +15,7 @@ from ..problem.options import Options
 from ..problem.problem import Problem, is_composite
 from ..solvers.matrix import Matrix, SparseMatrix
 from ..support.progress import stage
-from .data import LOG_A, REACTION
+from .data import REACTION
 from .joints import LEFT_BEYOND, Joints
 from .level import Level, Sampled
 from .rows import build_matrix
@@ -112,12 +112,12 @@ class Scheme:
                 values.append(-weights[is_entry])
             level.interior.row_sums[level.collocation.nodes] = level.collocation.row_sums
             closure_rows.append(level.grid.unknowns(level.collocation.nodes))
-        is_constant = self.levels[0].sampled.data.problem.a.constant
+        log_a = [own for level in self.levels if (own := level.sampled.data.log_weights()) is not None]
         return SparseMatrix.from_entries(
             *(np.concatenate(parts) for parts in (rows, columns, values)),
             row_sum=self.by_row([level.interior.row_sums for level in self.levels]),
             closure_rows=np.sort(np.concatenate(closure_rows)),
-            log_a=None if is_constant else -self.field(LOG_A),
+            log_a=self.by_row(log_a) if log_a else None,
         )
 
     def field(self, row: int) -> np.ndarray:
@@ -152,6 +152,8 @@ class Scheme:
 
 
 def _check_taylor(problem: Problem) -> None:
+    if problem.axisymmetric:
+        raise DataError('closure="taylor" is for plane problems. Use closure="collocation", the default.')
     if problem.sources:
         raise DataError('closure="taylor" takes no point sources. Use closure="collocation", the default.')
     if any(condition.is_flux for row in problem.conditions for condition in row):

@@ -9,7 +9,7 @@ from ..grid.wall import Wall
 from ..problem.problem import Problem
 from ..support import kernels
 from .boundary import WallConditions
-from .data import Data, positive_a
+from .data import Data, girths_on, positive_a
 from .rows import Stencils
 
 SINGULAR = kernels.record("singular", position=("x", "y"))
@@ -23,7 +23,8 @@ def logarithms(problem: Problem, wall: Wall) -> tuple[np.ndarray, np.ndarray]:
     if not problem.sources:
         return np.empty((0, 2)), np.empty(0)
     x, y, strengths = np.array([(*source.point, source.strength) for source in problem.sources]).T.copy()
-    return wall.scaled(x, y), -strengths / (2 * np.pi * positive_a(problem.a, x, y))
+    points = wall.scaled(x, y)
+    return points, -strengths / (2 * np.pi * positive_a(problem.a, x, y) * girths_on(problem, wall, points))
 
 
 def as_functions(grid: Grid, positions: np.ndarray, radius: float, leaves: float) -> np.ndarray:

@@ -42,6 +42,9 @@ class Adjacency:
         """The length for each unit of s."""
         return np.hypot(*evaluate(self.panels, panels, s, derivative=1).T)
 
+    def radii(self, panels: np.ndarray, s: np.ndarray) -> np.ndarray:
+        return evaluate(self.panels, panels, s)[:, 0].clip(0)
+
     def outer_sides(self, chains: np.ndarray) -> np.ndarray:
         """The sides with which each chain starts and ends."""
         last = chains[np.arange(len(chains)), (chains >= 0).sum(axis=1) - 1]

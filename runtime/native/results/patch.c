@@ -104,6 +104,24 @@ CFD_INLINE void apply_to_next_degree(cfd_local *local, int function, double scal
     }
 }
 
+/* About the axis a row errs mostly by the next terms in the radius r, whose lever is long. They take the places that
+ * the basis leaves empty. */
+static void apply_to_radial_terms(cfd_local *local, double radius)
+{
+    static const int POWERS[][2] = {{9, 0}, {10, 0}, {8, 1}, {8, 2}}; /* of r and y */
+    const cfd_seen *seen = &local->seen;
+    for (int k = 0; k < 4; k++)
+        for (int p = 0; p < seen->count; p++) {
+            const int i = POWERS[k][0], j = POWERS[k][1];
+            const double r = (radius + seen->x[p]) / TRUNCATION_REACH, y = seen->y[p];
+            const double across = pow(r, i - 1), along = j ? pow(y, j - 1) : 0, in_y = j ? along * y : 1;
+            const double slope =
+                i * across * in_y * seen->nx[p] / TRUNCATION_REACH + j * across * r * along * seen->ny[p];
+            local->applied[CFD_FUNCTIONS - 2 - 2 * k][p] =
+                local->level[p] * across * r * in_y + local->slope[p] * slope;
+        }
+}
+
 static int32_t node_at(const cfd_grid *grid, double x, double y)
 {
     const int64_t i = cfd_round(x), j = cfd_round(y);
@@ -122,6 +140,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
     cfd_take_basis(local, w->basis, lane);
     cfd_apply_to_monomials(local, known->conditions, CFD_DEGREE + 1);
     cfd_apply_to_basis(local, CFD_TERMS, w->scale);
+    if (is_wide && local->is_about_axis)
+        apply_to_radial_terms(local, local->x - known->data->axis);
     /* Rows and checks follow the drift, so their errors are of a higher order than that of a plain patch, which shows.
      */
     w->drift = purpose == CFD_FOR_CHECKS ? cfd_drift(local) : (cfd_complex){0, 0};
@@ -227,7 +247,7 @@ static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
     for (int f = 0; f < CFD_FUNCTIONS; f++) {
         size *= f % 2 ? w->scale : 1;
         const double amount = w->amounts[f] * size + (f ? 0 : w->centre_value);
-        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
+        for (int t = cfd_first_term(local, f); t < CFD_TERMS; t++)
             patch[t] += amount * local->basis[f][t];
     }
     cfd_singular_term *term = to->terms + k * CFD_MOST_SINGULAR, *end = term + CFD_MOST_SINGULAR;
@@ -270,7 +290,6 @@ static void fit_truncation(workspace *w, const job *to, int lane, int64_t k)
 static int fit_all(const job *to, int64_t n)
 {
     const cfd_data *data = to->known->data;
-    const cfd_family *family = cfd_family_of((int)data->fields);
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
@@ -283,11 +302,13 @@ static int fit_all(const job *to, int64_t n)
                 continue;
             w->is_smooth = 0;
             cfd_block_jets(data, count, to->centres + 2 * first, w->jets);
-            family->basis(w->jets, w->basis);
-            family->particular(w->jets, w->particular[0]);
+            cfd_expand(data, count, to->centres + 2 * first, w->jets, w->basis, w->particular[0]);
             cfd_remainder_block(w->jets, w->particular[CFD_TERMS]);
-            for (int lane = 0; lane < count; lane++)
+            for (int lane = 0; lane < count; lane++) {
+                for (int t = CFD_TERMS; t < CFD_NEXT_TERMS && data->is_revolved; t++)
+                    w->particular[t][lane] *= !cfd_is_about_axis(w->basis, lane);
                 to->fit(w, to, lane, first + lane);
+            }
         }
         cfd_aligned_free(w);
     }

@@ -70,8 +70,9 @@ static void gather_for_flux(cfd_local *local, const job *to, int64_t probe, doub
  * recombines the functions so that only the first has a slope there, which is -1 / unit. */
 static void normalise_to_probe(cfd_local *local, int functions, double unit)
 {
-    const int probe = --local->seen.count,
-              steepest = fabs(local->applied[1][probe]) > fabs(local->applied[2][probe]) ? 1 : 2;
+    const int probe = --local->seen.count, other = local->is_about_axis ? 4 : 1; /* with a slope across the axis */
+    const int steepest =
+        fabs(local->applied[other][probe]) > fabs(local->applied[2][probe]) && other < functions ? other : 2;
     double *first = local->applied[0];
     for (int p = 0; p <= probe; p++)
         first[p] = -local->applied[steepest][p] / local->applied[steepest][probe];
@@ -101,7 +102,7 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         for (int t = cfd_terms(1); t < cfd_terms(2); t++)
             local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= wanted->damping;
     /* Below degree 2 the polynomials would not feel the equation. */
-    const int terms = cfd_terms(degree < 2 ? 2 : degree < 7 ? degree : CFD_DEGREE);
+    const int terms = cfd_terms(local->is_about_axis || degree >= 7 ? CFD_DEGREE : degree < 2 ? 2 : degree);
     const cfd_seen *seen = &local->seen;
     cfd_apply_to_basis(local, terms, 0.5 / wanted->zoom);
     int functions = 2 * degree + 1;
@@ -163,6 +164,8 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         for (int t = 0; t < terms; t++)
             moments[t] += weights[k] * cfd_monomial(local, t, p);
     }
+    if (to->conditions->probes) /* about the axis, F and Phi_0 have slopes */
+        moments[1] += to->conditions->points[foot].nx, moments[2] += to->conditions->points[foot].ny;
     /* 1 - Σ (weights of unknowns), taken from the equation for Phi_0 so that nothing cancels. */
     for (int t = 1; t < terms; t++)
         row_sum += moments[t] * local->basis[0][t];
@@ -215,7 +218,8 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
 {
     /* The terms x^2 of Phi_0, Re Phi_1 and Im Phi_1 are a quarter of c h^2 / a and of the cell Peclet vector. */
     const int square = cfd_term(2, 0);
-    const double peclet = 4 * hypot(local->basis[1][square], local->basis[2][square]);
+    const cfd_complex drift = cfd_drift(local);
+    const double peclet = 2 * hypot(drift.re, drift.im);
     if (peclet > HOPELESS || 4 * fabs(local->basis[0][square]) > HOPELESS * HOPELESS)
         degree = 1;
     demand wanted = {.damping = 1, .zoom = 1};
@@ -268,7 +272,7 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_
             if (!w)
                 continue;
             cfd_block_jets(data, count, points + 2 * first, w->jets);
-            cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
+            cfd_expand(data, count, points + 2 * first, w->jets, w->basis, NULL);
             for (int lane = 0; lane < count; lane++) {
                 cfd_take_basis(&w->local, w->basis, lane);
                 degrees[first + lane] = (uint8_t)find_row(&w->local, &to, first + lane, degrees[first + lane]);
@@ -287,7 +291,7 @@ void cfd_source_terms(const cfd_data *data, int64_t n, const double *points, con
         _Alignas(64) double jets[CFD_JET_BLOCK], particular[CFD_TERMS][CFD_LANES];
         int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
         cfd_block_jets(data, count, points + 2 * first, jets);
-        cfd_family_of((int)data->fields)->particular(jets, particular[0]);
+        cfd_expand(data, count, points + 2 * first, jets, NULL, particular[0]);
         for (int lane = 0; lane < count; lane++) {
             double sum = 0;
             for (int t = 0; t < CFD_TERMS; t++)

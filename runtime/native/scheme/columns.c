@@ -11,7 +11,7 @@ int cfd_local_columns(const cfd_data *data, const cfd_conditions *conditions, in
     cfd_seen *seen = &local->seen;
     const double centre[2] = {conditions->points[first_probe].x, conditions->points[first_probe].y};
     cfd_block_jets(data, 1, centre, w->jets);
-    cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
+    cfd_expand(data, 1, centre, w->jets, w->basis, NULL);
     cfd_take_basis(local, w->basis, 0);
     cfd_centre_on(local, conditions, centre, CFD_FOR_CHECKS);
     cfd_gather(local, data->grid, conditions, reach, 0, 0);
@@ -20,7 +20,7 @@ int cfd_local_columns(const cfd_data *data, const cfd_conditions *conditions, in
     for (int64_t k = first_probe; k < end_probe && seen->count < CFD_MOST_SEEN; k++)
         cfd_add_seen(seen, conditions->points[k].x - centre[0], conditions->points[k].y - centre[1],
                      conditions->points + k, -1 - k);
-    const int functions = 2 * degree + 1, terms = degree < 7 ? cfd_terms(degree) : CFD_TERMS;
+    const int functions = 2 * degree + 1, terms = degree < 7 && !local->is_about_axis ? cfd_terms(degree) : CFD_TERMS;
     cfd_apply_to_monomials(local, conditions, CFD_DEGREE);
     cfd_apply_to_basis(local, terms, 0.5);
     cfd_apply_to_singular(local, conditions, degree, cfd_drift(local), functions);

@@ -1,5 +1,6 @@
 #include "scheme/interior.h"
 
+#include "scheme/expansions.h"
 #include "solvers/grid_matrix.h"
 
 enum { ROW_SUM = 8, RHS, SWIRL, OUTPUTS }; /* a kernel's outputs, after the eight weights */
@@ -78,6 +79,10 @@ CFD_CLONED static void central_rows(const job *to, const cfd_box *band, int64_t 
         cfd_central_jets(data, i, j, (int)count, blocks);
         int64_t node = cfd_node(data->grid, i, j);
         for (int p = 0; p < count; p += CFD_LANES) {
+            double x[CFD_LANES];
+            for (int lane = 0; lane < CFD_LANES; lane++)
+                x[lane] = (double)(i + p + lane);
+            cfd_revolve(data, x, 1, CFD_LANES, blocks + p * data->fields * CFD_JET);
             if (to->values)
                 double_step(blocks + p * data->fields * CFD_JET, data->fields);
             to->kernel(blocks + p * data->fields * CFD_JET, out[0]);
@@ -96,6 +101,7 @@ static void fitted_block(const job *to, int count, const int64_t *nodes)
     for (int k = 0; k < 2 * count; k++)
         points[k] = (double)to->data->grid->nodes[2 * nodes[k / 2] + k % 2];
     cfd_block_jets(to->data, count, points, block);
+    cfd_revolve(to->data, points, 2, count, block);
     if (to->values)
         double_step(block, to->data->fields);
     to->kernel(block, out[0]);

@@ -2,7 +2,7 @@
 #ifndef CFD_LOCAL_H
 #define CFD_LOCAL_H
 
-#include "scheme/jets.h"
+#include "scheme/expansions.h"
 #include "scheme/singular.h"
 
 /* cffi: begin */
@@ -37,7 +37,7 @@ typedef struct {
     const cfd_singular *singular[CFD_MOST_SINGULAR];
     cfd_branch branches[CFD_MOST_SINGULAR];
     cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1];
-    int singular_count, padded;
+    int singular_count, padded, is_about_axis;
 } cfd_local;
 
 typedef struct {
@@ -54,10 +54,16 @@ CFD_INLINE int cfd_is_datum(const cfd_conditions *conditions, int64_t target)
 /* A function's degree: Phi_0, Re Phi_1, Im Phi_1, ... */
 CFD_INLINE int cfd_degree_of(int function) { return (function + 1) / 2; }
 
+CFD_INLINE int cfd_first_term(const cfd_local *local, int function)
+{
+    return local->is_about_axis ? 0 : cfd_term(cfd_degree_of(function), 0);
+}
+
 CFD_INLINE void cfd_take_basis(cfd_local *local, const double *block, int lane)
 {
+    local->is_about_axis = cfd_is_about_axis(block, lane);
     for (int f = 0; f < CFD_FUNCTIONS; f++)
-        for (int t = cfd_term(cfd_degree_of(f), 0); t < CFD_TERMS; t++)
+        for (int t = cfd_first_term(local, f); t < CFD_TERMS; t++)
             local->basis[f][t] = block[(f * CFD_TERMS + t) * CFD_LANES + lane];
 }
 
@@ -88,6 +94,8 @@ double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_condit
  * solves the equation up to terms in h^2. */
 CFD_INLINE cfd_complex cfd_drift(const cfd_local *local)
 {
+    if (local->is_about_axis)
+        return (cfd_complex){0, 0};
     return (cfd_complex){2 * local->basis[1][cfd_term(2, 0)], 2 * local->basis[2][cfd_term(2, 0)]};
 }
 
@@ -152,6 +160,13 @@ CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)
         CFD_UNROLL
         for (int f = 0; f < CFD_FUNCTIONS; f++)
             ((cfd_lanes *)local->applied[f])[block] = sums[f] * (size *= f % 2 ? scale : 1);
+    }
+    double size = 1;
+    for (int f = 2; f < CFD_FUNCTIONS && local->is_about_axis; f += 2) {
+        size *= scale;
+        for (int t = 1; t < cfd_term(f / 2, 0); t++)
+            for (int p = 0; p < local->padded; p++)
+                local->applied[f][p] += size * local->basis[f][t] * cfd_monomial(local, t, p);
     }
 }
 

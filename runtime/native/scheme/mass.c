@@ -27,6 +27,8 @@ static void find_functionals(workspace *w, const cfd_data *data, int order, int 
     const cfd_family *family = cfd_family_of((int)data->fields);
     cfd_lanes *source = (cfd_lanes *)w->jets;
     cfd_block_jets(data, count, points, w->jets);
+    if (!moments)
+        cfd_revolve(data, points, 2, count, w->jets);
     memcpy(w->weight, source, sizeof w->weight);
     for (int d = 0; d <= (moments ? SOURCE_DEGREE : DIAMOND_DEGREE); d++)
         for (int j = 0; j <= d; j++) {
@@ -34,7 +36,10 @@ static void find_functionals(workspace *w, const cfd_data *data, int order, int 
             for (int e = 0; d + e < CFD_DEGREE; e++)
                 for (int l = 0; l <= e; l++)
                     source[cfd_term(d - j + e - l, j + l)] = *(cfd_lanes *)w->weight[cfd_term(e - l, l)];
-            (moments ? family->particular : family->interior[order / 2 - 1])(w->jets, w->out[0]);
+            if (moments)
+                cfd_expand(data, count, points, w->jets, NULL, w->out[0]);
+            else
+                family->interior[order / 2 - 1](w->jets, w->out[0]);
             for (int lane = 0; lane < count; lane++) {
                 double sum = moments ? 0 : w->out[INTERIOR_RHS][lane];
                 for (int t = 0; moments && t < CFD_TERMS; t++)

@@ -8,8 +8,9 @@ int cfd_logarithm_terms(const cfd_data *data, const cfd_conditions *conditions, 
     for (int64_t k = 0; w && k < n; k++) {
         cfd_local *local = &w->local;
         if (k % CFD_LANES == 0) {
-            cfd_block_jets(data, n - k < CFD_LANES ? (int)(n - k) : CFD_LANES, centres + 2 * k, w->jets);
-            cfd_family_of((int)data->fields)->basis(w->jets, w->basis);
+            const int count = n - k < CFD_LANES ? (int)(n - k) : CFD_LANES;
+            cfd_block_jets(data, count, centres + 2 * k, w->jets);
+            cfd_expand(data, count, centres + 2 * k, w->jets, w->basis, NULL);
         }
         cfd_take_basis(local, w->basis, (int)(k % CFD_LANES));
         cfd_centre_on(local, conditions, centres + 2 * k, CFD_FOR_SOURCES);
