@@ -90,18 +90,18 @@ def plan(
     return Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
 
 
-def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None:
-    """Steps that give rows their order back, where a strong flow has taken it and u is not flat.
+def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> tuple[Plan | None, float]:
+    """Steps that give rows their order back, where a strong flow has taken it and u is not flat; and their unknowns.
 
-    Until then the estimate says only that much is wrong, and not how much. None if there is no such place.
+    Until then the estimate says only that much is wrong, and not how much. No plan if that is nowhere, or too dear.
     """
     if not any(part.right_side.problem.b for part in scheme.parts):
-        return None
+        return None, 0
     wall, steps = scheme.grid.wall, 1 / scheme.scales
     peclet = np.hypot(*(scheme.field(row) for row in range(FLOW.start, FLOW.stop)))
     is_wrong = (peclet > HOPELESS_PECLET) & ~(abs(estimate.truncation) <= aim * estimate.spread)
     if not is_wrong.any():
-        return None
+        return None, 0
     wanted = np.where(is_wrong, steps * RESOLVED_PECLET / peclet.clip(1), 1)
     # The candidates for the base step fit the strongest flow exactly on some level.
     bases = wanted.min() * 2.0 ** np.arange(math.floor(-math.log2(wanted.min())) + 1)
@@ -109,10 +109,10 @@ def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> Plan | None
     counts = np.array([(steps / h) ** 2 @ 4**level for h, level in zip(bases, levels, strict=True)])
     best = np.argmin(counts * np.where(bases > bases[0], REFINED_COST, 1))
     if counts[best] > MOST_FOR_FLOW:
-        return None
+        return None, counts[best]
     finer = np.flatnonzero(levels[best])
     by_places = demands(scheme.points[finer], steps[finer], wanted[finer])
-    return Plan(bases[best] * wall.h, None, _physical(wall, by_places))
+    return Plan(bases[best] * wall.h, None, _physical(wall, by_places)), counts[best]
 
 
 def _physical(wall: Wall, wanted: np.ndarray) -> np.ndarray:

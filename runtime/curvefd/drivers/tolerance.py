@@ -34,6 +34,7 @@ ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
 MOST_PASSES = 40
+FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one does, so it is refined from the start
@@ -42,6 +43,7 @@ SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one doe
 class Pass(NamedTuple):
     unknowns: int
     error: float
+    for_flow: float  # the unknowns that it would take to resolve the flow
 
 
 def solve_to_tolerance(
@@ -73,7 +75,8 @@ def solve_to_tolerance(
             estimate.values,
             max(estimate.integral, estimate.flux) * min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF),
         )
-        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6))
+        for_flow, count = (None, 0.0) if is_uniform else plan_for_flow(steady.scheme, estimate, AIM * goal)
+        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count))
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
@@ -89,7 +92,7 @@ def solve_to_tolerance(
             if h <= finest:
                 raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
             h = max(h * max((aim / error) ** (1 / _observed_order(passes, options.order)), 1 / MOST_SHRINKING), finest)
-        elif for_flow := plan_for_flow(steady.scheme, estimate, AIM * goal):
+        elif for_flow:
             h, wanted = max(for_flow.h, finest), np.concatenate([wanted, for_flow.by_places])
         else:
             local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
@@ -181,10 +184,17 @@ def _observed_order(passes: list[Pass], order: int) -> float:
 
 
 def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
-    steady, (unknowns, error) = attempt.steady, passes[-1]
+    steady, (unknowns, error, for_flow) = attempt.steady, passes[-1]
     is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
         raise _unreachable(tol, attempt, f"refining no longer lowers the error near {worst_place(attempt)}")
+    # If only a thin layer needed it, the count would have fallen as the layer sharpened.
+    is_settled = len(passes) > 1 and (unknowns > PATIENCE or for_flow > 0.7 * passes[-2].for_flow)
+    if is_settled and for_flow > FLOW_MARGIN * most_unknowns:
+        reason = (
+            f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
+        )
+        raise _unreachable(tol, attempt, reason)
     if len(passes) < 2 or (unknowns < min(PATIENCE, most_unknowns / 16)):
         return
     order = _observed_order(passes, steady.options.order) if error < 1e-2 else steady.options.order
