@@ -144,10 +144,12 @@ def estimate_from(
         comm.sum(abs(part.by_arc[0]).sum()) <= FLAT * largest * comm.sum((part.wall.a * part.wall.girths).sum()) / GAUSS
         for part in surveys
     )
-    flux, size = _flux_error(surveys, panels, outer, (1 if is_still else FLAT) * largest)
+    flux, sizes = _flux_error(surveys, panels, outer, (1 if is_still else FLAT) * largest)
     flux_probes = [
         _probes(
-            part.wall.positions[GAUSS // 2 :: GAUSS], part.wall.parts["scale"], abs(part.by_arc[1:]).max(axis=0) / size
+            part.wall.positions[GAUSS // 2 :: GAUSS],
+            part.wall.parts["scale"],
+            abs(part.by_arc[1:]).max(axis=0) / sizes[sides[part.wall.sides]],
         )[sides[part.wall.sides] >= 0]
         for part, sides in zip(surveys, outer, strict=True)
     ]
@@ -260,8 +262,12 @@ def _terms(u: Nested) -> np.ndarray:
 
 def _flux_error(
     surveys: Sequence[Survey], panels: Panels, outer: Sequence[np.ndarray], least_range: float
-) -> tuple[float, float]:
-    """The largest error of a finite flux through a piece or a boundary, relative to a size; and that size."""
+) -> tuple[float, np.ndarray]:
+    """The largest error of a finite flux through a piece or a boundary, relative to a size; and each side's size.
+
+    A side with an infinite flux counts only in a sum where that cancels. Its error there is set against the flux that
+    it passes each time the distance from the jump shrinks by e, if that is larger than all finite fluxes.
+    """
     sums, a = np.zeros((len(panels.side_piece) + 1, 5)), 0.0
     for (_, u, wall, *_, by_arc), sides in zip(surveys, outer, strict=True):
         own = [*(wall.by_side(part) for part in (*by_arc, abs(by_arc[0]))), u.joints.divergence]
@@ -271,9 +277,12 @@ def _flux_error(
     pieces = np.cumsum([0, *panels.piece_counts])[panels.side_loop] + panels.side_piece
     size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * a)
     size = max(size, abs(divergence).max() / FLUX_PARTS * (divergence != 0).all())
-    worst = 0.0
-    for group in (pieces, panels.side_loop):
-        is_finite = abs(np.bincount(group, divergence)) <= CANCELLED * abs(divergence).max()
-        total, *errors = (abs(np.bincount(group, part)[is_finite]).max(initial=0) for part in by_side[:3])
-        size, worst = max(size, total), np.max([worst, *errors])
-    return worst / size, size
+
+    def largest(values: np.ndarray) -> float:
+        """Of the finite sums over a piece or a boundary."""
+        both = [[np.bincount(group, part) for group in (pieces, panels.side_loop)] for part in (values, divergence)]
+        totals, infinite = (abs(np.concatenate(parts)) for parts in both)
+        return totals[infinite <= CANCELLED * abs(divergence).max()].max(initial=0)
+
+    sizes = np.maximum(max(size, largest(by_side[0])), abs(divergence))
+    return np.max([largest(errors / sizes) for errors in by_side[1:3]]), sizes
