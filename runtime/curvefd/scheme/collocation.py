@@ -7,17 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import rounded_down
-from ..grid.nesting import Unresolved, demands
+from ..grid.grid import SPLIT
+from ..grid.nesting import AROUND, Unresolved, demands
 from ..grid.wall import Wall
 from ..support import kernels
 from .boundary import WallConditions
-from .data import TERMS, Data
+from .data import FLOW, REACTION, TERMS, Data
 from .rows import Rows, Stencils
 
 WIDTH = kernels.constant("LP_ROWS")
 WALL_IN_REACH = 2  # the depth below which a row leans on the wall
 CLOSE_TO_INTERFACE = 0.3  # steps
 APART_FROM_END = 0.2  # of a foot's distance from its node. Nearer to a junction, the point there will do
+BESIDE = np.mgrid[-8:9:2, -8:9:2].reshape(2, -1).T  # where a finer level is looked for, from a node
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
 
@@ -103,6 +105,8 @@ class CollocationRows(Rows):
                 better,
                 demands(wall.in_space(self._points[self.degrees == 0]), 3 * wall.h, wall.h / 4),
             )
+        if self.conditions.has_flux:
+            _require_no_dead_end(data, nodes[self.degrees < order - 2])
         to_node, to_wall = (targets >= 0) & (weights != 0), targets < 0
         self.lengths = to_node.sum(axis=1)
         self.columns, self.values = targets[to_node].astype(np.int32), -weights[to_node]
@@ -117,3 +121,20 @@ class CollocationRows(Rows):
         """`given` is the datum at each wall point of `conditions`."""
         sources = source_terms(data, self._points, self._moments)
         return np.bincount(self._rows, self._weights * given[self._wall_points], len(sources)) - sources
+
+
+def _require_no_dead_end(data: Data, poor: np.ndarray) -> None:
+    """`poor` are the nodes with rows of low degree.
+
+    In a thin part, such a row beside a finer level sees no node beyond itself, and seals the passage. No estimate can
+    tell, since all that it sees is smooth. So the finer level must run on.
+    """
+    grid = data.grid
+    is_stiff = (abs(data.samples[REACTION : FLOW.stop, poor]) > 1).any(axis=0)  # there c or b has lowered the degree
+    is_beside = (grid.zone_at(grid.points(poor)[:, None] + BESIDE) == SPLIT).any(axis=1)
+    if len(ends := poor[is_beside & ~is_stiff & (grid.depth[poor] == 0)]):
+        wall = grid.wall
+        raise Unresolved(
+            f"The domain is too thin near {wall.place(grid.nodes[ends[0]])} for a finer level to end there.",
+            wanted=demands(grid.physical_points(ends), AROUND * wall.h, wall.h / 2),
+        )

@@ -3,6 +3,7 @@
 
 #define ROUND_CORNER 1.5 /* from in front of a corner, all points this near it are taken */
 #define NEAR_BLUNT 0.25 /* its true shape shows within the root of its width, or this */
+#define POINTS_FOR_A_VALUE 3 /* that stand in for it. With fewer, a fit would pass through all and show no misfit */
 #define NEAR_STIFF 0.1 /* within this distance, a stiff Robin wall is no longer like a Dirichlet one */
 
 /* Whether a function cannot be trusted to meet the condition at a wall point. */
@@ -91,7 +92,8 @@ double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_condit
             const int64_t target = local->seen.target[p];
             values += target >= 0 || (p % 3 == 0 && conditions->slope[-1 - target] == 0);
         }
-        if (values >= enough || (values >= 3 && reach > 5) || reach >= CFD_LONGEST_REACH)
+        const int is_fixed = local->seen.count >= POINTS_FOR_A_VALUE * enough;
+        if (values >= enough || (values >= 3 && reach > 5 && is_fixed) || reach >= CFD_LONGEST_REACH)
             return reach;
     }
 }
