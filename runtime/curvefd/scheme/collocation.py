@@ -19,6 +19,7 @@ WIDTH = kernels.constant("LP_ROWS")
 WALL_IN_REACH = 2  # the depth below which a row leans on the wall
 CLOSE_TO_INTERFACE = 0.3  # steps
 APART_FROM_END = 0.2  # of a foot's distance from its node. Nearer to a junction, the point there will do
+FEW_NODES = 2  # in a row that may look only one way
 BESIDE = np.mgrid[-8:9:2, -8:9:2].reshape(2, -1).T  # where a finer level is looked for, from a node
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
@@ -105,10 +106,10 @@ class CollocationRows(Rows):
                 better,
                 demands(wall.in_space(self._points[self.degrees == 0]), 3 * wall.h, wall.h / 4),
             )
-        if self.conditions.has_flux:
-            _require_no_dead_end(data, nodes[self.degrees < order - 2])
         to_node, to_wall = (targets >= 0) & (weights != 0), targets < 0
         self.lengths = to_node.sum(axis=1)
+        if self.conditions.has_flux:
+            _require_no_dead_end(data, nodes[(self.degrees <= order) & (self.lengths <= FEW_NODES)])
         self.columns, self.values = targets[to_node].astype(np.int32), -weights[to_node]
         self._rows, self._wall_points, self._weights = np.nonzero(to_wall)[0], -1 - targets[to_wall], weights[to_wall]
         self.kinds = {"collocation": nodes}
@@ -124,7 +125,7 @@ class CollocationRows(Rows):
 
 
 def _require_no_dead_end(data: Data, poor: np.ndarray) -> None:
-    """`poor` are the nodes with rows of low degree.
+    """`poor` are the nodes whose rows have a lowered degree and few other nodes.
 
     In a thin part, such a row beside a finer level sees no node beyond itself, and seals the passage. No estimate can
     tell, since all that it sees is smooth. So the finer level must run on.

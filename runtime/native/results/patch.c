@@ -11,6 +11,7 @@
  * second share of u's local variation without them. A true singularity leaves a hundredth. */
 #define TELLING 30.0
 #define SMOOTH_MISFIT 1e-4
+#define AT_JOINT 2.0 /* steps; from farther off, a true singularity looks smooth too */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
@@ -217,8 +218,11 @@ static void subtract_series(double *patch, const workspace *w, int s, double amp
 static void drop_idle_terms(workspace *w, const cfd_known *known, int lane, double reach)
 {
     int is_steep = 0;
-    for (int s = 0; s < w->local.singular_count; s++)
-        is_steep |= w->local.singular[s]->power > 0 && w->local.singular[s]->power < 1;
+    for (int s = 0; s < w->local.singular_count; s++) {
+        const cfd_singular *function = w->local.singular[s];
+        is_steep |= function->power > 0 && function->power < 1 &&
+                    hypot(function->x - w->local.x, function->y - w->local.y) < AT_JOINT;
+    }
     const double allowed = cfd_min(TELLING * w->misfit, SMOOTH_MISFIT * w->unit);
     if (!is_steep || w->gain * w->misfit > allowed)
         return;
