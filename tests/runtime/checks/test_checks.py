@@ -229,7 +229,7 @@ def test_bad_options(options):
 def test_a_grid_of_one_node_warns():
     with pytest.warns(cf.AccuracyWarning, match="steps across|does not resolve"):
         u = cf.solve(cf.Problem(DISC, f="exp(3*x)"), 50)
-    assert "steps across" in u.report.warnings[-1]
+    assert any("steps across" in text for text in u.report.warnings)
 
 
 @quiet
