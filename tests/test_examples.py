@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy.integrate import dblquad
+from scipy.optimize import brentq
 from scipy.special import iv
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -119,3 +120,22 @@ def test_i_beam_torsion(run):
     assert example["section"].area == pytest.approx(2 * 100 * 8.5 + 183 * 5.6 + (4 - np.pi) * 144, rel=1e-13)
     assert 2 * example["phi"].integral() == pytest.approx(68461.9996, rel=1e-6)
     assert example["phi"].max("hypot(ux, uy)").value == pytest.approx(13.90903, rel=1e-4)
+
+
+def test_waveguide_cutoffs(run):
+    example = run("waveguide_cutoffs")
+    exact = 299_792_458 * np.sqrt([0.8775714095971238, 2.922443777499974]) / (2 * np.pi * 1e-2)
+    assert example["cutoffs"][:2] == pytest.approx(exact, rel=1e-7) and states(example, exact[0] / 1e9, 6)
+
+
+def test_radiating_fuel_rod(run):
+    example = run("radiating_fuel_rod")
+    exact = (500**4 + 1.25e5 / (0.9 * 5.670374e-8)) ** 0.25 * np.exp(312.5 / 3000)
+    assert example["hottest"] == pytest.approx(exact, rel=1e-8) and states(example, exact, 2)
+
+
+def test_boiling_egg(run):
+    example, n = run("boiling_egg"), np.arange(1, 9)
+    rate = np.pi**2 * 0.5 / 3.44e6 / 0.022**2
+    exact = brentq(lambda time: -2 * (-1) ** n @ np.exp(-(n**2) * rate * time) - 35 / 96, 100, 900)
+    assert example["seconds"] == pytest.approx(exact, abs=0.02) and states(example, exact, 1)

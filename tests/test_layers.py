@@ -12,6 +12,7 @@ LAYERS = [
 # Methods that hand their object to a later layer
 HANDOVERS = {
     ("results", "plot"): "plots",
+    ("results", "animate"): "plots",
     ("results", "save"): "files",
     ("results", "__reduce__"): "files",
     ("shapes", "plot"): "plots",

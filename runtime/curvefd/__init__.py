@@ -1,6 +1,6 @@
 """Sixth-order finite differences for −∇·(a∇u) + b·∇u + c u = f on curved 2D domains, after Han and Sim."""
 
-from .api import assemble, modes, solve
+from .api import assemble, evolve, modes, solve
 from .drivers.system import System
 from .errors import AccuracyWarning, CurveFDError, DataError, GeometryError, ResolutionError, SolverError
 from .files.series import load
@@ -9,8 +9,9 @@ from .problem.problem import Problem
 from .problem.regions import Region, Tensor
 from .problem.samples import Samples
 from .problem.sources import PointSource
+from .problem.varying import Nonlinear
 from .problem_file import read_problem
-from .results.series import Modes
+from .results.series import Evolution, Modes
 from .results.solution import Solution
 from .shapes import (
     Arc,
@@ -41,12 +42,14 @@ __all__ = [
     "Dirichlet",
     "Domain",
     "Ellipse",
+    "Evolution",
     "Floating",
     "GeometryError",
     "LevelSet",
     "Loop",
     "Modes",
     "Neumann",
+    "Nonlinear",
     "Outline",
     "PointSource",
     "Polygon",
@@ -64,6 +67,7 @@ __all__ = [
     "System",
     "Tensor",
     "assemble",
+    "evolve",
     "load",
     "modes",
     "read_problem",

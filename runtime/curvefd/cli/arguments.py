@@ -8,6 +8,9 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+import numpy as np
+
+from ..api import as_times
 from ..errors import CurveFDError
 from ..expressions import number
 from ..problem.options import positive
@@ -17,7 +20,7 @@ from ..studies.convergence import checked_steps
 from ..support.spelling import suggestion
 from .commands import run_solve, run_study
 from .example import run_example
-from .series import USUAL_COUNT, run_modes
+from .series import USUAL_COUNT, run_evolve, run_modes
 from .show import run_show
 from .terminal import Terminal
 
@@ -25,7 +28,8 @@ KINDS = ("solution", "gradient", "flux", "error", "grid")
 FORMULAS = {"integral": "its integral", "max": "its largest value, and where", "min": "its least value, and where"}
 # The values of these may begin with a minus sign.
 FREE_VALUES = [
-    f"--{name}" for name in ("exact", "probe", "origin", "h", "tol", "steps", "along", "of", "near", *FORMULAS)
+    f"--{name}"
+    for name in ("exact", "probe", "origin", "h", "tol", "steps", "along", "of", "near", "initial", *FORMULAS)
 ]
 
 
@@ -91,10 +95,14 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     modes("--count", type=int, help=f"how many; {USUAL_COUNT} unless the file says")
     modes("--near", type=_typed(_near), help="find the eigenvalues nearest to this, not the lowest")
     modes("--plot", metavar="PNG", help="draw the modes: .png, .pdf, .svg or .jpg")
-    for add in (modes,):
+    evolve = command("evolve", run_evolve, "follow the solution of a problem file in time")
+    evolve("--times", metavar="T,T,...", type=_typed(_times), help="when u is wanted, such as 0.1,0.5,1")
+    evolve("--initial", metavar="U", help="u at time 0, an expression in x and y")
+    evolve("--plot", metavar="PNG", help="draw the states: .png, .pdf, .svg or .jpg, or .gif for an animation")
+    for add in (modes, evolve):
         add("-o", "--output", metavar="OUT", help="save all the solutions: .npz, .pvd for ParaView, or .csv")
 
-    for add in (solve, modes):
+    for add in (solve, modes, evolve):
         add(
             "--probe", metavar="X,Y", type=_typed(_point), action="append", default=[], help="print u there; may repeat"
         )
@@ -121,13 +129,13 @@ def _add_commands(parser: argparse.ArgumentParser) -> dict[str, argparse.Argumen
     show("--layer", action="append", help="the layer of a drawing to read; may repeat")
     show("--gap", type=_typed(_gap), help="the widest gap to close between the lines of a drawing")
 
-    for add in (solve, modes, study):
+    for add in (solve, modes, evolve, study):
         add("file", metavar="FILE", help="the problem file; options given here override it")
         add("--order", type=int, choices=(2, 4, 6), help="the order of the scheme")
         add("--closure", choices=CHOICES["closure"], help="the scheme at the boundary")
         add("--solver", choices=CHOICES["solver"], help="the linear solver")
         add("--origin", metavar="X,Y", type=_typed(_point), help="a point of the grid")
-    for add in (solve, modes, study, show):
+    for add in (solve, modes, evolve, study, show):
         add("--set", metavar="NAME=VALUE", type=_setting, action="append", default=[], help="change a parameter")
         add("--json", action="store_true", help="print one JSON object in place of the text")
 
@@ -180,6 +188,10 @@ def _step(text: str) -> float:
 
 def _tolerance(text: str) -> float:
     return positive(text, "tol", "1e-8")
+
+
+def _times(text: str) -> np.ndarray:
+    return as_times([number(part, "a time") for part in text.split(",")])
 
 
 def _near(text: str) -> float:

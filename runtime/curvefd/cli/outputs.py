@@ -130,10 +130,8 @@ def _draw(path: str, result: Any, *plot_arguments: str) -> None:
 
     figure, picture = Figure(layout="compressed"), BytesIO()
     if isinstance(result, Evolution) and path.lower().endswith(".gif"):
-        from ..plots.series import animate
-
         with tempfile.TemporaryDirectory() as folder:  # matplotlib writes an animation only to a path
-            animate(result, figure, 4.0, {}).save(draft := Path(folder, "u.gif"), writer="pillow", dpi=100)
+            result.animate(figure=figure).save(draft := Path(folder, "u.gif"), writer="pillow", dpi=100)
             picture.write(draft.read_bytes())
     else:
         result.plot(

@@ -48,4 +48,4 @@ def solve_options(file: ProblemFile, arguments: Namespace) -> dict[str, Any]:
     options = scheme_options(file, arguments) | (given(vars(arguments), "h", "tol") or given(file.options, "h", "tol"))
     if "refine" in file.options and ("tol" in options or "h" not in options):
         options["refine"] = file.options["refine"]
-    return options
+    return options | given(file.options, "initial")

@@ -8,8 +8,10 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from ..api import modes
+from ..api import evolve, modes
 from ..errors import CurveFDError, DataError, place
+from ..expressions import parse
+from ..problem.fields import INSIDE
 from ..problem_file import ProblemFile
 from ..results.series import Modes, Series
 from ..studies.convergence import step_text
@@ -29,7 +31,18 @@ def run_modes(arguments: Namespace, terminal: Terminal, file: ProblemFile | None
     _run(modes, own, file, arguments, terminal)
 
 
-RUNS = {"modes": run_modes}
+def run_evolve(arguments: Namespace, terminal: Terminal, file: ProblemFile | None = None) -> None:
+    file = file or read(arguments)
+    own = file.series.get("evolve", {}) | given(vars(arguments), "times")
+    if getattr(arguments, "initial", None) is not None:
+        own["initial"] = parse(arguments.initial, INSIDE, "--initial", file.parameters)
+    for name, example in (("initial", "0"), ("times", "0.1,1")):
+        if name not in own:
+            raise DataError(f"{arguments.file} has no {name} under [evolve]. Add it, or give --{name} {example}.")
+    _run(evolve, own, file, arguments, terminal)
+
+
+RUNS = {"modes": run_modes, "evolve": run_evolve}
 
 
 def _run(

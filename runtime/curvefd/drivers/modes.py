@@ -17,6 +17,7 @@ from ..checks import Estimate
 from ..checks.at_nodes import estimate_at_nodes
 from ..checks.finding import WORTH_A_WARNING
 from ..errors import DataError, ResolutionError, SolverError, rounded_down, warn
+from ..problem.axis import girths
 from ..problem.breaks import split_at_breaks
 from ..problem.derived import derived, positive_values
 from ..problem.fields import Field
@@ -35,7 +36,7 @@ from ..shapes.panels import area
 from ..solvers.eigen import dominant_eigenpairs
 from ..solvers.shifted import ShiftedSolver
 from ..support.progress import announce, stage
-from .pencil import Judged, Pencil, features_of, merged, to_tolerance
+from .pencil import Judged, Pencil, features_of, inside_only, merged, to_tolerance
 from .steady import ROUGHLY, Attempt
 from .tolerance import ACCEPTED, FIRST_UNKNOWNS
 
@@ -76,7 +77,7 @@ def find_modes(
     length, size = perimeter(panels), area(panels)
     wavenumber = (length + math.sqrt(length**2 + 16 * math.pi * size * request.count)) / (2 * size)
     h = min(h or min(coarse_step(panels), math.sqrt(size / FIRST_UNKNOWNS)), FIRST_PHASE / wavenumber)
-    features = np.concatenate([features, features_of(problem, [request.weight], h)])
+    features = np.concatenate([features, features_of([inside_only(problem, request.weight)], h)])
     return to_tolerance(partial(Eigen, request), problem, tol, h, options, features)
 
 
@@ -173,7 +174,7 @@ class Eigen(Pencil):
             transposed = self.mass.T.tocsr()
             duals = dominant_eigenpairs(lambda v: transposed @ solver.solve_transposed(v), size, count + 1, accuracy)[1]
         else:
-            duals = vectors * (self.areas * self.weights)[:, None]
+            duals = vectors * (self.areas * self.weights * girths(self.problem.axisymmetric, self.places[0]))[:, None]
         duals = duals @ np.linalg.pinv(vectors.T @ duals, 1e-13)
         kept = np.argsort(abs(values.real - (shift if near is None else near)), kind="stable")[: self.request.count]
         kept = kept[np.argsort(values.real[kept], kind="stable")]
@@ -213,7 +214,7 @@ class Eigen(Pencil):
         return dataclasses.replace(whole, truncation=at_nodes.truncation)
 
     def judge(self, attempt: Attempt) -> list[str]:
-        warnings = self.certain_findings()
+        warnings = self.doubts([self.problem, inside_only(self.problem, self.request.weight)])
         if not self.errors.max() <= WORTH_A_WARNING:
             k = int(np.argmax(~(self.errors <= WORTH_A_WARNING)))
             warnings.append(

@@ -13,11 +13,12 @@ import scipy.sparse
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..errors import DataError
+from ..checks.finding import WORTH_A_WARNING
+from ..errors import DataError, place
 from ..problem.features import narrow_features
 from ..problem.fields import Field
-from ..problem.options import Options
-from ..problem.problem import Problem
+from ..problem.options import Options, coarse_step
+from ..problem.problem import Problem, is_composite
 from ..results.report import Report
 from ..solvers.shifted import ShiftedSolver
 from .steady import Attempt, Steady
@@ -62,8 +63,25 @@ class Pencil(Steady):
             levels=len(scheme.grids),
         )
 
-    def certain_findings(self) -> list[str]:
-        return [finding.text for finding in self._passage_findings if finding.is_certain]
+    def doubts(self, searched: Sequence[Problem]) -> list[str]:
+        """What no estimate on a uniform grid can see: thin passages, and narrow features of some problems' data."""
+        warnings = [finding.text for finding in self._passage_findings if finding.is_certain]
+        for problem in searched:
+            if len(found := narrow_features(problem, self.h)):
+                k = found.size.argmin()
+                text = (
+                    f"{found.field[k]} has a feature only {found.size[k]:.2g} wide at {place((found.x[k], found.y[k]))}"
+                )
+                return [*warnings, f"{text}, which h = {self.h:.3g} does not resolve. Use tol= in place of h."]
+        return warnings
+
+    def too_coarse(self, error: float, what: str) -> list[str]:
+        if error <= WORTH_A_WARNING:
+            return []
+        return [
+            f"h = {self.h:.3g} does not resolve {what}. The error is estimated at {error:.0e} of the range of u. Try "
+            f"h = {self.h / 2:.3g}, or tol= in place of h."
+        ]
 
 
 @dataclass
@@ -93,13 +111,23 @@ def to_tolerance(
     return solve_to_tolerance(cast("type[Steady]", _Maker(make)), problem, tol, h, options, features)
 
 
-def features_of(problem: Problem, fields: Sequence[Field], h: float) -> np.ndarray:
-    """x, y and the size of the narrow features of fields that are no part of the problem."""
-    found = [narrow_features(Problem(problem.domain, f=field), h) for field in fields if field.constant is None]
-    return np.concatenate([np.empty((0, 3)), *(part.table() for part in found)])
+def inside_only(problem: Problem, field: Field) -> Problem:
+    """A problem on the same domain whose only data are this field."""
+    return Problem(problem.domain, f=field)
 
 
-def require_serial_collocation(options: Options, what: str) -> None:
+def features_of(problems: Sequence[Problem], h: float | None) -> np.ndarray:
+    """x, y and the size of the narrow features of their data."""
+    h = h or coarse_step(problems[0].domain.panels)
+    return np.unique(np.concatenate([narrow_features(problem, h).table() for problem in problems]), axis=0)
+
+
+def require_supported(problem: Problem, options: Options, what: str) -> None:
+    if is_composite(problem):
+        raise DataError(
+            f"Regions, a Tensor, Floating boundaries and walls of no thickness work only in steady linear problems, "
+            f"not with {what}. Blend the materials with tanh over a thin layer, and give such a wall a thickness."
+        )
     if options.solver == "petsc":
         raise DataError(f'solver="petsc" solves only steady linear problems, so it cannot do {what}. Leave it out.')
     if options.closure == "taylor":

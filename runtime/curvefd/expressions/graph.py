@@ -6,6 +6,7 @@ Operands are positions in the list, so every walk is a plain loop and no express
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -137,6 +138,20 @@ class Graph:
                 moved.append(self._store(node, a if kind == "number" else None))
             else:
                 moved.append(self._store((kind, moved[a], moved[b] if b >= 0 else -1)))
+        return moved[-1]
+
+    def insert_with(self, tape: Tape, constants: Mapping[str, float]) -> int:
+        """Copy a tape in with numbers in place of some variables, and fold what then is constant."""
+        moved: list[int] = []
+        for kind, a, b in tape:
+            if kind in LEAVES:
+                moved.append(
+                    self.number(constants.get(a, a)) if kind == "number" or a in constants else self.variable(a)
+                )
+            else:
+                operands = (moved[a],) if b < 0 else (moved[a], moved[b])
+                is_own = kind in ("neg", "add", "sub", "mul", "div", "pow", "keep")
+                moved.append(getattr(self, kind)(*operands) if is_own else self.apply(kind, *operands))
         return moved[-1]
 
     def needed(self, root: int) -> list[int]:

@@ -14,6 +14,7 @@ from ..grid.grid import ANCHOR, DEEP, KNOWN, Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, finest_step, perimeter
 from ..results.interpolant import Interpolant
+from ..results.mapped import Mapped
 from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution
 from ..results.nested import Nested
 from ..results.report import Report
@@ -21,6 +22,7 @@ from ..results.solution import Solution
 from ..scheme.data import TERMS
 from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, join, names_from_arrays
 from ..support.memory import memory
+from ..support.piecewise import Piecewise
 from .archive import Damaged, require
 from .lattice import MISFIT, Arrays, padded, saved_interpolant, tensor_patches, use_nodes, use_wall_points
 from .levels import restored_levels, saved_levels, saved_terms
@@ -68,7 +70,13 @@ def from_arrays(arrays: Arrays) -> Solution:
     estimate = float(saved["error_estimate"]) if "error_estimate" in saved else None
     if "part_frame" in saved:
         return MaterialSolution(_mosaic(saved, arrays, report), report, estimate)
-    return Solution(_answers(saved, report), report, estimate)
+    answers = _answers(saved, report)
+    if "map_breaks" not in saved:
+        return Solution(answers, report, estimate)
+    to_u = Piecewise(saved["map_breaks"], saved["map_coefficients"])
+    fits = len(to_u.breaks) == len(to_u.coefficients) + 1 and (np.diff(to_u.breaks) > 0).all()
+    require(fits and "estimated_error" in saved, "its map to u is not valid")
+    return Solution(Mapped(answers, to_u, answers.error), report, estimate)
 
 
 def _mosaic(whole: Arrays, arrays: Arrays, report: Report) -> Mosaic:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import CurveFDError
 from ..grid.grid import DEEP
+from ..results.mapped import Mapped
 from ..results.materials import MaterialSolution, PartSolution
 from ..results.nested import Nested
 from ..results.report import Report
@@ -68,6 +69,8 @@ SINCE_VERSION_2: dict[str, tuple[str, tuple[int | str, ...]]] = {
     "side_name": ("i4", ("sides",)),
     "a": ("f8", ()),
     "axisymmetric": ("?", ()),
+    "map_breaks": ("f8", ("map breaks",)),
+    "map_coefficients": ("f8", ("map intervals", "map terms")),
 }
 # Where a varies, its logarithm is saved just as u is.
 LOG_A = {name: f"log_a_{name}" for name in ("values", "patches", "level_values", "level_patches")}
@@ -77,11 +80,12 @@ OPTIONAL = {"error_estimate", "limits", "stencil_points", "stencil_gradients", *
 TOGETHER = {
     "the stencil gradient": {"stencil_points", "stencil_gradients"},
     "the singular terms": {"joint_functions", "term_numbers", "term_factors"},
+    "the map to u": {"map_breaks", "map_coefficients"},
     "the names": {"names", "side_name"},
     "the coefficient a": {"log_a_values", "log_a_patches"},
     "the refined levels": {"level_sizes", *PARTS},
 }
-MAY_BE_EMPTY = OPTIONAL - {"level_sizes"} | {"anchors", "anchor_normals", "patches"}
+MAY_BE_EMPTY = OPTIONAL - {"level_sizes", "map_coefficients"} | {"anchors", "anchor_normals", "patches"}
 MAY_BE_INFINITE = {"panel_t", "side_flux", "stencil_gradients", "estimated_error"}
 
 
@@ -135,6 +139,9 @@ def _of_parts(parts: Sequence[PartSolution]) -> dict[str, Any]:
 
 
 def _of_lattices(u: Solution) -> dict[str, Any]:
+    if isinstance(mapped := u._answers, Mapped):
+        inner = _of_lattices(Solution(mapped.inner, u.report, u.error_estimate))
+        return inner | {"map_breaks": mapped.to_u.breaks, "map_coefficients": mapped.to_u.coefficients}
     answers, grid, wall = u._answers, u._grid, u._grid.wall
     kind_names = ["interior", *dict.fromkeys(name for kinds in answers.row_kinds for name in kinds)]
     entries: dict[str, Any] = {

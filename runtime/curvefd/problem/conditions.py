@@ -12,6 +12,7 @@ from ..errors import DataError, place
 from ..shapes.panels import DEFAULT, Panels, evaluate, families, named_sides
 from ..support.spelling import listed
 from .fields import Field, FieldLike, as_field, finite
+from .varying import VaryingLike, as_varying
 
 
 class Condition:
@@ -32,7 +33,7 @@ class Dirichlet(Condition):
     """
 
     def __init__(self, g: FieldLike) -> None:
-        self.g = as_field(g, "the Dirichlet data g", boundary=True)
+        self.g = as_varying(g, "the Dirichlet data g", boundary=True, allowed=("time",))
 
 
 class Neumann(Condition):
@@ -40,12 +41,13 @@ class Neumann(Condition):
 
     Args:
         g: a field, as for `Dirichlet`. Where u is a temperature, it is the heat that enters per unit length.
+            It may use u, as in "5.67e-8*(300^4 - u^4)".
     """
 
     is_flux = True
 
-    def __init__(self, g: FieldLike) -> None:
-        self.g = as_field(g, "the Neumann data g", boundary=True)
+    def __init__(self, g: VaryingLike) -> None:
+        self.g = as_varying(g, "the Neumann data g", boundary=True)
 
 
 class Robin(Condition):
@@ -58,9 +60,9 @@ class Robin(Condition):
 
     is_flux = True
 
-    def __init__(self, alpha: FieldLike, g: FieldLike) -> None:
-        self.alpha = as_field(alpha, "the Robin coefficient alpha", boundary=True)
-        self.g = as_field(g, "the Robin data g", boundary=True)
+    def __init__(self, alpha: VaryingLike, g: VaryingLike) -> None:
+        self.alpha = as_varying(alpha, "the Robin coefficient alpha", boundary=True)
+        self.g = as_varying(g, "the Robin data g", boundary=True)
 
 
 class Floating(Condition):
@@ -109,7 +111,7 @@ def spread(
         else:
             key = source if isinstance(source, str) else id(source)
             if key not in fields:
-                fields[key] = as_field(source, name, boundary=True)
+                fields[key] = as_varying(source, name, boundary=True, allowed=("time",))
             new = _with_datum(old, fields[key])
         return shared.setdefault((_left_side(new), new.g.key), new)
 

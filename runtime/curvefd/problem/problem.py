@@ -20,6 +20,7 @@ from .conditions import Condition, Floating, describe, spread
 from .fields import ExpressionField, Field, FieldLike, as_field
 from .regions import Region, Tensor, TensorField, as_conductivity, checked_regions
 from .sources import PointSource, checked_sources
+from .varying import VaryingLike, as_varying
 from .velocity import Velocity, as_velocity
 
 _XY = ("x", "y")
@@ -32,7 +33,8 @@ class Problem:
     """−∇·(a∇u) + b·∇u + c u = f in a domain, with the conditions g on its boundaries.
 
     A field is a number, an expression in x and y, a function `(x, y)` or `Samples`. A condition is `Dirichlet`,
-    `Neumann`, `Robin`, or a bare field, which gives the values of u.
+    `Neumann`, `Robin`, or a bare field, which gives the values of u. The problem is nonlinear if a, f, c or flux data
+    use u, in text or through `Nonlinear`. For `evolve`, they and the Dirichlet data may use `time`.
 
     Args:
         domain: any shape.
@@ -56,17 +58,17 @@ class Problem:
         self,
         domain: ShapeLike,
         *,
-        a: FieldLike | Tensor = 1,
-        f: FieldLike = 0,
+        a: VaryingLike | Tensor = 1,
+        f: VaryingLike = 0,
         g: Conditions = 0,
         b: Velocity = None,
-        c: FieldLike = 0,
+        c: VaryingLike = 0,
         sources: Iterable[PointSource] = (),
         regions: Iterable[Region] = (),
         axisymmetric: bool = False,
     ) -> None:
         self.domain = as_domain(domain)
-        self.a, self.f, self.c = as_conductivity(a, "a"), as_field(f, "f"), as_field(c, "c")
+        self.a, self.f, self.c = as_conductivity(a, "a", as_varying), as_varying(f, "f"), as_varying(c, "c")
         self.b, self.regions = as_velocity(b), checked_regions(regions)
         if not isinstance(axisymmetric, bool | np.bool_):
             raise DataError(f"axisymmetric must be True or False, not {axisymmetric!r}.")

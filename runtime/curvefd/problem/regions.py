@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -98,10 +99,10 @@ class Region:
         )
 
 
-def as_conductivity(source: FieldLike | Tensor, name: str) -> Field:
+def as_conductivity(source: object, name: str, make: Callable[[Any, str], Field] = as_field) -> Field:
     if isinstance(source, Tensor):
         return TensorField(source, name) if source.xy or source.xx != source.yy else as_field(source.xx, name)
-    a = as_field(source, name)
+    a = make(source, name)
     if a.constant is not None and a.constant <= 0:
         raise DataError(f"{name} must be positive, but is {a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
     return a

@@ -18,6 +18,7 @@ from ..problem.conditions import (
     pieces_of_sides,
 )
 from ..problem.fields import ON_BOUNDARY
+from ..problem.varying import STATE
 from ..shapes import Domain
 from ..shapes.panels import DEFAULT, named_sides
 from ..support.spelling import suggestion
@@ -91,7 +92,7 @@ def _named(top: Entry, known: tuple[str, ...]) -> Iterator[tuple[str, Entry]]:
 
 def _named_condition(entry: Entry) -> Condition:
     if not isinstance(entry.value, dict):
-        return Dirichlet(read_field(entry, ON_BOUNDARY))
+        return Dirichlet(read_field(entry, ON_BOUNDARY, ("time",)))
     key = entry.one_of(CONDITIONS)
     if key is None:
         entry.expected("a value of u, or a table such as { neumann = 0 }")
@@ -143,9 +144,11 @@ def _condition(entry: Entry, variables: tuple[str, ...]) -> Condition:
         flux = entry.numbers()
         with entry.blamed():
             return Floating(flux)
-    if entry.name != "robin":
-        return (Dirichlet if entry.name == "dirichlet" else Neumann)(read_field(entry, variables))
+    if entry.name == "dirichlet":
+        return Dirichlet(read_field(entry, variables, ("time",)))
+    if entry.name == "neumann":
+        return Neumann(read_field(entry, variables, STATE))
     if not isinstance(entry.value, dict):
         entry.expected(ROBIN)
     entry.table("robin", ("alpha", "g"), ("alpha", "g"))
-    return Robin(read_field(entry["alpha"], variables), read_field(entry["g"], variables))
+    return Robin(read_field(entry["alpha"], variables, STATE), read_field(entry["g"], variables, STATE))

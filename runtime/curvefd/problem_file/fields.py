@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from ..problem.fields import INSIDE, Field, as_field
+from ..problem.fields import INSIDE, Field
 from ..problem.samples import Samples
+from ..problem.varying import as_varying, named_in
 from .entry import Entry
 from .samples_file import MAX_ARRAY_BYTES, read_samples
 
 GRID = ("x", "y", "values")
 
 
-def read_field(entry: Entry, variables: tuple[str, ...] = INSIDE) -> Field:
-    source = _samples(entry) if isinstance(entry.value, dict) else entry.expression(variables)
+def read_field(entry: Entry, variables: tuple[str, ...] = INSIDE, state: tuple[str, ...] = ()) -> Field:
+    """`state` says which of u and time it may use."""
+    extra = named_in(entry.value, state, entry.document.parameters)
+    source = _samples(entry) if isinstance(entry.value, dict) else entry.expression(variables + extra)
     with entry.blamed():
-        return as_field(source, entry.name, boundary=variables != INSIDE)
+        return as_varying(source, entry.name, boundary=variables != INSIDE)
 
 
 def _samples(table: Entry) -> Samples:

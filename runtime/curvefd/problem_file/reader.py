@@ -9,15 +9,17 @@ from typing import Any, TypedDict, cast
 
 from ..api import as_features
 from ..problem.axis import require_half_plane
-from ..problem.fields import INSIDE, as_field
+from ..problem.fields import INSIDE, Field, as_field
 from ..problem.options import Options, positive
 from ..problem.problem import Problem
 from ..problem.sources import PointSource, checked_sources
+from ..problem.varying import STATE
 from ..shapes import Domain
 from ..studies.comparison import gradient_of
 from .answers import read_questions
 from .conditions import read_conditions, stated_conditions
 from .entry import Document, Entry
+from .fields import read_field
 from .parameters import read_parameters
 from .regions import REGION, read_region, read_term
 from .series import KEYS, read_argument
@@ -31,7 +33,7 @@ TABLES = {
     "regions": ("shape", *REGION),
     "conditions": (),
     "sources": ("point", "strength"),
-    "solve": ("h", "tol", "refine", "order", "closure", "origin", "solver"),
+    "solve": ("h", "tol", "refine", "initial", "order", "closure", "origin", "solver"),
     **KEYS,
     "answers": (),
     "study": ("steps",),
@@ -42,6 +44,7 @@ class SolveOptions(TypedDict, total=False):
     h: float
     tol: float
     refine: Sequence[tuple[float, float, float]]
+    initial: Field
     order: int
     closure: str
     origin: tuple[float, float]
@@ -123,6 +126,8 @@ def _check_placement(table: Entry, name: str | None) -> None:
 def _option(entry: Entry) -> Any:
     if entry.name in CHOICES:
         return entry.choice(CHOICES[entry.name])
+    if entry.name == "initial":
+        return read_field(entry)
     value = entry.numbers()
     with entry.blamed():
         if entry.name in ("h", "tol"):
@@ -189,7 +194,7 @@ def _source(table: Entry, domain: Domain) -> PointSource:
 
 
 def _term(entry: Entry, domain: Domain) -> Any:
-    term = read_term(entry)
+    term = read_term(entry, STATE)
     with entry.blamed():
         Problem(domain, **{entry.name: term})  # alone, so that a fault gets this line
     return term

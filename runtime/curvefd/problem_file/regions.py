@@ -13,13 +13,13 @@ TERMS = ("a", "b", "c", "f")
 REGION = (*TERMS, "resistance")
 
 
-def read_term(entry: Entry) -> Any:
+def read_term(entry: Entry, state: tuple[str, ...] = ()) -> Any:
     if entry.name == "b":
         if not (isinstance(entry.value, list) and len(entry.value) == 2):
             entry.fail('b must be a list of two fields, as in b = ["-y", "x"].')
         return [read_field(part) for part in entry.items("a pair")]
     if entry.name != "a" or not (isinstance(entry.value, dict) and "tensor" in entry):
-        return read_field(entry)
+        return read_field(entry, state=state)
     tensor = entry.table("a", ("tensor",))["tensor"]
     if len(tensor.items("a list of xx, xy and yy")) != 3:
         tensor.expected("a list of xx, xy and yy")

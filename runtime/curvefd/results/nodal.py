@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from ..problem.fields import Field
+from ..problem.derived import derived
+from ..problem.fields import Field, as_field
 from ..problem.problem import Problem
 from ..scheme.data import JET, SOURCE, TERMS, Data
 from ..scheme.mass import ALL_WALLS, wall_starts
@@ -84,6 +85,8 @@ class Products:
     """∫ weight u v, for functions that meet the wall's conditions with zero data."""
 
     def __init__(self, scheme: Scheme, weight: Field) -> None:
+        if scheme.right_side.problem.axisymmetric:
+            weight = derived("weight", lambda w, x: w * 2 * np.pi * x, weight, as_field("x", "x"))
         self._functions, self._constant = NodalFunctions(scheme), weight.constant
         self._weight = None if self._constant else self._functions.sampled(weight)
 

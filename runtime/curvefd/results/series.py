@@ -12,6 +12,7 @@ from .report import Report
 from .solution import Solution
 
 if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
     from matplotlib.figure import Figure
 
 
@@ -95,3 +96,15 @@ class Evolution(Series):
     def times(self) -> np.ndarray:
         """Those that were asked for."""
         return self.labels
+
+    def animate(self, *, figure: Figure | None = None, seconds: float = 4.0, **style: object) -> FuncAnimation:
+        """An animation with one frame for each time, on one colour scale. Show it, or call its `save("u.gif")`.
+
+        Args:
+            figure: An empty one to draw in, in place of a new one.
+            seconds: How long it runs.
+            style: Keywords for matplotlib, such as `cmap` and `levels`.
+        """
+        from ..plots.series import animate
+
+        return animate(self, figure, seconds, style)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -16,60 +18,68 @@ from .matrix import Matrix
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
-MOST_FOR_DIRECT = 400_000  # unknowns; below this the factors pay for themselves within some tens of solves
+MOST_FOR_WIDE = 1500  # unknowns; wide rows make the factors cost ten times as much, which then outweighs iterating
+MOST_FOR_DIRECT = 400_000  # below this, factors pay for themselves within some tens of solves
+NARROW = 15  # entries in a row, on average
 CYCLE_ACCURACY = 0.1
-MOST_ITERATIONS, KEPT_DIRECTIONS = 200, 12
+MOST_ITERATIONS, KEPT_DIRECTIONS = 100, 12
 FINEST_ACCURACY = 1e-13
 
 
-class Singular(SolverError):
-    """The factorisation met a zero pivot."""
-
-
 class ShiftedSolver:
-    """(A + addition)⁻¹, by sparse LU or by multigrid. The latter needs the sum to be definite."""
+    """The inverse of A plus an addition.
+
+    It iterates, with the inverse of the lumped sum, which has the narrow rows and the signs of A. Only the method
+    "direct" factorises the true sum at once, as one that is indefinite needs.
+    """
 
     def __init__(self, matrix: Matrix, total: scipy.sparse.csr_matrix, method: str) -> None:
         """`total` is the sum."""
-        from scipy.sparse.linalg import splu
-
-        shortfall = memory_shortfall(2 * len(matrix))  # the wider rows double the fill
-        self.method = method
-        if method == "auto":
-            self.method = "multigrid" if shortfall or len(matrix) > MOST_FOR_DIRECT else "direct"
-        self.solves = 0
-        if self.method == "multigrid":
-            # Its levels come from the lumped sum, which keeps the signs of A. Only the residual sees the true one.
-            row_sum = total @ np.ones(len(matrix))
-            self._cycles = multigrid_for(dataclasses.replace(matrix, row_sum=row_sum), False)
-            self._total = total
-        elif shortfall:
-            raise SolverError(f"{shortfall}, or a larger tol")
-        else:
-            try:
-                self._factors = splu(total.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
-            except RuntimeError:
-                raise Singular("The matrix is singular to working precision. Try another h.") from None
-
-    def solve(self, rhs: np.ndarray, accuracy: float = 0.0) -> np.ndarray:
-        self.solves += 1
+        count, self.solves, self._total, self._may_fall_back = len(matrix), 0, total, method == "auto"
+        is_large = count > MOST_FOR_DIRECT or bool(memory_shortfall(count))
+        self.method = method if method != "auto" else "multigrid" if is_large else "direct"
+        self._factors: Any = None
+        if method == "direct" or (self.method == "direct" and (count <= MOST_FOR_WIDE or total.nnz < NARROW * count)):
+            self._factors = _factorised(total)
+            return
+        lumped = dataclasses.replace(matrix, row_sum=total @ np.ones(count))
+        self._row_scale = 1 / abs(total.diagonal())
         if self.method == "direct":
-            return self._factors.solve(rhs)
-        u, has_converged = least_residual(
-            self._total.__matmul__,
-            lambda residual: self._cycles.solve(residual, CYCLE_ACCURACY),
-            rhs,
-            1 / abs(self._total.diagonal()),
-            max(accuracy, FINEST_ACCURACY),
-            MOST_ITERATIONS,
-        )
-        if not has_converged:
-            raise SolverError(f"Multigrid did not converge in {MOST_ITERATIONS} iterations. Try solver='direct'.")
-        return u
+            self._rough = _factorised(lumped.to_csr()).solve
+        else:
+            self._rough = partial(multigrid_for(lumped, False).solve, accuracy=CYCLE_ACCURACY)
+
+    def solve(self, rhs: np.ndarray, accuracy: float = 0.0, enough: float = 0.0) -> np.ndarray:
+        """To a relative accuracy, or to an error that is small enough."""
+        self.solves += 1
+        if self._factors is None:
+            first = self._rough(rhs)
+            accuracy = max(accuracy, FINEST_ACCURACY, min(enough / (max_norm(first) or 1), 0.1))
+            apply = self._total.__matmul__
+            u, has_converged = least_residual(
+                apply, self._rough, rhs, self._row_scale, accuracy, MOST_ITERATIONS, first
+            )
+            if has_converged:
+                return u
+            if not self._may_fall_back:
+                raise SolverError(f"Multigrid did not converge in {MOST_ITERATIONS} iterations. Try solver='direct'.")
+            self._factors = _factorised(self._total)
+        return self._factors.solve(rhs)
 
     def solve_transposed(self, rhs: np.ndarray) -> np.ndarray:
-        """Only the direct method can."""
+        """Only the method "direct" can."""
         return self._factors.solve(rhs, "T")
+
+
+def _factorised(matrix: scipy.sparse.csr_matrix) -> Any:
+    from scipy.sparse.linalg import splu
+
+    if shortfall := memory_shortfall(matrix.nnz // 9):
+        raise SolverError(f"{shortfall}, or a larger tol")
+    try:
+        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+    except RuntimeError:
+        raise SolverError("The matrix is singular to working precision. Try another h.") from None
 
 
 def least_residual(

@@ -1,8 +1,9 @@
 #include "scheme/nodal_fit.h"
 
 #define UNIT 3.0 /* steps; monomials in this unit are of a size */
-#define PENALTY                                                                                                        \
-    1e-9 /* on the highest terms, and 4 times less for each degree below; it settles what points leave open */
+/* A penalty settles what the points leave open. It falls fast with the degree, so that low terms stay exact. */
+#define PENALTY 1e-7
+#define LEAST_PENALTY 1e-14
 #define LONGEST_REACH 8.0 /* the halo of a refined level */
 #define HIGH_DEGREE 7
 #define HIGH_POINTS 60
@@ -88,7 +89,7 @@ CFD_CLONED static void factorise(cfd_nodal_fit *fit, const cfd_conditions *condi
             for (int block = 0; block < local->padded / CFD_LANES; block++)
                 ((cfd_lanes *)column)[block] =
                     scale * ((cfd_lanes *)fit->trust)[block] * *(cfd_lanes *)local->monomials[block][t];
-            column[local->padded + t] = PENALTY / (1 << 2 * (degree - d));
+            column[local->padded + t] = cfd_max(ldexp(PENALTY, 5 * (d - degree)), LEAST_PENALTY);
         }
     for (int t = 0; t < cfd_terms(degree); t++) {
         const int blocks = blocks_of(fit, t);

@@ -100,6 +100,12 @@ def test_a_flow_shifts_the_eigenvalues_or_makes_them_complex():
         cf.modes(cf.Problem(DISC, b=("-2*y", "2*x")), 3)
 
 
+def test_a_sphere():
+    found = cf.modes(cf.Problem(cf.Circle((0, 0), 1) & cf.Rectangle((0, -2), (2, 2)), axisymmetric=True), 2, tol=1e-9)
+    assert found.eigenvalues == pytest.approx([np.pi**2, brentq(lambda k: jv(1.5, k), 4, 5) ** 2], rel=1e-9)
+    assert found[0](0, 0.5) == pytest.approx(2 / np.sqrt(2 * np.pi), rel=1e-8)
+
+
 def test_near():
     found = cf.modes(cf.Problem(SQUARE), 3, near=50 * np.pi**2, tol=1e-5)
     assert found.eigenvalues == pytest.approx([50 * np.pi**2] * 3, rel=1e-5)

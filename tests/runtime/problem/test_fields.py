@@ -147,7 +147,6 @@ def test_bad_data(source, message):
         (lambda x, y, u_wall: u_wall, "not the solution u"),
         (lambda x, y, n: n, "n is the curve's parameter t, not the normal"),
         (lambda nx, ny: nx, "nx is the coordinate x, not the normal"),
-        (lambda x, y, time: time, "not the time"),
         (lambda x, t: t, "t is the coordinate y"),
         (lambda y, x: x, "y is the coordinate x"),
         (lambda r, theta: r, "not a polar coordinate"),

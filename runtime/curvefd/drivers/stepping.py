@@ -1,0 +1,170 @@
+"""Backward differentiation formulas of orders 1 to 5. Steps change seldom, since each change is a new matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import SolverError
+from ..problem.timeline import Stage
+from ..problem.varying import Undefined
+from ..solvers.newton import Diverged, Newton
+from ..solvers.shifted import Operator
+from ..support.progress import announce
+from .equation import Equation
+
+HIGHEST_ORDER = 5
+GAMMA = np.concatenate([[0], np.cumsum(1 / np.arange(1, HIGHEST_ORDER + 1))])
+SAFETY, LEAST_GAIN, MOST_GAIN, MOST_CUT = 0.8, 2.0, 10.0, 0.2
+NEWTON_SHARE, NEWTON_STEPS = 0.05, 5  # of a step's allowed error
+SHORTEST = 1e-14  # of the time
+BLOWN_UP = 1e-7  # a step, over the time, at which a u that has outgrown all guesses is given up
+MOST_FAILURES = 60  # in a row, with too few good steps between to count as progress
+
+
+class Moment(NamedTuple):
+    time: float  # of its data, which at a jump are those from before
+    state: np.ndarray
+    rate: np.ndarray
+
+
+class Stepper:
+    """`tol` is the error allowed in a step, relative to `spread` or to the range so far."""
+
+    def __init__(self, equation: Equation, diffusivity: float, tol: float, spread: float) -> None:
+        self.equation, self.tol, self.spread, self._diffusivity = equation, tol, spread, diffusivity
+        self.low, self.high, self.steps = math.inf, -math.inf, 0
+        self._sigma = 0.0
+        self._inverse: Operator | None = None
+
+    def run(self, state: np.ndarray, stage: Stage, times: np.ndarray, next_time: float) -> Iterator[Moment]:
+        """The moments at some times within the stage, and then at its end. `next_time` is the first wanted after it."""
+        wanted, ahead = [*np.minimum(times, stage.end).tolist(), stage.end], [*times.tolist(), next_time]
+        # The first two steps go unchecked: they take up a sudden start, which no step is short enough to follow.
+        quickest = min(self.equation.pencil.h**2 / self._diffusivity, wanted[0] - stage.start or math.inf)
+        self._step = max(min(1e-3, 0.1 * math.sqrt(self.tol)) * quickest, 100 * SHORTEST * stage.start)
+        self._order, self._equal, self._differences = 1, 0, np.zeros((HIGHEST_ORDER + 3, len(state)))
+        self._differences[0], time, taken, failures, done = state, stage.start, 0, 0.0, 0
+        while done < len(wanted):
+            while not stage.allows(time, self._step):
+                self._rescale(0.5)
+            if is_last := time + 1.001 * self._step >= stage.end:
+                self._rescale((stage.end - time) / self._step)
+            later = stage.end if is_last else time + self._step
+            weigh = partial(self._error, max(ahead[done] - later, 0))
+            try:
+                change = self._advance(later)
+                error, reason = weigh(change) / (self._order + 1) * (taken > 1), "u changes too fast"
+            except (Diverged, Undefined) as fault:
+                error, reason = math.inf, str(fault).rstrip(".")
+            if not error <= 1:
+                self._rescale(max(MOST_CUT, SAFETY * error ** (-1 / (self._order + 1))))
+                if (failures := failures + 1) > MOST_FAILURES or self._step < SHORTEST * time:
+                    raise self._stuck(time, reason)
+                continue
+            self._accept(change, keeps_history=taken > 0)
+            time, taken, failures = later, taken + 1, max(failures - 0.2, 0)
+            announce(f"time {time:.3g}, step {self.steps}")
+            while done < len(wanted) and wanted[done] <= time:
+                yield self._moment(wanted[done], (wanted[done] - time) / self._step)
+                done += 1
+            if (
+                done < len(wanted)
+                and self._step < BLOWN_UP * (time - stage.start)
+                and self.high - self.low > 1e3 * self.spread
+            ):
+                raise self._stuck(time, "u grows without bound")
+            if self._equal > self._order and taken > 2:
+                self._adapt(weigh, partial(stage.allows, time))
+
+    def _advance(self, time: float) -> np.ndarray:
+        """The state after one more step, less its prediction."""
+        equation, order, differences = self.equation, self._order, self._differences
+        if self._sigma != (sigma := GAMMA[order] / self._step):
+            self._sigma, self._inverse = sigma, None
+        guess = differences[: order + 1].sum(axis=0)
+        past = guess - GAMMA[1 : order + 1] @ differences[1 : order + 1] / GAMMA[order]
+        state = equation.with_data(guess, time)
+
+        def residual(state: np.ndarray) -> np.ndarray:
+            return equation.residual(state, time, sigma * (state - past))
+
+        def inverse_at(state: np.ndarray) -> Operator:
+            return equation.inverse(
+                state, time, sigma * equation.mass, NEWTON_SHARE * self._allowed * equation.is_affine
+            )
+
+        if equation.is_affine:
+            self._inverse = self._inverse or inverse_at(state)
+            return state - guess + self._inverse(residual(state))
+        newton = Newton(residual, inverse_at, equation.row_scale, equation.count, self._inverse)
+        self._inverse, allowed = None, NEWTON_SHARE * self._allowed
+        state = newton.solve(state, lambda _: allowed, NEWTON_STEPS, is_damped=False)
+        self._inverse = newton.inverse
+        return state - guess
+
+    @property
+    def _allowed(self) -> float:
+        return max(self.tol * max(self.spread, self.high - self.low), 2e-15 * max(self.high, -self.low), 1e-300)
+
+    def _error(self, wait: float, change: np.ndarray) -> float:
+        """Over what is allowed. Only what is left of it after the wait counts, which the heat kernel bounds."""
+        sizes, areas = abs(change[: self.equation.count]), self.equation.pencil.areas
+        spread_out = areas @ sizes * (1 / (self._diffusivity * wait) + 2 / areas.sum()) if wait else math.inf
+        return min(sizes.max(), spread_out) / self._allowed
+
+    def _accept(self, change: np.ndarray, keeps_history: bool) -> None:
+        order, differences = self._order, self._differences
+        differences[order + 2], differences[order + 1] = change - differences[order + 1], change
+        for k in range(order, -1, -1):
+            differences[k] += differences[k + 1]
+        if not keeps_history:
+            differences[1:] = 0
+        values = differences[0, : self.equation.count]
+        self.low, self.high = min(self.low, values.min()), max(self.high, values.max())
+        self._equal, self.steps = self._equal + 1, self.steps + 1
+
+    def _adapt(self, weigh: Callable[[np.ndarray], float], allows: Callable[[float], bool]) -> None:
+        orders = range(max(self._order - 1, 1), min(self._order + 1, HIGHEST_ORDER) + 1)
+        gains = {q: SAFETY * (weigh(self._differences[q + 1]) / (q + 1) + 1e-30) ** (-1 / (q + 1)) for q in orders}
+        order = max(gains, key=gains.__getitem__)
+        gain = min(gains[order], MOST_GAIN)
+        while gain > 1 and not allows(gain * self._step):
+            gain = max(gain / 2, 1)
+        if gain >= LEAST_GAIN or order > self._order:
+            self._order = order
+            self._rescale(gain)
+
+    def _rescale(self, factor: float) -> None:
+        """Turn the differences into those of the same polynomial at another step."""
+        size = self._order + 1
+        self._differences[:size] = (_resampling(size, factor) @ _resampling(size, 1)).T @ self._differences[:size]
+        self._step, self._equal = self._step * factor, 0
+
+    def _moment(self, time: float, steps: float) -> Moment:
+        """From the polynomial, so many steps after the latest."""
+        values, slopes = [1.0], [0.0]
+        for k in range(self._order):
+            slopes.append((slopes[-1] * (steps + k) + values[-1]) / (k + 1))
+            values.append(values[-1] * (steps + k) / (k + 1))
+        state, rate = np.array([values, slopes]) @ self._differences[: self._order + 1]
+        return Moment(time, self.equation.with_data(state, time), rate / self._step)
+
+    def _stuck(self, time: float, reason: str) -> SolverError:
+        equation, values = self.equation, self._differences[:2, : self.equation.count]
+        k = abs(values[1]).argmax()
+        u = values[0, k : k + 1] if equation.maps is None else equation.maps.inverse(values[0, k : k + 1])
+        where = equation.scheme.grid.wall.place(equation.scheme.points[k])
+        return SolverError(
+            f"The steps cannot get past time {time:.6g}: {reason}. Near {where}, u is {u[0]:.3g}. If u blows "
+            "up, ask for earlier times. If the data are rough, smooth them."
+        )
+
+
+def _resampling(size: int, factor: float) -> np.ndarray:
+    i, j = np.arange(1, size)[:, None], np.arange(size)
+    return np.cumprod(np.vstack([np.ones(size), (i - 1 - factor * j) / i]), axis=0)
