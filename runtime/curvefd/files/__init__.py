@@ -14,7 +14,7 @@ from ..results.materials import PartSolution
 from ..results.solution import Solution
 from .archive import Damaged, read_arrays, write_arrays
 from .atomic import atomic_write, path_text
-from .restore import from_arrays
+from .restore import from_arrays as from_arrays
 from .schema import to_arrays
 from .vtk import write_legacy, write_vtu
 
@@ -37,22 +37,6 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[BinaryIO, Solution], N
         f"Cannot tell the format of {name!r} from its suffix. End it in .npz to load it again, .vtu or .vtk for "
         "ParaView, or .csv for a table."
     )
-
-
-def load(path: str | os.PathLike[str]) -> Solution:
-    """The solution that `Solution.save` wrote to a .npz file.
-
-    Args:
-        path: A file from this release or any earlier one. No code in it is run.
-    """
-    name = path_text(path)
-    try:
-        with open(name, "rb") as file:
-            return from_arrays(read_arrays(file))
-    except OSError as error:
-        raise DataError(f"Cannot read {name}: {error.strerror or error}. Check the path.") from None
-    except Damaged as error:
-        raise DataError(f"Cannot load {name}: {error}. {error.advice}") from None
 
 
 def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:

@@ -41,7 +41,7 @@ def load(path: str | os.PathLike[str]) -> Solution | Modes | Evolution:
     """What `save` wrote to a .npz file: a solution, some modes, or states in time.
 
     Args:
-        path: The file.
+        path: A file from this release or any earlier one. No code in it is run.
     """
     name = path_text(path)
     try:
