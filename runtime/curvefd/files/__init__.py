@@ -12,7 +12,7 @@ from ..errors import DataError
 from ..grid.mesh import STRAY, Mesh, cover_all
 from ..results.materials import PartSolution
 from ..results.solution import Solution
-from .archive import Damaged, read_arrays, write_arrays
+from .archive import write_arrays
 from .atomic import atomic_write, path_text
 from .restore import from_arrays as from_arrays
 from .schema import to_arrays
