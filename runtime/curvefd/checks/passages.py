@@ -36,8 +36,7 @@ def of_passages(problem: Problem, grids: Sequence[Grid]) -> list[Finding]:
 
 def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     wall, positions = grid.wall, grid.wall.points["position"]
-    width, facing = np.empty(len(wall.points)), np.empty(len(wall.points), np.int64)
-    kernels.call("measure_widths", wall=wall.struct, widths=width, sides=facing)
+    width, facing = wall.widths()
     is_narrow = facing >= 0
     conducts = side_is_flux[wall.side_of(wall.points)] & (~is_narrow | side_is_flux[facing]) & by_leaf(grid, positions)
     conducts &= ~_is_end_cap(wall, side_is_flux)[wall.side_of(wall.points)]

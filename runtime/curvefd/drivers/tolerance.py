@@ -13,15 +13,15 @@ from ..checks import Estimate
 from ..errors import ResolutionError, warn
 from ..grid.nesting import Unresolved, about_features, most_levels
 from ..grid.wall import Wall
-from ..problem.materials import all_features, lattice_panels, plain_problems
+from ..problem.materials import all_features, lattice_panels
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
-from ..scheme.sources import logarithms
 from ..shapes.panels import area
 from ..support.memory import memory
 from ..support.progress import announce
 from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
+from .small_places import small_places
 from .steady import Attempt, Steady, worst_place
 
 FIRST_UNKNOWNS = 400
@@ -37,7 +37,6 @@ MOST_PASSES = 40
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
-SMALL_HOLE = 8.0  # steps across. The estimate cannot see what a smaller one does, so it is refined from the start
 
 
 class Pass(NamedTuple):
@@ -54,8 +53,7 @@ def solve_to_tolerance(
     is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / FIRST_UNKNOWNS)), finest)
     found = all_features(problem, h)
-    known = [_small_places(own, h, options) for own in plain_problems(problem)]
-    wanted = about_features(np.concatenate([features, found.table(), *known]), h)
+    wanted = about_features(np.concatenate([features, found.table(), small_places(problem, h, options)]), h)
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
@@ -105,23 +103,6 @@ def solve_to_tolerance(
         start = attempt.as_start() if error < GOOD_START and not is_uniform else None
         steady.release()
         del steady, attempt, estimate  # room for the next
-
-
-def _small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
-    """x, y and the size of small holes, and of the gaps between point sources and the wall."""
-    panels, features = problem.domain.panels, np.empty((0, 3))
-    if panels.loop_is_hole.any() or problem.sources:
-        wall = Wall(panels, h, options.origin)
-        # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
-        sources = logarithms(problem, wall)[0]
-        feet, start = wall.feet(sources)
-        for position, foot in zip(
-            sources[np.diff(start) > 0], feet["position"][start[:-1][np.diff(start) > 0]], strict=True
-        ):
-            features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
-        _, across, centres = wall.small_holes(SMALL_HOLE)
-        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
-    return features
 
 
 def _lattices(

@@ -166,6 +166,12 @@ class Wall:
         kernels.call("find_feet", wall=self.struct, n=len(points), points=points, start=start, feet=feet)
         return feet.ravel()[: start[-1]], start
 
+    def widths(self) -> tuple[np.ndarray, np.ndarray]:
+        """From each point to a wall that faces it, and that wall's side; or 1 and −1 if none is within a step."""
+        widths, sides = np.empty(len(self.points)), np.empty(len(self.points), np.int64)
+        kernels.call("measure_widths", wall=self.struct, widths=widths, sides=sides)
+        return widths, sides
+
     def small_holes(self, across: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The boundary numbers, widths and centres of the holes that are fewer steps across than this."""
         first = self.run_start[self.panels.loop_start[:-1]]

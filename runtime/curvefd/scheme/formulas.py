@@ -37,6 +37,7 @@ class Formulas:
     moments: np.ndarray
     leaks: np.ndarray  # what each adds to the sum of its row
     degrees: np.ndarray
+    misses: np.ndarray  # the price of the singular functions that each is not exact for
     is_tied: bool = False  # whether they are exact for a junction's functions only as a whole, and not for each part
 
     def scale(self, factors: np.ndarray) -> None:
@@ -45,7 +46,7 @@ class Formulas:
         self.leaks *= factors
 
     def keep(self, is_kept: np.ndarray) -> None:
-        for name in ("rows", "centres", "targets", "weights", "moments", "leaks", "degrees"):
+        for name in ("rows", "centres", "targets", "weights", "moments", "leaks", "degrees", "misses"):
             setattr(self, name, getattr(self, name)[is_kept])
 
     def renumber(self, rows: np.ndarray) -> None:
@@ -117,6 +118,7 @@ def flux_formulas(
             found.moments,
             found.row_sums,
             degrees,
+            found.bounds,
         )
         formulas.scale(factors := flux_per_slope(level, points, speeds))
         yield formulas, factors * diagonal

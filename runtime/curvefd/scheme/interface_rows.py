@@ -17,6 +17,7 @@ from .sites import Sites
 
 SMOOTH = 1e-7  # radians by which an interface may turn at a joint
 BESIDE, LEAST_DEGREE = 1.0, 5  # steps from a junction within which a formula of lower degree gives way to its row
+MOST_MISS = 1.0  # likewise; that is about the price of a formula's distances
 GAUSS = np.array([-1, 1]) / np.sqrt(3)  # on each arc of a floating wall
 INTERIOR_DIAGONAL = 10 / 3  # of the compact stencil, as a multiple of a
 
@@ -103,7 +104,8 @@ class InterfaceRows:
         found, conductances = self._fluxes(np.append(panels, sides.across(panels)), np.append(s, -s))
         is_poor = np.zeros(count, bool)
         for formulas in found:
-            is_poor[formulas.rows[formulas.degrees < min(LEAST_DEGREE, self._schemes[0].options.order)] % count] = True
+            is_low = formulas.degrees < min(LEAST_DEGREE, self._schemes[0].options.order)
+            is_poor[formulas.rows[is_low | (formulas.misses > MOST_MISS)] % count] = True
         is_poor &= is_beside
         conductances[np.tile(is_poor, 2)] = 1
         for formulas in found:

@@ -27,10 +27,12 @@ PROBES = np.array([0.15, 0.35, 0.6, 0.9, 1.3, 1.8, 2.4])  # steps from the junct
 FARTHEST = 0.95  # of a side that is shorter than that
 OWN_POINT = 0.02  # steps; a row leaves out nearer unknowns, unless they are half-way to the junction
 FEW = 2.0  # a sum of sizes, over the root of the sum of their squares
+MOST_TIES = 100.0  # the sum of their weights, which is about 5 at an ordinary junction
 AT_JUNCTION = 1e-9
 TIE_COST = 0.3  # besides its distance, so that close probes are not differenced with huge weights
 # The weights minimise the row's error for a solution whose terms fall by this from each degree to the next.
-LEAST_DECAY, MOST_DECAY = 15.0, 100.0  # between these, it is the steps across the domain
+DECAY_BY_SIDE = 4.0  # times the steps along the junction's shortest side
+LEAST_DECAY, MOST_DECAY = 4.0, 100.0
 HIGHEST_PRICE = 1e9  # of a miss; beyond it, round-off would hide the cost of distance
 LEAST_TOTAL = 0.5  # of the weights of values, which should sum to about 1
 
@@ -53,6 +55,7 @@ class _Sector:
     row: int
     probes: np.ndarray  # the first is at the junction; in the first sector, the second is the u that is sought
     is_slope: np.ndarray
+    room: float  # the steps along its shorter side
     start: int = 0  # of its probes among the points of `conditions`
     conditions: WallConditions | None = None
 
@@ -119,8 +122,10 @@ def _plan(
     sectors, edges = {}, []
     for k in about.tolist():
         part = int(sides.part[k])
+        lengths = schemes[part].grid.wall.side_length[np.array([k, sides.preceding[k]]) - sides.first_side[part]]
+        room = lengths.min() * 2.0 ** numbers[k]
         sector = sectors[k] = _Sector(
-            part, numbers[k], schemes[part].levels[numbers[k]], row, np.empty(0), np.zeros(1, bool)
+            part, numbers[k], schemes[part].levels[numbers[k]], row, np.empty(0), np.zeros(1, bool), room
         )
         sector.probes = points_on(sector, sides.end_panels[k, :1], np.array([-1.0]))[0]
     own = sectors[about[0]]
@@ -220,12 +225,17 @@ def _solve(sectors: list[_Sector], edges: list[_Edge], degree: int) -> list[tupl
     is_value, is_flux_datum = np.concatenate(kinds, axis=1)
     ties = np.column_stack([np.eye(ends[-1])[:, is_flux_datum], *(_ties(edge, probes, ends[-1]) for edge in edges)])
 
-    size = max(sector.level.grid.wall.size for sector in sectors)
-    applied, prices = _priced(columns, degree, float(np.clip(size, LEAST_DECAY, MOST_DECAY)))
-    applied, costs = prices[:, None] * applied, np.concatenate([own.costs for own in columns])
-    amounts = _least_error(
-        applied[:, is_value], costs[is_value], applied @ ties, TIE_COST + costs @ abs(ties), applied[:, sought]
-    )
+    decay = float(np.clip(DECAY_BY_SIDE * min(sector.room for sector in sectors), LEAST_DECAY, MOST_DECAY))
+    costs = np.concatenate([own.costs for own in columns])
+    while True:
+        applied, prices = _priced(columns, degree, decay)
+        applied *= prices[:, None]
+        tie_costs = TIE_COST + costs @ abs(ties)
+        amounts = _least_error(applied[:, is_value], costs[is_value], applied @ ties, tie_costs, applied[:, sought])
+        # In a narrow wedge a high degree takes weights that would amplify everything else.
+        if abs(amounts[1]).sum() < MOST_TIES or decay <= LEAST_DECAY:
+            break
+        decay = max(decay / 5, LEAST_DECAY)
     if not amounts[0].sum() > LEAST_TOTAL:
         raise unformed(sectors[0].level, sectors[0].probes["position"][:1])
     weights = ties @ amounts[1]
@@ -305,5 +315,6 @@ def _gathered(group: list[_Sector], found: list[tuple[np.ndarray, _Columns]], de
         np.array([weights @ columns.monomials for weights, columns in found]),
         np.array([weights @ columns.leaks for weights, columns in found]),
         np.full(len(group), degree),
+        np.zeros(len(group)),
         is_tied=True,
     )

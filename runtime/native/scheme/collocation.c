@@ -17,7 +17,8 @@ static const double REACHES[] = {2.3, 3.2, 4.2, 6.4, 8.4};
 #define NEAREST_WALL_POINT 0.02
 #define THIN 1.5 /* steps across a layer that may be too thin for nonnegative weights */
 #define SIGN_PRICE 1.0 /* of a negative weight there, besides its distance */
-#define CLEAR_OF_JOINT 3.0 /* steps; nearer, negative weights would amplify the singular part */
+#define NARROW                                                                                                         \
+    0.3 /* of the distance from a joint. In a wider wedge, negative weights would amplify the singular part */
 #define HOPELESS 4.0 /* a decay rate per grid step at which the local series mislead more than they help */
 
 typedef struct {
@@ -170,7 +171,7 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     for (int t = 1; t < terms; t++)
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
-    to->bounds[row] = bound;
+    to->bounds[row] = to->conditions->probes ? misses : bound;
     return count > 0 ? bound + misses : INFINITY;
 }
 
@@ -207,11 +208,12 @@ static double widen_until_good(cfd_local *local, const job *to, int64_t row, con
 
 static int is_in_thin_layer(cfd_local *local, const job *to, int64_t row)
 {
-    for (int k = 0; k < local->singular_count; k++)
-        if (hypot(local->singular[k]->x - local->x, local->singular[k]->y - local->y) < CLEAR_OF_JOINT)
-            return 0;
     cfd_gather(local, to->data->grid, to->conditions, THIN, 0, 0);
-    return width_at(&local->seen, to->conditions->points + to->foot_start[row]) < THIN;
+    const double width = width_at(&local->seen, to->conditions->points + to->foot_start[row]);
+    for (int k = 0; k < local->singular_count; k++)
+        if (hypot(local->singular[k]->x - local->x, local->singular[k]->y - local->y) < width / NARROW)
+            return 0;
+    return width < THIN;
 }
 
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
@@ -227,10 +229,10 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
     const int reaches = grid->wall->scale > 1 ? ALL_REACHES : USUAL_REACHES;
     cfd_centre_on(local, to->conditions, to->points + 2 * row, CFD_FOR_ROWS);
     if (to->conditions->probes && degree > 1 && is_in_thin_layer(local, to, row)) {
-        for (wanted.degree = degree; wanted.is_signed < 2; wanted.is_signed++)
-            if (widen_until_good(local, to, row, &wanted, reaches) < BAD_MISS)
-                return degree;
-        wanted.is_signed = 0;
+        wanted.degree = degree;
+        if (widen_until_good(local, to, row, &wanted, USUAL_REACHES) < BAD_MISS)
+            return degree;
+        wanted.is_signed = 1;
     }
     /* Where the gradient is infinite, the singular functions matter more than the degree. */
     const int is_strong = local->singular_count && local->singular[0]->power < 1;

@@ -12,7 +12,8 @@
  * that the wall in its reach is one gentle stretch. Returns 0 if memory ran out.
  *
  * If the conditions have probes, each point is on the wall, and its one extra wall point is a probe of du/dn there.
- * Then its formula reads (row_sums + Σ weights of unknowns) u = du/dn + Σ weights (u or the datum) - moments·F. */
+ * Then its formula reads (row_sums + Σ weights of unknowns) u = du/dn + Σ weights (u or the datum) - moments·F, and
+ * `bounds` is the price of what it misses of the singular functions. */
 int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_t n, const double *points /* n, 2 */,
                   const int64_t *foot_start /* n + 1 */, int64_t *targets /* n, CFD_LP_ROWS */,
                   double *weights /* n, CFD_LP_ROWS */, double *row_sums /* n */, double *moments /* n, CFD_TERMS */,

@@ -1,0 +1,66 @@
+"""Places whose geometry is so small that an estimate on a coarse grid would not see them, or would be garbage."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..grid.wall import Wall
+from ..problem.materials import Materials, plain_problems
+from ..problem.options import Options
+from ..problem.problem import Problem
+from ..scheme.sources import logarithms
+from ..shapes.adjacency import Adjacency
+
+SMALL_HOLE = 8.0  # steps across
+SLIGHT = 0.3  # radians. An outline of many points has slighter corners all along, which are left to the estimate
+
+
+def small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
+    """x, y and the size of each."""
+    found = [_of_part(own, h, options) for own in plain_problems(problem)]
+    return np.concatenate([*found, _of_junctions(problem, h, options)] if isinstance(problem, Materials) else found)
+
+
+def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
+    """Small holes, and the gaps between point sources and the wall."""
+    panels, features = problem.domain.panels, np.empty((0, 3))
+    if panels.loop_is_hole.any() or problem.sources:
+        wall = Wall(panels, h, options.origin)
+        # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
+        sources = logarithms(problem, wall)[0]
+        feet, start = wall.feet(sources)
+        for position, foot in zip(
+            sources[np.diff(start) > 0], feet["position"][start[:-1][np.diff(start) > 0]], strict=True
+        ):
+            features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
+        _, across, centres = wall.small_holes(SMALL_HOLE)
+        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
+    return features
+
+
+def _of_junctions(problem: Materials, h: float, options: Options) -> np.ndarray:
+    """Each junction, with the room that it has: its shortest side, or the width of a thin layer that it lies on."""
+    sides = Adjacency([material.part for material in problem.parts])
+    if not (sides.twin >= 0).any():
+        return np.empty((0, 3))
+    walls = [Wall(material.part.panels, h, options.origin) for material in problem.parts]
+    starts = np.concatenate([wall.in_space(wall.points["position"][wall.run_start[:-1]]) for wall in walls])
+    normals = np.concatenate(
+        [
+            wall.points["normal"][np.column_stack([wall.run_start[:-1], wall.run_start[1:] - 1])] @ [1, 1j]
+            for wall in walls
+        ]
+    )
+    lengths = np.concatenate([wall.side_length for wall in walls])
+    widths = np.concatenate(
+        [np.where(facing < 0, np.inf, own)[wall.run_start[:-1]] for wall in walls for own, facing in [wall.widths()]]
+    )
+    chains, is_closed = sides.chains(sides.twin >= 0)
+    count, first = (chains >= 0).sum(axis=1), chains[:, 0]
+    is_real = count > 1 + is_closed  # three materials meet, or two and a wall
+    is_corner = is_closed & (abs(np.angle(normals[first, 0] / normals[sides.preceding[first], 1])) > SLIGHT)
+    room = np.minimum(
+        widths[chains], np.where(is_real[:, None], np.minimum(lengths, lengths[sides.preceding])[chains], np.inf)
+    )
+    room = np.where(chains < 0, np.inf, room).min(axis=1)
+    return np.column_stack([starts[first], h * room])[(is_real | is_corner) & np.isfinite(room)]
