@@ -3,7 +3,7 @@
     python tests/sweeps/materials.py FIRST LAST [TOL]
 
 The square conducts between two opposite sides. With every a inverted, it conducts the reciprocal between the other two
-(Keller), and the two solutions have gradients at right angles. A wall of no thickness turns from insulating to floating.
+(Keller), and each solution is the other's stream function. A wall of no thickness turns from insulating to floating.
 """
 
 import sys

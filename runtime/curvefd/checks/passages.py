@@ -39,7 +39,8 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     width, facing = wall.widths()
     is_narrow = facing >= 0
     conducts = side_is_flux[wall.side_of(wall.points)] & (~is_narrow | side_is_flux[facing]) & by_leaf(grid, positions)
-    conducts &= ~_is_end_cap(wall, side_is_flux)[wall.side_of(wall.points)]
+    if wall.is_interface is not None and conducts.any():
+        conducts &= ~_is_by_interface(wall)
     is_isolated = _isolated(grid, conducts, NODE_REACH)
     if not (is_isolated | (conducts & is_narrow)).any():
         return []
@@ -77,11 +78,14 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     return []
 
 
-def _is_end_cap(wall: Wall, side_is_flux: np.ndarray) -> np.ndarray:
-    """The short sides between two with given values, as at the end of a thin layer. Those fix u on them."""
-    following = wall.panels.following
-    is_short = wall.whole.side_length * wall.scale < NODE_REACH
-    return is_short & ~side_is_flux[following] & ~side_is_flux[np.argsort(following)]
+def _is_by_interface(wall: Wall) -> np.ndarray:
+    """The unknowns on an interface stand in for nodes, as at the end of a thin layer or in a small corner of a part."""
+    assert wall.is_interface is not None
+    from scipy.spatial import KDTree
+
+    positions = wall.points["position"]
+    sites = KDTree(positions[wall.is_interface[wall.side_of(wall.points)]])
+    return np.isfinite(sites.query(positions, distance_upper_bound=NODE_REACH)[0])
 
 
 def _isolated(grid: Grid, is_tried: np.ndarray, reach: float) -> np.ndarray:
