@@ -33,6 +33,7 @@ TIE_COST = 0.3  # besides its distance, so that close probes are not differenced
 # The weights minimise the row's error for a solution whose terms fall by this from each degree to the next.
 DECAY_BY_SIDE = 4.0  # times the steps along the junction's shortest side
 LEAST_DECAY, MOST_DECAY = 4.0, 100.0
+LINEAR = 1e4  # times as much for a linear term, so that layers in series are exact however thin
 HIGHEST_PRICE = 1e9  # of a miss; beyond it, round-off would hide the cost of distance
 LEAST_TOTAL = 0.5  # of the weights of values, which should sum to about 1
 
@@ -207,7 +208,8 @@ def _priced(columns: list[_Columns], degree: int, decay: float) -> tuple[np.ndar
     shares = (whole == np.arange(len(first))[:, None]) * np.where(is_part, singular["share"], 1)
     shares /= shares.max(axis=1, keepdims=True, initial=0)
     sizes = singular["strength"][first] * 4.0 ** -singular["power"][first]
-    sizes = np.append(np.tile(decay ** -((np.arange(count) + 1) // 2), len(columns)), sizes)
+    degrees = (np.arange(count) + 1) // 2
+    sizes = np.append(np.tile(np.where(degrees <= 1, LINEAR, 1) * decay**-degrees, len(columns)), sizes)
     applied = np.vstack([polynomials, shares @ parts])
     return applied, np.minimum(sizes * decay ** (degree + 1), HIGHEST_PRICE / abs(applied).max(axis=1).clip(1e-100))
 
