@@ -93,6 +93,16 @@ static int is_grazed(const cfd_chord *exit, const cfd_chord *entry)
     return exit->nx * entry->nx + exit->ny * entry->ny >= SAME_WALL && are_adjoining(exit->arc, entry->arc);
 }
 
+/* For a line that began on the wall, or between the wall and its chord. At a joint, that is on both sides. */
+static int is_grazed_from_start(const cfd_view *view, const cfd_chord *entry, double near)
+{
+    int is_so = is_grazed(&view->nearest, entry);
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->count && !is_so; chord++)
+        is_so = cfd_min(fabs(chord->x0) + fabs(chord->y0), fabs(chord->x1) + fabs(chord->y1)) <= 2 * near &&
+                is_grazed(chord, entry);
+    return is_so;
+}
+
 int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end)
 {
     if (view->is_open)
@@ -131,9 +141,9 @@ int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end
             entries[count].at = 1, entries[count++].chord = &target;
     }
     for (int k = 0; k < count; k++) {
-        /* With no exit before it, the line began on the wall, or between the wall and its chord. */
-        const cfd_chord *from = left_at <= entries[k].at + near ? exit : &view->nearest;
-        if (!is_grazed(from, entries[k].chord) && fabs(left_at - entries[k].at) > near)
+        const int is_harmless = left_at <= entries[k].at + near ? is_grazed(exit, entries[k].chord)
+                                                                : is_grazed_from_start(view, entries[k].chord, near);
+        if (!is_harmless && fabs(left_at - entries[k].at) > near)
             return 0;
     }
     return 1;
