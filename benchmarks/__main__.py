@@ -17,6 +17,7 @@ from .picture import draw
 
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "performance.md"
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def measure(name: str, *arguments: float, threads: int = 1, **variables: str) -> Any:
@@ -67,6 +68,26 @@ def peers() -> str:
             table(["Problem", "curvefd", "NGSolve", "Ratio"], on_grid),
         ]
     )
+
+
+def dynamics() -> str:
+    runs = json.loads(
+        subprocess.check_output(
+            [sys.executable, "-m", "benchmarks.dynamics"], cwd=ROOT, env=os.environ | ONE_THREAD
+        ).splitlines()[-1]
+    )
+    rows = [
+        [
+            run["case"],
+            f"{run['error']:.0e}",
+            run["setting"],
+            *(ms(run["seconds"].get(name)) for name in ("curvefd", "NGSolve")),
+            ratio(run["seconds"]),
+            ms(run["with tol"]),
+        ]
+        for run in runs
+    ]
+    return table(["Problem", "Error", "Our setting", "curvefd", "NGSolve", "Ratio", "curvefd with that `tol`"], rows)
 
 
 def solvers() -> str:
@@ -139,7 +160,7 @@ def imports() -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (peers, solvers, scaling, kernels, imports)}
+    parts = {part.__name__: part for part in (peers, dynamics, solvers, scaling, kernels, imports)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()}; choose from {', '.join(parts)}")
     for name in sys.argv[1:] or parts:

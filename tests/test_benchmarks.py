@@ -6,7 +6,12 @@ from pathlib import Path
 import pytest
 
 FOLDER = Path(__file__).parents[1] / "benchmarks"
-PEERS = {"high_order", "quadratic", "hp_peer"}  # these load other solvers, which `make test` does not install
+PEERS = {
+    "high_order",
+    "quadratic",
+    "hp_peer",
+    "dynamics_peer",
+}  # these load other solvers, which `make test` does not install
 MODULES = [path for path in sorted(FOLDER.rglob("*.py")) if path.stem not in PEERS]
 
 

@@ -178,8 +178,8 @@ def evolve(
         initial: u at time 0: a field, such as an earlier solution. It need not meet the boundary conditions.
         times: When u is wanted: one time, or several in ascending order. The first may be 0.
         h: As for `solve`.
-        tol: The largest error allowed at those times, relative to the range of u over all times. With neither h
-            nor tol, it is 1e-6.
+        tol: The largest error allowed at those times, relative to the range of u at them all or, if u has died
+            away, to its mean size before. With neither h nor tol, it is 1e-6.
         capacity: A positive field, such as the density times the specific heat.
         refine: As for `solve`.
         order: As for `solve`.

@@ -25,16 +25,15 @@ def jump_of(field: Field, scheme: Scheme) -> np.ndarray | None:
         values = field(*grid.wall.physical(line))
         odd = np.argsort(-abs(np.diff(values, 2, axis=0)[0]))[:TRIED]
         low, high, left, right = line[0, odd], line[2, odd], values[0, odd], values[2, odd]
+        seen = []  # the nodes may miss a narrow peak, whose flank would then seem steep
         for _ in range(HALVINGS):
             value = field(*grid.wall.physical(middle := (low + high) / 2))
+            seen.append(value)
             is_left = abs(value - left) > abs(value - right)
             high[is_left], right[is_left] = middle[is_left], value[is_left]
             low[~is_left], left[~is_left] = middle[~is_left], value[~is_left]
         jumps = abs(right - left)
-        if (
-            jumps.max() > NOTICEABLE * np.ptp(values) + 1e-12 * abs(values).max()
-            and jumps.max() > 0.1 * abs(values[2] - values[0])[odd[jumps.argmax()]]
-        ):
+        if jumps.max() > NOTICEABLE * np.ptp(np.append(values, seen)) + 1e-12 * abs(values).max():
             return np.array(grid.wall.physical(low[jumps.argmax()]))
         return None
     return None

@@ -126,12 +126,13 @@ class Evolved(History):
             raise ResolutionError(f"tol = {tol:g} cannot be reached: {self._jump_text()}")
         # With h alone, the steps in time should cost no order.
         by_h = float(np.clip((2 / self.scheme.grid.wall.size) ** self.options.order, 1e-11, 1e-5))
-        factor = course.posed.amplification(*self.extremes_so_far())
+        factor = course.posed.amplification(*(course.extremes or self.extremes_of([self.first])))
         step_tol = max(self._share[0] * min(tol or by_h, 1e-3) / factor, 1e-14)
         self.moments = self.follow(step_tol)
         low, high = self.extremes
-        self._spread = high - low if high - low > 1e-12 * max(high, -low) else max(high, -low) or 1.0
-        course.spread, course.extremes = max(high - low, 1e-9 * max(high, -low)), self.extremes
+        largest = max(high, -low)
+        self._spread = self.spread if self.spread > 1e-12 * largest else largest or 1.0
+        course.spread, course.extremes = max(self.spread, 1e-9 * largest), self.extremes
         self._unit = self._spread / course.posed.amplification(low, high)  # of the unknown's errors
         with stage(self._times, "checks"):
             roughness = [
@@ -152,10 +153,6 @@ class Evolved(History):
         estimate.largest = max(high, -low) / self._unit
         snapshot, residual = self._snapshots[chosen[-1]], 0.0
         return Judged(self, snapshot.side, snapshot.u, None, self.report(self.method, self.steps, residual), estimate)
-
-    def extremes_so_far(self) -> tuple[float, float]:
-        values = np.append(self.first[: len(self.scheme)], self.first[len(self.scheme) :][~self.equation.wall.is_flux])
-        return self.course.extremes or (float(values.min()), float(values.max()))
 
     def _jump_text(self) -> str:
         assert self._jump is not None
@@ -234,7 +231,7 @@ class Evolved(History):
                 snapshots.insert(0, Snapshot(self.equation, self.first, 0.0, None, posed.level, known))
                 times, errors = np.append(0.0, times), np.append(errors[0], errors)
         report, items = dataclasses.replace(attempt.report, warnings=warnings), []
-        whole = float(np.ptp(posed.to_u(np.array(self.extremes)))) or 1.0
+        whole = self._spread * (np.ptp(posed.to_u(np.array(self.extremes))) / (np.ptp(self.extremes) or np.inf) or 1)
         for snapshot, error in zip(snapshots, errors.tolist(), strict=True):
             own = partial(float, error * whole / max(np.ptp(posed.to_u(np.array(snapshot.extremes))), error * whole))
             items.append(Solution(posed.answers(snapshot.answers(own), own), report))

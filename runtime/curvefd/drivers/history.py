@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -38,7 +39,7 @@ class Course:
     stages: list[Stage]
     peaks: list[float]  # of the data
     is_timeless: bool  # whether the data are
-    spread: float | None = None  # of the unknown over all times
+    spread: float | None = None  # of the unknown, on the latest lattices
     extremes: tuple[float, float] | None = None
 
 
@@ -66,24 +67,32 @@ class History(Pencil):
         assert self.course.posed.initial is not None
         return self.equation.state_of(self.course.posed.initial, self.course.stages[0].start)
 
+    def bulk(self, state: np.ndarray) -> float:
+        """Twice the mean distance from the first level: a range in which a narrow peak hardly counts."""
+        return float(2 * self.areas @ abs(state[: len(self.scheme)] - self.course.posed.level) / self.areas.sum())
+
+    def extremes_of(self, states: Sequence[np.ndarray]) -> tuple[float, float]:
+        count, is_value = len(self.scheme), ~self.equation.wall.is_flux
+        values = [np.append(state[:count][self.is_regular], state[count:][is_value]) for state in states]
+        return float(min(map(np.min, values))), float(max(map(np.max, values)))
+
     def follow(self, tol: float) -> list[Moment]:
-        """`tol` is the relative error allowed in one step. It also sets `steps`, and `extremes` over all times."""
-        course, count = self.course, len(self.scheme)
+        """`tol` is the error allowed in one step, relative to the spread. That is set too, with `extremes` and `steps`.
+
+        The spread is the range at the wanted times or, if u has died away by then, its largest bulk before.
+        """
+        course = self.course
         with stage(self._times, "time steps"):
             start, spread = self._start(), course.spread or self._guess_spread()
             while True:
-                self.steps, self._reached = 0, np.empty(0)
+                self.steps, self._largest_bulk = 0, 0.0
                 is_constant = course.is_timeless and self.equation.is_affine
                 moments = (is_constant and self._leap(start, tol, spread)) or self._march(start, tol, spread)
-                states, is_value = [self.first, *(moment.state for moment in moments)], ~self.equation.wall.is_flux
-                values = [
-                    part for state in states for part in (state[:count][self.is_regular], state[count:][is_value])
-                ]
-                low, high = (
-                    limit([limit(part) for part in [*values, self._reached] if len(part)]) for limit in (np.min, np.max)
-                )
-                self.extremes, found = (float(low), float(high)), float(max(high - low, 1e-9 * max(high, -low)))
-                if not 0 < found < spread / 3:
+                states = [moment.state for moment in moments]
+                low, high = self.extremes = self.extremes_of([self.first, *states])
+                bulk = min(max(map(self.bulk, [self.first, *states])), high - low)
+                self.spread = max(np.ptp(self.extremes_of(states)), bulk, self._largest_bulk / 2)
+                if not 0 < (found := max(self.spread, 1e-9 * max(high, -low))) < spread / 3:
                     return moments
                 spread = found
 
@@ -94,7 +103,7 @@ class History(Pencil):
     def _guess_spread(self) -> float:
         """From one step over the whole time, with the data of each of their peaks."""
         equation, end, count = self.equation, self.course.times[-1], len(self.scheme)
-        solver, spread = self.lasting(end), np.ptp(self.first[:count])
+        solver, spread = self.lasting(end), self.bulk(self.first)
         for time in [end, *self.course.peaks]:
             rows = equation.residual(equation.with_data(self.first, time), time)[:count]
             spread = max(spread, abs(solver.solve(rows, 0.1)).max())
@@ -126,13 +135,14 @@ class History(Pencil):
     def _leap(self, start: np.ndarray, tol: float, spread: float) -> list[Moment] | None:
         times, count, moments = self.course.times, len(self.scheme), list[Moment]()
         load, padding = self.equation.residual(start, 0.0)[:count], (0, len(start) - count)
+        accuracy = 0.1 * tol * spread / (max(spread, np.ptp(start[:count])) or 1)
         while len(moments) < len(times):
             own = times[len(moments) : np.count_nonzero(times <= WINDOW * times[len(moments)])]
             announce(f"time {own[-1]:.3g}")
             solver = self.shifted((sigma := POLE / math.sqrt(own[0]) / math.sqrt(own[-1])) * self._mass)
             if (
                 found := exponential(
-                    partial(solver.solve, accuracy=0.1 * tol), self._mass.__matmul__, sigma, load, own, tol * spread
+                    partial(solver.solve, accuracy=accuracy), self._mass.__matmul__, sigma, load, own, tol * spread
                 )
             ) is None:
                 return None
@@ -145,7 +155,7 @@ class History(Pencil):
     def _march(self, state: np.ndarray, tol: float, spread: float) -> list[Moment]:
         equation, times, stages = self.equation, self.course.times, self.course.stages
         diffusivity = float((self.problem.a(*self.places) / self.capacities).min())
-        stepper, moments = Stepper(equation, diffusivity, tol, spread), list[Moment]()
+        stepper, moments = Stepper(equation, diffusivity, tol, spread, self.bulk), list[Moment]()
         for part, following in zip(stages, [*stages[1:], None], strict=True):
             last = len(times) if following is None else np.searchsorted(times, following.start, "right")
             *found, end = stepper.run(state, part, times[len(moments) : last], times[min(last, len(times) - 1)])
@@ -153,6 +163,6 @@ class History(Pencil):
             if following is not None:
                 heat = equation.mass @ equation.field_of_u(end.state)
                 state = self._holding(equation.with_data(end.state, following.start), heat)
-        self.steps, self._reached = stepper.steps, np.array([stepper.low, stepper.high] * (not self.problem.sources))
+        self.steps, self._largest_bulk = stepper.steps, stepper.largest_bulk
         self.method = f"BDF, {equation.method}"
         return moments

@@ -33,11 +33,13 @@ class Moment(NamedTuple):
 
 
 class Stepper:
-    """`tol` is the error allowed in a step, relative to `spread` or to the range so far."""
+    """`tol` is the error allowed in a step, relative to `spread` or to the largest `bulk` of a state so far."""
 
-    def __init__(self, equation: Equation, diffusivity: float, tol: float, spread: float) -> None:
+    def __init__(
+        self, equation: Equation, diffusivity: float, tol: float, spread: float, bulk: Callable[[np.ndarray], float]
+    ) -> None:
         self.equation, self.tol, self.spread, self._diffusivity = equation, tol, spread, diffusivity
-        self.low, self.high, self.steps = math.inf, -math.inf, 0
+        self._bulk, self.largest_bulk, self._peak, self.steps = bulk, 0.0, 0.0, 0
         self._sigma = 0.0
         self._inverse: Operator | None = None
 
@@ -75,7 +77,7 @@ class Stepper:
             if (
                 done < len(wanted)
                 and self._step < BLOWN_UP * (time - stage.start)
-                and self.high - self.low > 1e3 * self.spread
+                and self._peak > 1e3 * (self.spread + abs(state).max())
             ):
                 raise self._stuck(time, "u grows without bound")
             if self._equal > self._order and taken > 2:
@@ -109,7 +111,7 @@ class Stepper:
 
     @property
     def _allowed(self) -> float:
-        return max(self.tol * max(self.spread, self.high - self.low), 2e-15 * max(self.high, -self.low), 1e-300)
+        return max(self.tol * max(self.spread, self.largest_bulk / 2), 2e-15 * self._peak, 1e-300)
 
     def _error(self, wait: float, change: np.ndarray) -> float:
         """Over what is allowed. Only what is left of it after the wait counts, which the heat kernel bounds."""
@@ -124,8 +126,8 @@ class Stepper:
             differences[k] += differences[k + 1]
         if not keeps_history:
             differences[1:] = 0
-        values = differences[0, : self.equation.count]
-        self.low, self.high = min(self.low, values.min()), max(self.high, values.max())
+        self.largest_bulk = max(self.largest_bulk, self._bulk(differences[0]))
+        self._peak = abs(differences[0]).max()
         self._equal, self.steps = self._equal + 1, self.steps + 1
 
     def _adapt(self, weigh: Callable[[np.ndarray], float], allows: Callable[[float], bool]) -> None:

@@ -86,7 +86,7 @@ class Evolution(Series):
     """The states of a problem in time: item k is the `Solution` at `times[k]`. `evolve` makes it.
 
     Attributes:
-        error_estimates: The estimated largest error at each time, relative to the range of u over all times.
+        error_estimates: The estimated largest error at each time, relative to the same range as `tol`.
         report: What the solve did. Its iterations are the time steps.
     """
 

@@ -9,6 +9,7 @@ from .shifted import Operator
 
 MOST_VECTORS = 80
 CHECKED_EVERY = 3
+ROUND_OFF = 1e-12  # of w
 
 
 def exponential(
@@ -33,7 +34,7 @@ def exponential(
         if is_whole or count % CHECKED_EVERY == 0:
             with np.errstate(all="ignore"):
                 found = length * _coefficients(hessenberg[:count, :count], sigma, tried)[:, 0] @ known
-                noise = 1e-13 * max_norm(found)
+                noise = ROUND_OFF * max_norm(found)
                 if is_whole or (before is not None and max_norm(found - before) <= max(allowed, noise) < np.inf):
                     values, rates = np.swapaxes(length * _coefficients(hessenberg[:count, :count], sigma, times), 0, 1)
                     return (values @ known, rates @ known, count + 1) if np.isfinite(values).all() else None
