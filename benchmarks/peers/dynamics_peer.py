@@ -20,11 +20,11 @@ ng.ngsglobals.msg_level = 0
 # Rows of settings, each from cheap to dear
 SETTINGS = {
     "modes": [
-        [{"degree": p, "size": size, "levels": levels, "factor": factor} for p in range(6, 12)]
-        for size in (1, 0.5)
+        [{"degree": p, "size": size, "levels": levels, "factor": factor} for p in range(4, 12)]
+        for size in (1, 0.5, 0.35)
         for levels, factor in ((6, 0.15), (7, 0.2), (8, 0.25), (10, 0.3))
     ],
-    "bratu": [[{"degree": p, "size": size} for p in range(5, 16)] for size in (2, 1, 0.7, 0.5, 0.35)],
+    "bratu": [[{"degree": p, "size": size} for p in range(4, 16)] for size in (2, 1, 0.7, 0.5, 0.35, 0.25)],
     "cooling": [[{"degree": p, "size": size} for p in range(5, 20)] for size in (2, 1, 0.7, 0.5, 0.35, 0.25)],
 }
 

@@ -14,8 +14,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Estimate
-from ..checks.jumps_inside import jump_of
-from ..errors import DataError, ResolutionError, SolverError, place, warn
+from ..errors import DataError, ResolutionError, SolverError, warn
 from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.derived import positive_values
@@ -121,9 +120,7 @@ class Evolved(History):
         self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
     ) -> Attempt:
         course, tol = self.course, self.options.tol
-        self._jump = jump_of(course.initial, self.scheme)
-        if tol is not None and self._jump is not None:
-            raise ResolutionError(f"tol = {tol:g} cannot be reached: {self._jump_text()}")
+        self._jumps = self.jumps(course.posed.inner_fields)
         # With h alone, the steps in time should cost no order.
         by_h = float(np.clip((2 / self.scheme.grid.wall.size) ** self.options.order, 1e-11, 1e-5))
         factor = course.posed.amplification(*(course.extremes or self.extremes_of([self.first])))
@@ -153,13 +150,6 @@ class Evolved(History):
         estimate.largest = max(high, -low) / self._unit
         snapshot, residual = self._snapshots[chosen[-1]], 0.0
         return Judged(self, snapshot.side, snapshot.u, None, self.report(self.method, self.steps, residual), estimate)
-
-    def _jump_text(self) -> str:
-        assert self._jump is not None
-        return (
-            f"initial jumps at {place(self._jump)}, and the nodes tell where only to within h. Spread the jump over a "
-            "thin layer, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does for r < 0.3."
-        )
 
     def respond(self, rhs: np.ndarray) -> np.ndarray:
         return self._last_response(rhs)
@@ -216,7 +206,7 @@ class Evolved(History):
         return dataclasses.replace(estimate, values=error, truncation=np.maximum(abs(estimate.truncation), even))
 
     def judge(self, attempt: Attempt) -> list[str]:
-        warnings = self.doubts(self.course.posed.as_given) + ([] if self._jump is None else [self._jump_text()])
+        warnings = self.doubts(self.course.posed.as_given) + self._jumps
         when = self.course.times[self.errors.argmax()]
         return warnings or self.too_coarse(float(self.errors.max()), f"the solution at time {when:.6g}")
 

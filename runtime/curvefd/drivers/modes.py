@@ -135,6 +135,7 @@ class Eigen(Pencil):
     def attempt(
         self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
     ) -> Attempt:
+        self._jumps = self.jumps([self.request.weight, self.problem.c, self.problem.a])
         with stage(self._times, "eigenvalues"):
             values, self.vectors, duals, solver = self._eigenpairs(accuracy)
         self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)
@@ -215,6 +216,7 @@ class Eigen(Pencil):
 
     def judge(self, attempt: Attempt) -> list[str]:
         warnings = self.doubts([self.problem, inside_only(self.problem, self.request.weight)])
+        warnings += self._jumps
         if not self.errors.max() <= WORTH_A_WARNING:
             k = int(np.argmax(~(self.errors <= WORTH_A_WARNING)))
             warnings.append(

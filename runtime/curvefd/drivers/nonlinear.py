@@ -96,6 +96,7 @@ class Iterated(Pencil):
                 "Nothing fixes the level of u, on which a depends: all the walls of a region have Neumann conditions. "
                 "Give some part a Dirichlet or Robin condition, or use evolve()."
             )
+        self._jumps = self.jumps(self.posed.inner_fields)
         with stage(self._times, "solve"):
             self.equation = equation = Equation(self, self.posed)
             residual, inverse = partial(equation.residual, time=0.0), partial(equation.inverse, time=0.0)
@@ -221,4 +222,5 @@ class Iterated(Pencil):
     def judge(self, attempt: Attempt) -> list[str]:
         estimate = attempt.estimate
         worst = self.scheme.grid.wall.place(self.scheme.points[abs(estimate.truncation).argmax()])
-        return self.doubts(self.posed.as_given) + self.too_coarse(estimate.values, f"the solution near {worst}")
+        doubts = self.doubts(self.posed.as_given) + self._jumps
+        return doubts + self.too_coarse(estimate.values, f"the solution near {worst}")

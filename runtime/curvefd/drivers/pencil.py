@@ -14,7 +14,8 @@ import scipy.sparse
 from ..checks import Estimate
 from ..checks.estimate import Response
 from ..checks.finding import WORTH_A_WARNING
-from ..errors import DataError, place
+from ..checks.jumps_inside import jump_of
+from ..errors import DataError, ResolutionError, place
 from ..problem.features import narrow_features
 from ..problem.fields import Field
 from ..problem.options import Options, coarse_step
@@ -74,6 +75,19 @@ class Pencil(Steady):
                 )
                 return [*warnings, f"{text}, which h = {self.h:.3g} does not resolve. Use tol= in place of h."]
         return warnings
+
+    def jumps(self, fields: Sequence[Field]) -> list[str]:
+        """Of fields whose jumps no estimate sees in full. With a tolerance, the first is an error."""
+        for field in fields:
+            if (point := jump_of(field, self.scheme)) is not None:
+                text = (
+                    f"{field.name} jumps at {place(point)}, and the nodes tell where only to within h. Spread the jump "
+                    "over a thin layer, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does for r < 0.3."
+                )
+                if self.options.tol is not None:
+                    raise ResolutionError(f"tol = {self.options.tol:g} cannot be reached: {text}")
+                return [text]
+        return []
 
     def too_coarse(self, error: float, what: str) -> list[str]:
         if error <= WORTH_A_WARNING:

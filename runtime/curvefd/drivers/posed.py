@@ -54,6 +54,11 @@ class Posed:
             self.linear = linear_part(self.problem, level, times)
             self.initial = initial and derived("initial", self.to_unknown, initial)
 
+    @property
+    def inner_fields(self) -> list[Field]:
+        """All that is given inside the domain, as plain fields."""
+        return [field for problem in self.as_given for field in (problem.a, problem.c, problem.f)]
+
     def to_unknown(self, u: np.ndarray) -> np.ndarray:
         return u if self.maps is None else self.maps.to_phi(np.ravel(u)).reshape(np.shape(u))[()]
 

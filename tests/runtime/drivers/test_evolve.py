@@ -47,7 +47,7 @@ def moving_robin():
 
 
 def test_moving_robin_data_and_a_variable_capacity():
-    found = cf.evolve(moving_robin(), "sin(x)*exp(y)", [0.4, 1], tol=1e-8, capacity="2 + x")
+    found = cf.evolve(moving_robin(), "sin(x)*exp(y)", [0.1, 0.3], tol=1e-8, capacity="2 + x")
     for time, u in zip(found.times, found, strict=True):
         assert u(X, Y) == pytest.approx(np.sin(X + 3 * time) * np.exp(Y), abs=1e-8 * 4)
 

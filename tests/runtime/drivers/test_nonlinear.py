@@ -107,7 +107,9 @@ def test_no_function_is_called_afterwards(tmp_path):
     assert np.isfinite([u.flux(), u.estimate_error(), u.integral(), u.integral("a")]).all() and not calls
 
 
-def test_a_coarse_grid_warns():
+def test_what_a_grid_cannot_follow_is_said():
+    with pytest.raises(cf.ResolutionError, match="f jumps at"):
+        cf.solve(cf.Problem(DISC, f="(x < 0.47) - u"))
     with pytest.warns(cf.AccuracyWarning, match="does not resolve the solution near"):
         cf.solve(cf.Problem(DISC, f="-100*sinh(u)", g=3), 0.1)
 
