@@ -66,6 +66,7 @@ validate: build
 
 sweep: build
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) tests/sweeps/properties.py
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) tests/sweeps/materials.py 0 39 1e-4
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) tests/sweeps/fuzz.py
 
 tables: build

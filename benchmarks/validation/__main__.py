@@ -21,6 +21,7 @@ import curvefd as cf
 
 from . import hard_cases, random_cases, references
 from .cases import CASES, Case
+from .material_cases import MATERIAL_CASES
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
 TOLERANCES = (1e-4, 1e-6, 1e-8)
@@ -56,19 +57,18 @@ def listed(cases: Mapping[str, Case]) -> str:
     """For any group of cases with listed values."""
     known, runs = [], []
     for name, case in cases.items():
-        for tol in (*TOLERANCES, *DEEPEST.get(name, ())):
+        for tol in (*(tol for tol in TOLERANCES if tol >= case.least_tol), *DEEPEST.get(name, ())):
             u, unknowns, seconds = timed(case.problem(), tol)
             errors = map(short, (*case.errors(u), u.error_estimate))
             runs.append([f"`{name}`", short(tol, 0), *errors, unknowns, u.report.levels, seconds])
-        kind, ours = ("∫u", u.integral()) if case.flux is None else ("flux", u.flux(*case.flux))
-        figures = (f"{value:.{case.digits}g}" for value in (case.quantity, ours))
-        known.append([f"`{name}`", kind, *figures, case.source])
+        figures = (f"{value:.{case.digits}g}" for value in (case.quantity, case.measured(u)))
+        known.append([f"`{name}`", case.kind, *figures, case.source])
     return f"""Each reference was found by hp finite elements and in one other way.
 curvefd's value is that of its least `tol`.
 
 {table("Case | Quantity | Reference | curvefd | The other way", known)}
 
-The error of u is the largest at three listed points, one of them close to the case's difficulty. The estimate is for
+The error of u is the largest at a few listed points, one of them close to the case's difficulty. The estimate is for
 the whole domain.
 
 {table("Case | tol | Error of u | Error of the quantity | Estimate | Unknowns | Levels | Seconds", runs)}"""
@@ -144,6 +144,7 @@ def sections(cache: Path) -> dict[str, tuple[str, Callable[[], str]]]:
     """By name, each section's heading and what writes its text."""
     return {
         "one-material": ("One material", partial(listed, CASES)),
+        "materials": ("Materials and the axis", partial(listed, MATERIAL_CASES)),
         "closed-forms": ("Sources, wells and flow", closed_forms),
         "random": ("Random problems", partial(random_problems, cache)),
         "corners": ("Many corners", many_corners),

@@ -23,16 +23,27 @@ class Case:
     points: list[tuple[float, float]]
     values: list[float]  # of u at the points
     peak: float  # the largest |u|
-    quantity: float  # the flux, or ∫u if there is none
+    quantity: float  # the flux, or the integral if there is none
     digits: int
     source: str  # the other way
     flux: tuple[int, int | None] | None = None  # its boundary and piece
+    names: tuple[str, ...] = ()  # or the pieces that it is summed over
+    integrand: str = "u"
+    least_tol: float = 1e-8
+
+    @property
+    def kind(self) -> str:
+        return "flux" if self.flux or self.names else "∫u" if self.integrand == "u" else "energy"
+
+    def measured(self, u: cf.Solution) -> float:
+        if self.names:
+            return sum(map(u.flux, self.names))
+        return u.flux(*self.flux) if self.flux else u.integral(self.integrand)
 
     def errors(self, u: cf.Solution) -> tuple[float, float]:
         """The largest at the points, relative to the peak, and the relative one of the quantity."""
-        quantity = u.integral() if self.flux is None else u.flux(*self.flux)
         miss = abs(u(*np.transpose(self.points)) - self.values).max()
-        return float(miss / self.peak), abs(quantity / self.quantity - 1)
+        return float(miss / self.peak), abs(self.measured(u) / self.quantity - 1)
 
 
 def _motz() -> cf.Problem:

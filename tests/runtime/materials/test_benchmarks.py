@@ -1,0 +1,20 @@
+"""Singular junctions, against the references of the validation page and against duality."""
+
+import pytest
+
+import curvefd as cf
+from benchmarks.validation.material_cases import MATERIAL_CASES
+from sweeps.materials import misses
+
+
+@pytest.mark.parametrize(
+    ("name", "tol"),
+    [("square_inclusion", 1e-6), ("checker_100", 1e-6), ("microstrip", 1e-6), ("anisotropic", 1e-7)],
+)
+def test_listed_values_meet_the_tolerance(name, tol):
+    case = MATERIAL_CASES[name]
+    assert max(case.errors(cf.solve(case.problem(), tol=tol))) < 2 * tol
+
+
+def test_a_random_composite_conducts_the_reciprocal_of_its_dual():
+    assert max(misses(1, 1e-3)[0].values()) < 2
