@@ -12,8 +12,7 @@ from .drivers.evolve import find_evolution
 from .drivers.modes import Request, find_modes
 from .drivers.nonlinear import solve_nonlinear
 from .drivers.pencil import require_supported
-from .drivers.steady import Steady
-from .drivers.system import System, judged, kind_for
+from .drivers.system import SERIAL, Kinds, System, judged, kind_for
 from .drivers.tolerance import solve_to_tolerance
 from .errors import DataError
 from .expressions import number
@@ -89,23 +88,25 @@ def solve(
         solver: "auto", "direct", "multigrid", or "petsc", which shares a uniform grid among all MPI ranks.
     """
     start = None if initial is None else as_field(initial, "initial")
-    if varying := varying_fields(problem := with_t_for_time(checked(problem))):
+    varying = varying_fields(problem := with_t_for_time(checked(problem)))
+    options = Options(order, closure, origin, solver)
+    if varying:
         _refuse([field for field in varying if field.uses_time], "solve() finds a steady state. Use evolve()")
-        return solve_nonlinear(problem, start, *_resolution(h, tol, refine), Options(order, closure, origin, solver))
+        return solve_nonlinear(problem, start, *_resolution(h, tol, refine), options)
     if solver == "petsc":
-        from .distributed import DistributedSteady, closing_solvers, world
+        from .distributed import DistributedSteady, SharedSteady, closing_solvers, world
 
         with world().together("solve()"), closing_solvers():
-            return _solve(DistributedSteady, checked(problem), h, tol, refine, Options(order, closure, origin, solver))
-    return _solve(Steady, checked(problem), h, tol, refine, Options(order, closure, origin, solver))
+            return _solve((DistributedSteady, SharedSteady), problem, h, tol, refine, options)
+    return _solve(SERIAL, problem, h, tol, refine, options)
 
 
 def _solve(
-    kind: type[Steady], problem: Problem, h: float | str | None, tol: float | None, refine: object, options: Options
+    kinds: Kinds, problem: Problem, h: float | str | None, tol: float | None, refine: object, options: Options
 ) -> Solution:
     step, tol, features = _resolution(h, tol, refine)
     problem = in_parts(split_at_breaks(problem))
-    kind = kind_for(problem, kind)
+    kind = kind_for(problem, kinds)
     if tol is not None:
         return solve_to_tolerance(kind, problem, tol, step, options, features)
     assert step is not None

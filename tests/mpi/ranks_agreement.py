@@ -1,5 +1,6 @@
 """Run on every rank by test_ranks.py: the distributed answer is the serial one."""
 
+import pickle
 import warnings
 
 import numpy as np
@@ -222,3 +223,26 @@ def test_formulas_and_names():
         return np.array([*found, u((0, 0.9)), *u.profile(line, "a*u", 9).values])
 
     assert_close(answers(cf.solve(problem, H, solver="petsc")), answers(cf.solve(problem, H)), 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::curvefd.AccuracyWarning")
+@pytest.mark.parametrize("g", [{"left": 0, "right": 1, "bore": cf.Floating(1), "default": N}, cf.Neumann("nx")])
+def test_materials_agree(g):
+    regions = [
+        cf.Region(cf.Circle((0.25, 0.5), 0.15), a=1e4),
+        cf.Region(cf.Circle((0.25, 0), 0.1), a=cf.Tensor(2, 1, 3)),
+    ]
+    problem = cf.Problem(BOX - cf.Circle((0.25, -0.5), 0.1, name="bore"), a=A, g=g, regions=regions)
+    u, serial = (cf.solve(problem, 1 / 40, solver=solver) for solver in ("petsc", "auto"))
+    assert u.report.solver == "petsc gmres with hypre" and np.array_equal(joined(u.points), serial.points)
+    assert_close(joined(u.values), serial.values, 1e-10)
+    assert_close(joined(u.gradient()), serial.gradient(), 1e-8)
+    assert_close(
+        [u.flux("left"), u.integral(), u.max().value],
+        [serial.flux("left"), serial.integral(), serial.max().value],
+        1e-9,
+    )
+    whole = u.gather()
+    assert (whole is None) == (WORLD.rank > 0)
+    if whole is not None:
+        assert_close(pickle.loads(pickle.dumps(whole)).values, serial.values, 1e-10)

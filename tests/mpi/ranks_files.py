@@ -58,3 +58,13 @@ def test_a_failed_save_leaves_the_earlier_files():
     assert {path: path.read_bytes() for path in Path().iterdir() if path.is_file()} == before
     with pytest.raises(cf.DataError, match="gather"):
         second.save("whole.npz")
+
+
+def test_the_pieces_of_several_materials_add_up():
+    problem = cf.Problem(cf.Circle((0, 0), 1), g="x", regions=[cf.Region(cf.Circle((0, 0), 0.5), a=10)])
+    (u := cf.solve(problem, tol=1e-6, solver="petsc")).save("parts.pvtu")
+    if (whole := u.gather()) is not None:
+        whole.save("parts.vtu")
+        pieces = [piece.get("Source") for piece in ElementTree.parse("parts.pvtu").iter("Piece")]
+        assert np.array_equal(cells_of(pieces), cells_of(["parts.vtu"]))
+        assert whole(0.3, 0.1) == pytest.approx(0.3 * 2 / (11 - 9 / 4), abs=2e-6)

@@ -40,8 +40,8 @@ def of_state(problem: Problem, u: Solution) -> dict[str, Any]:
     counts = [len(conditions) for conditions in problem.conditions]
     fluxes = [u.flux(k) for k in range(len(counts))]
     return {
-        "min": -u._grid.comm.max(-u.values.min(initial=np.inf)),
-        "max": u._grid.comm.max(u.values.max(initial=-np.inf)),
+        "min": -u._comm.max(-u.values.min(initial=np.inf)),
+        "max": u._comm.max(u.values.max(initial=-np.inf)),
         "integral": u.integral(),
         "fluxes": fluxes,
         "piece_fluxes": [[u.flux(k, p) for p in range(n)] if n > 1 else [fluxes[k]] for k, n in enumerate(counts)],

@@ -6,6 +6,7 @@ window    which nodes a rank owns, and the band of grid lines that it keeps arou
 linear    PETSc's Krylov solve, refined to round-off
 system    the serial scheme, assembled on a window
 solution  collective answers, and gathering
+materials several materials, of which only the linear solve is shared
 pvtu      partitioned VTK output
 """
 
@@ -28,9 +29,10 @@ except (ImportError, RuntimeError, ValueError) as error:  # no package, no MPI l
 else:
     check_build(PETSc, MPI, get_config())
 
+from .materials import SharedSteady
 from .open_solvers import closing_solvers
 from .ranks import world
 from .solution import DistributedSolution
 from .system import DistributedSteady
 
-__all__ = ["DistributedSolution", "DistributedSteady", "closing_solvers", "world"]
+__all__ = ["DistributedSolution", "DistributedSteady", "SharedSteady", "closing_solvers", "world"]

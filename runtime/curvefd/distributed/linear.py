@@ -44,6 +44,7 @@ ADVICE = (
     "Check the options in PETSC_OPTIONS, watch the solve with -ksp_monitor, or choose another method, such as "
     "-pc_type lu -pc_factor_mat_solver_type mumps."
 )
+Block = tuple[np.ndarray, np.ndarray, np.ndarray]  # of compressed rows: their starts, columns and values
 
 
 class Stalled(SolverError):
@@ -61,7 +62,7 @@ class PetscSolver(LinearSolver):
         super().__init__(matrix)
         self._interior_scale = 1 if order == 2 else 6  # an interior row is this many times −h²Δ
         self._window, self._comm, self._owned = window, window.comm, window.owned
-        self._scale = _row_scale(matrix, window, self._interior_scale)
+        self._scale = self._row_scale()
         self._operator, self._diagonal, self.has_m_signs = self._make_operator()
         self._ksp: PETSc.KSP | None = None
         self._definite: PETSc.Mat | None = None
@@ -82,7 +83,17 @@ class PetscSolver(LinearSolver):
     def _dot(self, first: np.ndarray, second: np.ndarray) -> float:
         return float(self._comm.sum(first[self._owned] @ second[self._owned]))
 
-    def _make_operator(self) -> tuple[PETSc.Mat, np.ndarray, bool]:
+    def _row_scale(self) -> np.ndarray:
+        """Multigrid adds rows up, so they should weigh what they do in the symmetric form of the equation."""
+        scale, log_a = np.ones(len(self.matrix)), self.matrix.log_a
+        scale[self.matrix.closure_rows] = CLOSURE_SCALE * self._interior_scale / 6
+        scale = scale[self._owned]
+        if log_a is not None:
+            scale *= np.exp(np.maximum(log_a[self._owned] - self._comm.max(log_a.max()), -100))
+        return scale
+
+    def _rows(self) -> tuple[Block, Block, np.ndarray]:
+        """The scaled rows in this rank's own columns and in the others, and the diagonal."""
         count = len(self._scale)
         capacity = 9 * count + len(self.matrix.far_values)
         # Room that is never written is never resident.
@@ -90,7 +101,7 @@ class PetscSolver(LinearSolver):
             (np.empty(count + 1, "i8"), np.empty(capacity, kind), np.empty(capacity)) for kind in ("i4", "i8")
         )
         diagonal = np.empty(count)
-        end = kernels.call(
+        kernels.call(
             "sparse_rows",
             matrix=self.matrix.native(),
             first=self._owned.start,
@@ -106,12 +117,17 @@ class PetscSolver(LinearSolver):
             other_values=other[2],
             diagonal=diagonal,
         )
-        if end > MOST_INDEX:
+        return (own[0], own[1], own[2]), (other[0], other[1], other[2]), diagonal
+
+    def _make_operator(self) -> tuple[PETSc.Mat, np.ndarray, bool]:
+        own, other, diagonal = self._rows()
+        if (end := int(own[0][-1]) + int(other[0][-1])) > MOST_INDEX:
             raise SolverError(f"One rank has {end:,} matrix entries, too many for PETSc's indices. Use more ranks.")
         blocks = tuple(
             (start.astype(PETSc.IntType), columns[: start[-1]].astype(PETSc.IntType, copy=False), values[: start[-1]])
             for start, columns, values in (own, other)
         )
+        count = len(diagonal)
         has_m_signs = bool((diagonal > 0).all() and sum(np.count_nonzero(block[2] > 0) for block in blocks) == count)
         sizes = count, self._window.total
         with self._petsc():  # PETSc adopts these arrays; copying them row by row would take as long as all assembly
@@ -223,16 +239,6 @@ class PetscSolver(LinearSolver):
                 yield
             except PETSc.Error as error:
                 raise SolverError(f"PETSc failed. {ADVICE} It says: {error}") from None
-
-
-def _row_scale(matrix: GridMatrix, window: Window, interior_scale: int) -> np.ndarray:
-    """Multigrid adds rows up, so they should weigh what they do in the symmetric form of the equation."""
-    scale = np.ones(len(matrix))
-    scale[matrix.closure_rows] = CLOSURE_SCALE * interior_scale / 6
-    scale = scale[window.owned]
-    if matrix.log_a is not None:
-        scale *= np.exp(np.maximum(matrix.log_a[window.owned] - window.comm.max(matrix.log_a.max()), -100))
-    return scale
 
 
 def _iterative_options() -> dict[str, object]:

@@ -13,6 +13,7 @@ from ..files.atomic import atomic_write, path_text
 from ..files.vtk import write_vtu
 from ..grid.mesh import STRAY, cover
 from ..results.nested import Nested
+from .ranks import Ranks
 from .window import Window
 
 INDEX = """<?xml version="1.0"?>
@@ -21,30 +22,40 @@ INDEX = """<?xml version="1.0"?>
 <PPointData Scalars="u" Vectors="gradient">
 <PDataArray type="Float64" Name="u"/>
 <PDataArray type="Float64" Name="gradient" NumberOfComponents="3"/>
-</PPointData>
+{material}</PPointData>
 <PPoints>
 <PDataArray type="Float64" Name="Points" NumberOfComponents="3"/>
 </PPoints>
 {pieces}</PUnstructuredGrid>
 </VTKFile>
 """
+MATERIAL = '<PDataArray type="Float64" Name="material"/>\n'
 
 
 def write_pvtu(window: Window, u: Nested, path: str | os.PathLike[str]) -> None:
-    comm, name = window.comm, path_text(path)
-    comm.agree("path", name)
+    write_pieces(window.comm, path, *_piece(window, u))
+
+
+def write_pieces(
+    comm: Ranks,
+    path: str | os.PathLike[str],
+    points: np.ndarray,
+    cells: list[np.ndarray],
+    fields: dict[str, np.ndarray],
+) -> None:
+    comm.agree("path", name := path_text(path))
     if not name.lower().endswith(".pvtu"):
         raise DataError(
             f"Cannot write {name}: a solution that is spread over the ranks is saved as .pvtu. For one file, call "
             "whole = u.gather() on every rank, then whole.save() on rank 0."
         )
-    points, cells, fields = _piece(window, u)
     own = f"{name[: -len('.pvtu')]}-{comm.rank + 1}-of-{comm.size}.vtu"
     pieces = comm.share(os.path.basename(own) if len(points) else "")
     with ExitStack() as files:
         if comm.rank == 0:
             listed = "".join(f"<Piece Source={quoteattr(piece)}/>\n" for piece in pieces if piece)
-            files.enter_context(atomic_write(name)).write(INDEX.format(pieces=listed).encode(errors="surrogateescape"))
+            index = INDEX.format(pieces=listed, material=MATERIAL * ("material" in fields))
+            files.enter_context(atomic_write(name)).write(index.encode(errors="surrogateescape"))
         with ExitStack() as piece:
             if len(points):
                 write_vtu(file := piece.enter_context(atomic_write(own)), points, cells, fields)

@@ -21,6 +21,7 @@ from ..results.solved import Answers
 from ..shapes.paths import PathLike
 from ..shapes.shape import ShapeLike
 from .open_solvers import closing_solvers
+from .ranks import Ranks
 from .window import Window
 
 
@@ -31,13 +32,14 @@ class DistributedSolution(Solution):
     """
 
     _grid: Window
+    _comm: Ranks
 
     def __init__(
         self, answers: Answers, report: Report, error_estimate: float | None, whole: Callable[[np.ndarray], Solution]
     ) -> None:
         """`whole` makes an ordinary solution of all the values."""
         super().__init__(answers, report, error_estimate)
-        self._comm, self._whole = self._grid.comm, whole
+        self._whole = whole
 
     def __repr__(self) -> str:
         share = f"{len(self.values)} of {self._grid.total} nodes at h = {self.h:.6g}"

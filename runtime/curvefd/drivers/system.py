@@ -19,6 +19,9 @@ from ..support.memory import within_memory
 from .materials import MaterialSteady
 from .steady import Attempt, Steady
 
+Kinds = tuple[type[Steady], type[Steady]]  # for one material, and for several
+SERIAL: Kinds = (Steady, MaterialSteady)
+
 
 class NotPicklable(DataError, TypeError):
     """Programs that catch what pickle raises still do."""
@@ -75,12 +78,8 @@ class System:
         )
 
 
-def kind_for(problem: Problem, kind: type[Steady] = Steady) -> type[Steady]:
-    if isinstance(problem, Materials) and kind is not Steady:
-        raise DataError(
-            'solver="petsc" takes no regions, tensors, floating boundaries or walls of no thickness. Leave it out.'
-        )
-    return MaterialSteady if isinstance(problem, Materials) else kind
+def kind_for(problem: Problem, kinds: Kinds = SERIAL) -> type[Steady]:
+    return kinds[isinstance(problem, Materials)]
 
 
 def _steady(problem: Problem, h: float, options: Options) -> Steady:

@@ -39,7 +39,7 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[BinaryIO, Solution], N
     )
 
 
-def _on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
+def on_cells(u: Solution) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
     """Each part has points of its own, so that nothing is smeared across an interface."""
     meshes, fields = [], []
     for part in u._parts:
@@ -72,7 +72,7 @@ def _write_csv(file: BinaryIO, u: Solution) -> None:
 
 _WRITERS: dict[str, Callable[[BinaryIO, Solution], None]] = {
     ".npz": lambda file, u: write_arrays(file, to_arrays(u)),
-    ".vtu": lambda file, u: write_vtu(file, *_on_cells(u)),
-    ".vtk": lambda file, u: write_legacy(file, *_on_cells(u)),
+    ".vtu": lambda file, u: write_vtu(file, *on_cells(u)),
+    ".vtk": lambda file, u: write_legacy(file, *on_cells(u)),
     ".csv": _write_csv,
 }

@@ -21,6 +21,7 @@ from ..shapes.arguments import coordinates
 from ..shapes.panels import Panels, named_sides
 from ..shapes.paths import PathLike
 from ..shapes.shape import Movable, ShapeLike
+from ..support.communicator import Communicator
 from .extremes import Extreme, extreme
 from .integrals import area_integral, line_flux, part_of
 from .nested import Nested
@@ -65,6 +66,10 @@ class Solution:
         finer, count = len(self._answers.values) - len(self.values), len(self._answers.grids) - 1
         refined = f", and {finer} on {count} finer level{'s' * (count > 1)}" if count else ""
         return f"<Solution: {len(self.values)} nodes at h = {self.h:.6g}{refined}>"
+
+    @cached_property
+    def _comm(self) -> Communicator:
+        return self._grid.comm
 
     @cached_property
     def points(self) -> np.ndarray:

@@ -30,7 +30,7 @@ class AlgebraicSolver(LinearSolver):
         from scipy.sparse.linalg import splu
 
         super().__init__(matrix)
-        self._scale = _row_weights(matrix)
+        self._scale = row_weights(matrix)
         operator = matrix.to_csr()
         operator.data *= np.repeat(self._scale, np.diff(operator.indptr))
         self._levels: list[dict[str, Any]] = []
@@ -103,7 +103,7 @@ class AlgebraicSolver(LinearSolver):
         return np.linalg.lstsq(hessenberg[: k + 1, :k], first[: k + 1], rcond=None)[0] @ basis[:k]
 
 
-def _row_weights(matrix: SparseMatrix) -> np.ndarray:
+def row_weights(matrix: SparseMatrix) -> np.ndarray:
     """Restriction adds rows up, so they should weigh what they do in the symmetric form of the equation.
 
     An interior row weighs its a. Any other weighs what makes its column sum to zero, as a flux that is conserved does.
