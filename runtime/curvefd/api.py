@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .drivers.evolve import find_evolution
-from .drivers.modes import Request, find_modes
+from .drivers.find_modes import find_modes
+from .drivers.modes import Request
 from .drivers.nonlinear import solve_nonlinear
 from .drivers.pencil import require_supported
 from .drivers.system import SERIAL, Kinds, System, judged, kind_for
@@ -148,7 +149,7 @@ def modes(
         solver: "auto", "direct" or "multigrid". With `near` or a flow b, it is always direct.
     """
     options = Options(order, closure, origin, solver)
-    require_supported(checked(problem), options, "eigenvalues")
+    require_supported(checked(problem), options, "eigenvalues", takes_materials=True)
     request = Request(as_count(count), as_field(weight, "weight"), None if near is None else number(near, "near"))
     step, tol, features = _resolution(h, tol, refine)
     data = [checked(problem).f, *(condition.g for row in problem.conditions for condition in row)]

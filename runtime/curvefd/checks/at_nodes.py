@@ -13,7 +13,7 @@ from .estimate import PROBE, TERM, Estimate, Response, _truncation
 def estimate_at_nodes(scheme: Scheme, u: Fitted, respond: Response) -> Estimate:
     """Errors are absolute. The equation is that of the patches: a mode has c − λ w there, but a source in its rows."""
     truncation, misfit, diagonal = _truncation(scheme, u)
-    truncation -= _defects(scheme, u)
+    truncation -= defects(scheme, u)
     nodal, none = respond(truncation), np.empty(0, PROBE)
     return Estimate(
         spread=1.0,
@@ -31,7 +31,7 @@ def estimate_at_nodes(scheme: Scheme, u: Fitted, respond: Response) -> Estimate:
     )
 
 
-def _defects(scheme: Scheme, u: Fitted) -> np.ndarray:
+def defects(scheme: Scheme, u: Fitted) -> np.ndarray:
     """A stencil at twice the step tells its own truncation error. The true row's differs by the stencil's residual."""
     parts, growth = [], 4 << scheme.options.order
     for level, fitter in zip(scheme.levels, u.fitters, strict=True):

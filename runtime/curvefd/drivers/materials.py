@@ -23,6 +23,7 @@ from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
 from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution, SolvedPart, fitted_parts
 from ..results.nested import Fitted, Nested
+from ..results.report import Report
 from ..results.solution import Solution
 from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..solvers.base import max_norm
@@ -143,16 +144,24 @@ class MaterialSteady(Steady):
 
     def finish(self, attempt: MaterialAttempt, warnings: list[str], error_estimate: float | None = None) -> Solution:  # type: ignore[override]
         report, materials = dataclasses.replace(attempt.report, warnings=warnings), attempt.given.problem
-        sides, parts = self.scheme.adjacency, []
-        number = np.array([material.part.material for material in materials.parts])[sides.part]
-        is_seam = (sides.twin >= 0) & (number == number[sides.twin]) & (sides.resistance == 0)
-        outer = np.where(is_seam, SEAM, sides.outer)
-        for k, (material, scheme, u) in enumerate(zip(materials.parts, self.scheme.parts, attempt.u, strict=True)):
-            wall = partial(lambda k: attempt.walls()[k], k)
-            answers = SolvedPart(scheme, material.problem, u, wall, lambda: attempt.estimate.values)
-            answers.exact = materials.exact
-            name = material.region.name if material.region else None
-            parts.append(PartSolution(answers, report, outer[sides.sides_of(k)], material.part.material, name))
-        return MaterialSolution(
-            Mosaic(parts, materials.domain.panels, self.h, self.options.origin), report, error_estimate
-        )
+        answers = [
+            SolvedPart(
+                scheme, material.problem, u, partial(lambda k: attempt.walls()[k], k), lambda: attempt.estimate.values
+            )
+            for k, (material, scheme, u) in enumerate(zip(materials.parts, self.scheme.parts, attempt.u, strict=True))
+        ]
+        return mosaic_of(self, materials, answers, report, error_estimate)
+
+
+def mosaic_of(
+    steady: MaterialSteady, materials: Materials, answers: Sequence[SolvedPart], report: Report, estimate: float | None
+) -> Solution:
+    """The solution that has these answers in its parts."""
+    sides, parts = steady.scheme.adjacency, []
+    number = np.array([material.part.material for material in materials.parts])[sides.part]
+    is_seam = (sides.twin >= 0) & (number == number[sides.twin]) & (sides.resistance == 0)
+    outer = np.where(is_seam, SEAM, sides.outer)
+    for k, (material, own) in enumerate(zip(materials.parts, answers, strict=True)):
+        own.exact, name = materials.exact, material.region.name if material.region else None
+        parts.append(PartSolution(own, report, outer[sides.sides_of(k)], material.part.material, name))
+    return MaterialSolution(Mosaic(parts, materials.domain.panels, steady.h, steady.options.origin), report, estimate)

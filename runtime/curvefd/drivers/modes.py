@@ -6,39 +6,40 @@ import copy
 import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from typing import cast
 
 import numpy as np
+import scipy.sparse
 
 from .. import checks
 from ..checks import Estimate
 from ..checks.at_nodes import estimate_at_nodes
 from ..checks.finding import WORTH_A_WARNING
-from ..errors import DataError, ResolutionError, SolverError, rounded_down, warn
+from ..errors import DataError, ResolutionError, SolverError, rounded_down
 from ..problem.axis import girths
-from ..problem.breaks import split_at_breaks
 from ..problem.derived import derived, positive_values
 from ..problem.fields import Field
-from ..problem.options import Options, coarse_step, perimeter
-from ..problem.problem import Problem, with_data
+from ..problem.options import Options
+from ..problem.problem import Problem
 from ..results.flux import WallQuadrature
 from ..results.nested import Fitted, Nested
 from ..results.nodal import Products
+from ..results.report import Report
 from ..results.series import Modes
 from ..results.solution import Solution
 from ..results.solved import Solved
 from ..scheme.data import FLOW, Data
 from ..scheme.mass import ALL_WALLS, mass_matrix
-from ..scheme.scheme import RightSide
-from ..shapes.panels import area
+from ..scheme.scheme import RightSide, Scheme
 from ..solvers.eigen import dominant_eigenpairs
 from ..solvers.shifted import ShiftedSolver
 from ..support.progress import announce, stage
-from .pencil import Judged, Pencil, features_of, inside_only, merged, to_tolerance
+from .pencil import Judged, Pencil, merged
 from .steady import ROUGHLY, Attempt
-from .tolerance import ACCEPTED, FIRST_UNKNOWNS
+from .tolerance import ACCEPTED
 
 NODES_PER_MODE = 6  # with fewer, the highest modes have under four nodes to a wave
 FIRST_PHASE = 0.5  # radians per step in the highest mode, on the first grid
@@ -56,29 +57,7 @@ class Request:
     count: int
     weight: Field
     near: float | None
-
-
-def find_modes(
-    problem: Problem, request: Request, h: float | None, tol: float | None, options: Options, features: np.ndarray
-) -> Modes:
-    problem = with_data(problem, f=0, g=0)
-    problem.sources = ()
-    problem = split_at_breaks(problem)
-    if tol is None:
-        assert h is not None
-        eigen = Eigen(request, problem, h, options)
-        attempt = eigen.attempt()
-        found = eigen.finish(attempt, eigen.judge(attempt))
-        for text in found.report.warnings:
-            warn(text)
-        return found
-    panels = problem.domain.panels
-    # By Weyl's law with its boundary term, so many modes have a wavenumber below this.
-    length, size = perimeter(panels), area(panels)
-    wavenumber = (length + math.sqrt(length**2 + 16 * math.pi * size * request.count)) / (2 * size)
-    h = min(h or min(coarse_step(panels), math.sqrt(size / FIRST_UNKNOWNS)), FIRST_PHASE / wavenumber)
-    features = np.concatenate([features, features_of([inside_only(problem, request.weight)], h)])
-    return to_tolerance(partial(Eigen, request), problem, tol, h, options, features)
+    searched: Sequence[Problem] = ()  # for narrow features
 
 
 class Eigen(Pencil):
@@ -93,26 +72,44 @@ class Eigen(Pencil):
                 f"h = {h:.3g} gives {count} nodes, too few for {request.count} modes. Try h = {better:g}, or tol=.",
                 better,
             )
-        self.weights = positive_values(request.weight, *self.places)
-        a, c = problem.a(*self.places), problem.c(*self.places)
-        self.unit = float((a / self.weights).min()) / (self.scheme.grid.wall.size * h) ** 2  # of λ
-        self._lowest = float((c / self.weights).min())
+        samples = [_sampled(*part) for part in self.parts]
+        a, c, weights, radii, scales = map(np.concatenate, zip(*samples, strict=True))
+        volumes = weights * (h / scales) ** 2 * girths(problem.axisymmetric, radii)
+        self._masses = np.pad(volumes, (0, count - len(volumes)))  # unknowns on interfaces have none
+        self.unit = float((a / weights).min()) / (self.scheme.grid.wall.size * h) ** 2  # of λ
+        self._lowest = float((c / weights).min())
         if request.near is not None:
-            phase = h * math.sqrt((((request.near * self.weights - c) / a) / self.scheme.scales**2).max(initial=0))
+            phase = h * math.sqrt((((request.near * weights - c) / a) / scales**2).max(initial=0))
             if phase > (1.5 if options.tol is None else FIRST_PHASE):
                 better = rounded_down(h * FIRST_PHASE / phase)
                 raise ResolutionError(
                     f"h = {h:.3g} cannot follow the modes near {request.near:.6g}. Try h = {better:g}, or tol=.", better
                 )
         with stage(self._times, "mass matrix"):
-            self.mass = mass_matrix(self.scheme, request.weight, ALL_WALLS)[:, :count]
+            self.mass = self._mass()
+
+    @cached_property
+    def parts(self) -> list[tuple[Scheme, Field]]:
+        """The scheme and the weight of each material."""
+        return [(self.scheme, self.request.weight)]
+
+    def _mass(self) -> scipy.sparse.csr_matrix:
+        return mass_matrix(self.scheme, self.request.weight, ALL_WALLS)[:, : len(self.scheme)]
+
+    @cached_property
+    def _walls(self) -> list[WallQuadrature]:
+        return [WallQuadrature(part.right_side.problem, part.grids) for part, _ in self.parts]
+
+    @property
+    def _has_flow(self) -> bool:
+        return any(part.right_side.problem.b for part, _ in self.parts)
 
     @cached_property
     def _below(self) -> tuple[float, ShiftedSolver]:
         """A shift below all eigenvalues, and its solver."""
-        levels = self.scheme.levels
+        levels = [level for part, _ in self.parts for level in part.levels]
         shift = self._lowest - self.unit * any(level.conditions.has_flux for level in levels)
-        method = "direct" if self.problem.b else None
+        method = "direct" if self._has_flow else None
         for lowering in range(1, MOST_LOWERINGS + 1):
             solver = self.shifted(-shift * self.mass if shift else None, method)
             if all(level.conditions.level.min(initial=0) >= 0 for level in levels):
@@ -135,14 +132,19 @@ class Eigen(Pencil):
     def attempt(
         self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
     ) -> Attempt:
-        self._jumps = self.jumps([self.request.weight, self.problem.c, self.problem.a])
+        self._jumps = [
+            text
+            for part, weight in self.parts
+            for text in self.jumps(
+                [weight, part.right_side.problem.c, part.right_side.problem.a], part, "Give each side a Region."
+            )
+        ]
         with stage(self._times, "eigenvalues"):
             values, self.vectors, duals, solver = self._eigenpairs(accuracy)
         self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)
         self._require_real(values, sizes)
         if self.floating:  # a constant is a mode of each such region
             self.eigenvalues[abs(values) < 1e-7 * self.unit] = 0
-        self.wall = WallQuadrature(self.problem, self.scheme.grids)
         with stage(self._times, "checks"):
             self._sides = [self._right_side(value) for value in self.eigenvalues]
             estimates = [self._at_nodes(k) for k in range(len(values))]
@@ -158,7 +160,7 @@ class Eigen(Pencil):
             estimate = merged(estimates, self.errors, self.respond)
         images = self.stiffness @ self.vectors - self.mass @ self.vectors * self.eigenvalues
         report = self.report(f"Arnoldi, {solver.method}", solver.solves, float(abs(images).max()))
-        return Judged(self, self._sides[0], self._fitted(0), None, report, estimate)
+        return Judged(self, self._sides[0], cast(Fitted, None), None, report, estimate)
 
     def _eigenpairs(self, accuracy: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, ShiftedSolver]:
         """Ascending eigenvalues, their vectors with a peak of 1, the vectors' dual basis, and the solver."""
@@ -171,11 +173,11 @@ class Eigen(Pencil):
         inverses, vectors = dominant_eigenpairs(lambda v: solver.solve(self.mass @ v, accuracy), size, count, accuracy)
         values = shift + 1 / inverses
         vectors /= vectors[abs(vectors).argmax(axis=0), np.arange(len(values))]
-        if self.problem.b:
+        if self._has_flow:
             transposed = self.mass.T.tocsr()
             duals = dominant_eigenpairs(lambda v: transposed @ solver.solve_transposed(v), size, count + 1, accuracy)[1]
         else:
-            duals = vectors * (self.areas * self.weights * girths(self.problem.axisymmetric, self.places[0]))[:, None]
+            duals = vectors * self._masses[:, None]
         duals = duals @ np.linalg.pinv(vectors.T @ duals, 1e-13)
         kept = np.argsort(abs(values.real - (shift if near is None else near)), kind="stable")[: self.request.count]
         kept = kept[np.argsort(values.real[kept], kind="stable")]
@@ -183,7 +185,7 @@ class Eigen(Pencil):
 
     def _require_real(self, values: np.ndarray, sizes: np.ndarray) -> None:
         is_complex = abs(values.imag) > COMPLEX * sizes
-        if not (self.problem.b and is_complex.any()):
+        if not (self._has_flow and is_complex.any()):
             return
         peclet = np.hypot(*(self.scheme.field(row) for row in range(FLOW.start, FLOW.stop))).max()
         if peclet < 1 or self.options.tol is None:
@@ -196,12 +198,7 @@ class Eigen(Pencil):
 
     def _right_side(self, eigenvalue: float) -> RightSide:
         """What the patches of a mode are fitted to."""
-        given, problem = self.scheme.right_side, copy.copy(self.problem)
-        problem.c = derived("c − λ × weight", lambda c, w: c - eigenvalue * w, problem.c, self.request.weight)
-        pairs = zip(given.levels, self.scheme.grids, strict=True)
-        return dataclasses.replace(
-            given, problem=problem, levels=[old._replace(data=Data(problem, grid)) for old, grid in pairs]
-        )
+        return with_reaction(self.scheme, self.request.weight, eigenvalue)
 
     def _fitted(self, k: int) -> Fitted:
         return Fitted(self.scheme, self._sides[k], self.vectors[:, k].copy())
@@ -211,11 +208,11 @@ class Eigen(Pencil):
         return estimate_at_nodes(self.scheme, self._fitted(k), self.respond)
 
     def _everywhere(self, k: int, at_nodes: Estimate) -> Estimate:
-        whole = checks.estimate_error(self.scheme, self._fitted(k), self.wall, lambda _: at_nodes.nodal)
+        whole = checks.estimate_error(self.scheme, self._fitted(k), self._walls[0], lambda _: at_nodes.nodal)
         return dataclasses.replace(whole, truncation=at_nodes.truncation)
 
     def judge(self, attempt: Attempt) -> list[str]:
-        warnings = self.doubts([self.problem, inside_only(self.problem, self.request.weight)])
+        warnings = self.doubts(self.request.searched)
         warnings += self._jumps
         if not self.errors.max() <= WORTH_A_WARNING:
             k = int(np.argmax(~(self.errors <= WORTH_A_WARNING)))
@@ -228,18 +225,25 @@ class Eigen(Pencil):
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Modes:  # type: ignore[override]
         report = dataclasses.replace(attempt.report, warnings=warnings)
         gaps = np.diff(self.eigenvalues) / np.maximum(abs(self.eigenvalues[1:]), self.unit)
-        close = 1e-9 + 10 * self.errors.max() if self.problem.b else max(CLUSTER, 10 * self.errors.max())
+        close = 1e-9 + 10 * self.errors.max() if self._has_flow else max(CLUSTER, 10 * self.errors.max())
         clusters = np.split(np.arange(len(self.eigenvalues)), np.flatnonzero(gaps > min(close, 10 * CLUSTER)) + 1)
         with stage(self._times, "normalising"):
             turned = self._orthonormal(clusters)
         items = []
         for cluster in clusters:
             error = cache(partial(self._function_error, cluster))
-            for k in cluster:
-                u = Fitted(self.scheme, self._sides[k], turned[k])
-                items.append(Solution(Solved(self.scheme, self._sides[k].problem, u, lambda: self.wall, error), report))
+            items += [self._solution(k, turned[k], error, report) for k in cluster]
         self.release()
         return Modes(items, self.eigenvalues, np.maximum(self.errors, np.finfo(float).eps), report)
+
+    def _solution(self, k: int, values: np.ndarray, error: Callable[[], float], report: Report) -> Solution:
+        side, wall = self._sides[k], self._walls[0]
+        return Solution(
+            Solved(self.scheme, side.problem, Fitted(self.scheme, side, values), lambda: wall, error), report
+        )
+
+    def _products(self) -> Callable[[np.ndarray], Callable[[int, int], float]]:
+        return Products(self.scheme, self.request.weight).of
 
     def _function_error(self, cluster: np.ndarray) -> float:
         """Of the modes themselves. What their error has along another mode grows as the eigenvalues draw together."""
@@ -253,11 +257,11 @@ class Eigen(Pencil):
 
     def _orthonormal(self, clusters: list[np.ndarray]) -> np.ndarray:
         """The vectors as rows, turned as little as will make each cluster orthonormal."""
-        products, turned = Products(self.scheme, self.request.weight), self.vectors.T.copy()
+        products, turned = self._products(), self.vectors.T.copy()
         batches = itertools.groupby(clusters, lambda cluster: cluster[0] // AT_ONCE)
         for batch in (list(batch) for _, batch in batches):
             first = batch[0][0]
-            integral = products.of(turned[first : batch[-1][-1] + 1].copy())
+            integral = products(turned[first : batch[-1][-1] + 1].copy())
             for cluster in batch:
                 gram = np.zeros((len(cluster), len(cluster)))
                 for i, j in zip(*np.tril_indices(len(cluster)), strict=True):
@@ -265,3 +269,24 @@ class Eigen(Pencil):
                 sizes, axes = np.linalg.eigh(gram)
                 turned[cluster] = (axes / np.sqrt(sizes)) @ axes.T @ turned[cluster]
         return turned * np.sign(turned[np.arange(len(turned)), abs(turned).argmax(axis=1)])[:, None]
+
+
+def with_reaction(scheme: Scheme, weight: Field, eigenvalue: float) -> RightSide:
+    """The scheme's right side, with data for the equation that has c − λ weight."""
+    given, problem = scheme.right_side, copy.copy(scheme.right_side.problem)
+    problem.c = derived("c − λ × weight", lambda c, w: c - eigenvalue * w, problem.c, weight)
+    levels = [old._replace(data=Data(problem, grid)) for old, grid in zip(given.levels, scheme.grids, strict=True)]
+    return dataclasses.replace(given, problem=problem, levels=levels)
+
+
+def _sampled(scheme: Scheme, weight: Field) -> tuple[np.ndarray, ...]:
+    """a, c, the weight, the distance from the y axis and the scale of each node."""
+    problem, wall = scheme.right_side.problem, scheme.grid.wall
+    at = wall.physical(scheme.points)
+    return (
+        problem.a(*at),
+        problem.c(*at),
+        positive_values(weight, *at),
+        wall.in_space(scheme.points)[:, 0],
+        scheme.scales,
+    )

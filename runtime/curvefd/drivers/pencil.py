@@ -16,14 +16,19 @@ from ..checks.estimate import Response
 from ..checks.finding import WORTH_A_WARNING
 from ..checks.jumps_inside import jump_of
 from ..errors import DataError, ResolutionError, place
+from ..problem.conditions import Floating
 from ..problem.features import narrow_features
 from ..problem.fields import Field
 from ..problem.options import Options, coarse_step
 from ..problem.problem import Problem, is_composite
+from ..results.nested import Nested
 from ..results.report import Report
+from ..scheme.scheme import Scheme
 from ..solvers.shifted import ShiftedSolver
 from .steady import Attempt, Steady
 from .tolerance import solve_to_tolerance
+
+SPREAD = "Spread the jump over a thin layer, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does for r < 0.3."
 
 
 class Pencil(Steady):
@@ -61,7 +66,7 @@ class Pencil(Steady):
             residual=residual,
             m_matrix=False,  # a mass matrix has entries of both signs
             times=self._times,
-            levels=len(scheme.grids),
+            levels=scheme.depth,
         )
 
     def doubts(self, searched: Sequence[Problem]) -> list[str]:
@@ -76,14 +81,11 @@ class Pencil(Steady):
                 return [*warnings, f"{text}, which h = {self.h:.3g} does not resolve. Use tol= in place of h."]
         return warnings
 
-    def jumps(self, fields: Sequence[Field]) -> list[str]:
+    def jumps(self, fields: Sequence[Field], scheme: Scheme | None = None, advice: str = SPREAD) -> list[str]:
         """Of fields whose jumps no estimate sees in full. With a tolerance, the first is an error."""
         for field in fields:
-            if (point := jump_of(field, self.scheme)) is not None:
-                text = (
-                    f"{field.name} jumps at {place(point)}, and the nodes tell where only to within h. Spread the jump "
-                    "over a thin layer, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does for r < 0.3."
-                )
+            if (point := jump_of(field, scheme or self.scheme)) is not None:
+                text = f"{field.name} jumps at {place(point)}, and the nodes tell where only to within h. {advice}"
                 if self.options.tol is not None:
                     raise ResolutionError(f"tol = {self.options.tol:g} cannot be reached: {text}")
                 return [text]
@@ -103,6 +105,9 @@ class Judged(Attempt):
     """An attempt whose estimate is made by its driver."""
 
     found: Estimate
+
+    def as_start(self) -> Sequence[Nested]:
+        return []
 
     @cached_property
     def estimate(self) -> Estimate:
@@ -136,10 +141,12 @@ def features_of(problems: Sequence[Problem], h: float | None) -> np.ndarray:
     return np.unique(np.concatenate([narrow_features(problem, h).table() for problem in problems]), axis=0)
 
 
-def require_supported(problem: Problem, options: Options, what: str) -> None:
-    if is_composite(problem):
+def require_supported(problem: Problem, options: Options, what: str, takes_materials: bool = False) -> None:
+    if any(isinstance(condition, Floating) for row in problem.conditions for condition in row):
+        raise DataError(f"Floating boundaries work only in steady linear problems, not with {what}.")
+    if is_composite(problem) and not takes_materials:
         raise DataError(
-            f"Regions, a Tensor, Floating boundaries and walls of no thickness work only in steady linear problems, "
+            f"Regions, a Tensor and walls of no thickness work only in steady linear problems and in modes(), "
             f"not with {what}. Blend the materials with tanh over a thin layer, and give such a wall a thickness."
         )
     if options.solver == "petsc":

@@ -111,7 +111,13 @@ def with_source(
 def _key(problem: Problem, region: Region | None) -> Hashable:
     """Equal for regions that are one material. An f of its own stays so, since `System.solve` may change the other."""
     a, b, c, f = _fields(problem, region)
-    return a.key, b and (b[0].key, b[1].key), c.key, region and region.f and f.key, region and region.name
+    return (
+        a.key,
+        b and (b[0].key, b[1].key),
+        c.key,
+        region and region.f and f.key,
+        region and (region.name, region.weight and region.weight.key),
+    )
 
 
 def _fields(problem: Problem, region: Region | None) -> tuple[Field, tuple[Field, Field] | None, Field, Field]:
@@ -177,6 +183,11 @@ def _isotropic(physical: Problem, frame: np.ndarray) -> Problem:
     problem.conditions = [[changed[condition] for condition in row] for row in physical.conditions]
     problem.sources = tuple(PointSource(tuple(inverse @ source.point), source.strength) for source in physical.sources)
     return problem
+
+
+def in_frame(material: Material, field: Field) -> Field:
+    """A field of x and y, as the material's lattices see it."""
+    return field if material.frame is None else _stretched(material.frame, [(1, field)])
 
 
 def _stretched(frame: np.ndarray, terms: list[tuple[float, Field]], per_length: bool = False) -> Field:

@@ -67,6 +67,7 @@ class Region:
         c: the reaction coefficient.
         resistance: the contact resistance of its edge. Across that, u falls by this times the flux per unit length.
         name: by which `Solution.integral`, `max` and `min` find it. Several regions may share one.
+        weight: its own weight in `modes`.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Region:
         c: FieldLike | None = None,
         resistance: float | str = 0,
         name: str | None = None,
+        weight: FieldLike | None = None,
     ) -> None:
         self.shape, self.name = as_shape(shape, "A Region's shape"), None if name is None else checked_name(name)
         if self.shape._slits:
@@ -88,12 +90,14 @@ class Region:
         self.f = None if f is None else as_field(f, f"f of {owner}")
         self.c = None if c is None else as_field(c, f"c of {owner}")
         self.b = None if b is None else as_velocity(b) or (as_field(0, "b"),) * 2
+        self.weight = None if weight is None else as_field(weight, f"the weight of {owner}")
         self.resistance = finite(resistance, f"The resistance of {owner}")
         if self.resistance < 0:
             raise DataError(f"The resistance of {owner} must not be negative, but is {self.resistance:.6g}.")
 
     def __repr__(self) -> str:
         given = {"a": self.a, "f": self.f, "b": self.b, "c": self.c, "resistance": self.resistance, "name": self.name}
+        given["weight"] = self.weight
         return (
             f"Region({', '.join([repr(self.shape), *(f'{key}={value!r}' for key, value in given.items() if value)])})"
         )

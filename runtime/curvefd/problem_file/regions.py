@@ -9,7 +9,7 @@ from .entry import Entry
 from .fields import read_field
 from .shapes import read_shape
 
-TERMS = ("a", "b", "c", "f")
+TERMS = ("a", "b", "c", "f", "weight")
 REGION = (*TERMS, "resistance")
 
 

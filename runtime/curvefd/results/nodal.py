@@ -82,18 +82,20 @@ def _all_of(polynomials: np.ndarray) -> Callable[[np.ndarray], Patches]:
 
 
 class Products:
-    """∫ weight u v, for functions that meet the wall's conditions with zero data."""
+    """∫ weight u v, for functions that meet the wall's conditions with zero data, unless those are given."""
 
     def __init__(self, scheme: Scheme, weight: Field) -> None:
         if scheme.right_side.problem.axisymmetric:
-            weight = derived("weight", lambda w, x: w * 2 * np.pi * x, weight, as_field("x", "x"))
+            girth = 2 * np.pi * (1 if scheme.grid.wall.frame is None else scheme.grid.wall.frame[0, 0])
+            weight = derived("weight", lambda w, x: w * girth * x, weight, as_field("x", "x"))
         self._functions, self._constant = NodalFunctions(scheme), weight.constant
         self._weight = None if self._constant else self._functions.sampled(weight)
 
     def of(self, values: np.ndarray) -> Callable[[int, int], float]:
-        """Gives the integral for any two rows of values."""
+        """Gives the integral for any two rows of values, which may go on with data for the wall."""
         functions, scheme = self._functions, self._functions.scheme
-        fitted = functions.fitted(np.pad(values, [(0, 0), (0, wall_starts(scheme)[-1] - len(scheme))]), ALL_WALLS)
+        fitted = functions.fitted(np.pad(values, [(0, 0), (0, wall_starts(scheme)[-1] - values.shape[1])]), ALL_WALLS)
+        values = values[:, : len(scheme)]
 
         def integral(i: int, j: int) -> float:
             product, polynomials = values[i] * values[j], [_product(level[i], level[j]) for level in fitted]

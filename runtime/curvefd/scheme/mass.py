@@ -21,6 +21,7 @@ WIDTH = kernels.constant("MASS_WIDTH")
 NO_WALL, VALUE_WALLS, ALL_WALLS = (kernels.constant(name) for name in ("NO_WALL", "VALUE_WALLS", "ALL_WALLS"))
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
+Rows = tuple[int, np.ndarray, np.ndarray, np.ndarray | None]  # a level's number, some rows, their centres and moments
 Block = tuple[int, np.ndarray, np.ndarray, np.ndarray]  # a level's number, some rows, and their targets and weights
 
 
@@ -46,33 +47,44 @@ def on_fields(scheme: Scheme, count: int, blocks: Iterable[Block]) -> scipy.spar
 
 def mass_matrix(scheme: Scheme, weight: Field, walls: int) -> scipy.sparse.csr_matrix:
     """From a field v to the right side for f = weight × v. `walls` says where its wall data are known."""
-    return on_fields(scheme, len(scheme), _mass_rows(scheme, weight, walls))
+    return on_fields(scheme, len(scheme), _mass_rows(scheme, weight, walls, _own_rows(scheme)))
 
 
-def _mass_rows(scheme: Scheme, weight: Field, walls: int) -> Iterable[Block]:
-    weighted = with_data(scheme.right_side.problem, f=weight)
+def formula_mass(scheme: Scheme, weight: Field, count: int, formulas: Iterable[Rows]) -> scipy.sparse.csr_matrix:
+    """The same for `count` other rows, each a sum of formulas like those of collocation rows."""
+    return on_fields(scheme, count, _mass_rows(scheme, weight, VALUE_WALLS, formulas))
+
+
+def _own_rows(scheme: Scheme) -> Iterable[Rows]:
     for number, level in enumerate(scheme.levels):
-        grid, data, closure = level.grid, level.sampled.data.with_source(weighted), level.collocation
+        grid, closure = level.grid, level.collocation
         for nodes, moments in ((np.flatnonzero(level.has_interior_row()), None), (closure.nodes, closure._moments)):
-            for start in range(0, len(nodes), CHUNK):
-                part = slice(start, start + CHUNK)
-                count = len(nodes[part])
-                targets, weights = np.empty((count, WIDTH), np.int64), np.empty((count, WIDTH))
-                if not kernels.call(
-                    "mass_rows",
-                    data=data.struct,
-                    conditions=level.conditions.struct,
-                    walls=walls,
-                    order=scheme.options.order,
-                    diamond=_diamond(),
-                    n=count,
-                    points=grid.points(nodes[part]),
-                    moments=None if moments is None else moments[part],
-                    targets=targets,
-                    weights=weights,
-                ):
-                    raise MemoryError
-                yield number, grid.unknowns(nodes[part]), targets, weights
+            yield number, grid.unknowns(nodes), grid.points(nodes), moments
+
+
+def _mass_rows(scheme: Scheme, weight: Field, walls: int, given: Iterable[Rows]) -> Iterable[Block]:
+    weighted = with_data(scheme.right_side.problem, f=weight)
+    data = cache(lambda number: scheme.levels[number].sampled.data.with_source(weighted))
+    for number, rows, centres, moments in given:
+        for start in range(0, len(rows), CHUNK):
+            part = slice(start, start + CHUNK)
+            count = len(rows[part])
+            targets, weights = np.empty((count, WIDTH), np.int64), np.empty((count, WIDTH))
+            if not kernels.call(
+                "mass_rows",
+                data=data(number).struct,
+                conditions=scheme.levels[number].conditions.struct,
+                walls=walls,
+                order=scheme.options.order,
+                diamond=_diamond(),
+                n=count,
+                points=centres[part],
+                moments=None if moments is None else moments[part],
+                targets=targets,
+                weights=weights,
+            ):
+                raise MemoryError
+            yield number, rows[part], targets, weights
 
 
 @cache
