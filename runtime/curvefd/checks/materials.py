@@ -15,7 +15,7 @@ from ..scheme.sources import FOR_CHECKS
 from .coefficients import of_smoothness
 from .estimate import PROBE, Estimate, Response, _terms, _truncation, estimate_from, survey
 from .finding import Finding
-from .singularities import SUSPECT
+from .singularities import SUSPECT, nodes_around
 
 TRIED = 6  # one in so many of the rows along a wall has its patch tried
 
@@ -91,10 +91,16 @@ def _whole_amplitudes(fits: Sequence[Fitted]) -> tuple[np.ndarray, np.ndarray]:
 
 def doubts_of_parts(scheme: CompositeScheme, fits: Sequence[Fitted], spread: float) -> tuple[list[Finding], bool]:
     """What the data give reason to doubt on a uniform grid, and whether anything else is worth an estimate."""
-    findings, is_suspect = [], bool(scheme.junctions.is_joint.any() or scheme.fallbacks())
+    findings, is_suspect = (
+        [],
+        bool((scheme.junctions.is_junction & scheme.junctions.is_joint).any() or scheme.fallbacks()),
+    )
     for part, u in zip(scheme.parts, fits, strict=True):
         rows = part.levels[0].collocation
         findings += [found for found in of_smoothness(u.fitters[0].data, spread) if not found.is_certain]
-        is_suspect = is_suspect or bool(len(u.joints.logarithms[0]) or not len(rows.nodes) or not rows.is_open.all())
-        is_suspect = is_suspect or u.fitters[0](part.grid.points(rows.nodes[::TRIED])).misfit.max() > SUSPECT * spread
+        is_suspect = is_suspect or bool(len(u.joints.logarithms[0]) or u.joints.jumps.any() or not len(rows.nodes))
+        if not is_suspect:
+            by_corners = nodes_around(part.grid, u.joints.ends["position"][u.joints.is_joint, 1])[0]
+            tried = np.concatenate([rows.nodes[::TRIED], rows.nodes[rows.is_open == 0], by_corners])
+            is_suspect = u.fitters[0](part.grid.points(tried)).misfit.max() > SUSPECT * spread
     return findings, is_suspect

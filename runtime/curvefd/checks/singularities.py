@@ -51,7 +51,7 @@ def of_wall(scheme: Scheme, u: Fitted, spread: float, error: Callable[[], float]
 
     def poor(places: np.ndarray) -> np.ndarray:
         """The numbers of the places that have a poor patch nearby, worst first."""
-        nodes, owner = _nodes_around(grid, places)
+        nodes, owner = nodes_around(grid, places)
         distinct, which = np.unique(nodes, return_inverse=True)
         worst = np.zeros(len(places))
         np.maximum.at(worst, owner, fitter(grid.points(distinct)).misfit[which])
@@ -111,7 +111,7 @@ def _rough_data(wall: Wall, given: np.ndarray) -> np.ndarray:
     return found[same_side] + 3
 
 
-def _nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def nodes_around(grid: Grid, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The nearest nodes within 3 steps of each owned point, and the point that each belongs to."""
     if not len(points):
         return np.empty(0, int), np.empty(0, int)

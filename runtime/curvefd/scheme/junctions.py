@@ -31,6 +31,7 @@ class Junctions:
         self._is_interface = sides.twin >= 0
         self.opening = np.concatenate([joints.openings() for joints in plain])
         self.is_joint = joined("is_joint")[sides.preceding]
+        self.is_junction = self._is_interface | self._is_interface[sides.preceding]
         starts = [wall.physical(joints.ends["position"][:, 0]) for wall, joints in zip(walls, plain, strict=True)]
         self.a = np.concatenate([positive_a(m.problem.a, *at) for m, at in zip(materials, starts, strict=True)])
         self._stretch = np.concatenate([material.stretch for material in materials])
@@ -97,8 +98,7 @@ class Junctions:
             np.take_along_axis(chains, np.minimum(np.arange(chains.shape[1]), is_sector.sum(axis=1)[:, None] - 1), 1)
         ]
         powers, angles = np.full((len(chains), exponents.TERMS), np.inf), np.zeros((*chains.T.shape, exponents.TERMS))
-        is_junction = self._is_interface | self._is_interface[sides.preceding]
-        is_needed = (is_junction & self.is_joint)[chains[:, 0]]
+        is_needed = (self.is_junction & self.is_joint)[chains[:, 0]]
         if len(k := np.flatnonzero(is_needed & ~is_closed)):
             first, last = sides.outer_sides(chains[k]).T
             powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first, 0], is_soft[last, 1])
@@ -115,5 +115,5 @@ class Junctions:
         shares = exponents.shares(openings, a, stretches, powers.clip(max=exponents.HIGHEST), angles)[place, chain]
         wholes = exponents.TERMS * chains[chain, :1] + np.arange(exponents.TERMS)
         return JunctionTerms(
-            is_junction, powers[chain], -angles[place, chain], shares, wholes, soft[chain], is_plain[chain]
+            self.is_junction, powers[chain], -angles[place, chain], shares, wholes, soft[chain], is_plain[chain]
         )
