@@ -17,6 +17,8 @@ export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_si
 large="thread or thousand or every_kind or does_not_grow or twenty or step_that_works or example_2 or sixth_order"
 large+=" or insulating_layer_is or that_plate or narrow_source or seepage or two_foils or in_proportion"
 large+=" or random_circles_agree or random_chains or random_domains_and or (taylor_closure and test_convergence)"
+large+=" or conductors_with_corners or floating_foil or random_composite or a_singular_corner or left_half_plane"
+large+=" or (test_refinement and not 0.0001-)"
 "$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "not ($large)" "${@:2}" \
-    --ignore=tests/runtime/{cli,plots,problem_file,drivers/test_tolerance.py,drivers/test_validation_cases.py} \
+    --ignore=tests/runtime/{cli,plots,materials/test_outputs.py,problem_file,drivers/test_tolerance.py,drivers/test_validation_cases.py} \
     tests/runtime tests/codegen/test_kernels.py
