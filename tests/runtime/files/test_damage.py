@@ -18,6 +18,8 @@ from curvefd.shapes.panels import bounds
 
 seeded = settings(max_examples=80, derandomize=True, deadline=None, database=None)
 
+OF_NONLINEAR_BODY = ("axisymmetric", "map_breaks", "map_coefficients")
+
 
 @pytest.fixture(autouse=True)
 def small_grids_only(monkeypatch):
@@ -171,7 +173,16 @@ def test_any_numbers_give_an_error_or_a_solution_that_works(good, arrays, data):
         assert np.isfinite([u.integral(), u.flux(1)]).all()
 
 
-@pytest.mark.parametrize("name", sorted(SINCE_VERSION_2.keys() - {"a"}))
+@pytest.mark.parametrize("name", OF_NONLINEAR_BODY)
+def test_an_entry_of_a_nonlinear_body_of_another_type_or_length(good, name):
+    cf.solve(cf.Problem(cf.Circle((2, 0), 1), a="1 + u", f=1, axisymmetric=True), 0.2).save(good.with_name("body.npz"))
+    arrays = dict(np.load(good.with_name("body.npz")))
+    for array in (arrays[name].astype("f4"), arrays[name][None], np.append(arrays[name], arrays[name])):
+        with pytest.raises(cf.DataError, match=r"bad\.npz.*damaged"):
+            load_arrays(good, arrays | {name: array})
+
+
+@pytest.mark.parametrize("name", sorted(SINCE_VERSION_2.keys() - {"a", *OF_NONLINEAR_BODY}))
 def test_a_refined_entry_missing_or_of_another_type_or_length(good, refined, name):
     array = refined[name]
     changes = [{name: array.astype("f4")}, {name: array[None]}]
