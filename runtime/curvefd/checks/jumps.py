@@ -1,56 +1,131 @@
-"""Whether a jumps. Across a jump every grid converges to a wrong answer, so no tolerance can be met."""
+"""Jumps in a field between two nodes, which the nodes cannot place and the estimate of the error does not see."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import ResolutionError, place
-from ..scheme.data import LOG_A, positive_a
+from ..grid.grid import Grid
+from ..problem.fields import Field
+from ..scheme.data import FLOW, LOG_A, REACTION, SOURCE, positive_a
+from ..scheme.level import Level
 from ..scheme.scheme import Scheme
 
-STANDS_OUT = 1.5  # a step of ln a between two nodes, over the mean of the steps on either side
-TRIED = 8  # steps on each level
+STANDS_OUT = 1.5  # times the mean of the steps beside it
+TRIED = 32  # steps between nodes that stand out the most
 HALVINGS = 40
+STAYS = 0.1  # the share of a step that is left after them, if it is a jump
+NOTICEABLE = 1e-4  # of the range; an earlier solution has smaller steps between its patches
+MISPLACED = 0.3  # steps by which the nodes misplace a jump: a quarter on average, and a half at most
+SOURCE_PER_DIAGONAL = 0.3  # in an interior row
+TO_REGION = "Give each material as a Region: Problem(…, regions=[Region(shape, {}=…)])."
+
+Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class Jumps(NamedTuple):
+    """Of f, b and c."""
+
+    text: str  # on one of them, or empty if there is none
+    sources: np.ndarray  # what each row may have wrong by them, over its diagonal
 
 
 def require_continuous(scheme: Scheme, tol: float) -> None:
-    """Follows the steps of a that stand out, halving each, to see whether one stays."""
-    problem, comm = scheme.right_side.problem, scheme.grid.comm
-    if problem.a.constant is not None:
+    a = scheme.right_side.problem.a
+    if a.constant is not None:
         return
-    segments = []
-    for level in scheme.levels:
-        grid, log_a = level.grid, level.sampled.data.samples[LOG_A]
-        nodes = np.flatnonzero(level.has_row & (grid.depth > 1))
-        for step in np.eye(2, dtype=int):
-            line = grid.find(grid.nodes[nodes] + step * np.arange(-1, 3)[:, None, None])
-            before, middle, after = np.diff(log_a[line], axis=0)
-            excess = (abs(middle) - STANDS_OUT * (abs(before) + abs(after)) / 2) * (line >= 0).all(axis=0)
-            found = np.flatnonzero(excess > tol)
-            found = found[np.argsort(-excess[found])[:TRIED]]
-            segments.append(np.stack([grid.physical_points(line[k, found]) for k in (1, 2)]))
-    low, high = np.concatenate(segments, axis=1)
-
-    def log_a_at(points: np.ndarray) -> np.ndarray:
-        return np.log(positive_a(problem.a, points[:, 0].copy(), points[:, 1].copy()))
-
-    left, right = log_a_at(low), log_a_at(high)
-    first = abs(left - right)
-    for _ in range(HALVINGS if len(low) else 0):
-        middle = (low + high) / 2
-        value = log_a_at(middle)
-        is_left = abs(value - left) > abs(value - right)
-        high[is_left], right[is_left], low[~is_left], left[~is_left] = (
-            middle[is_left],
-            value[is_left],
-            middle[~is_left],
-            value[~is_left],
-        )
-    jumps = np.append(abs(left - right) * (abs(left - right) > 0.1 * first), 0)
-    jump, at = comm.best(jumps.max(), low[jumps.argmax() :][:1])
+    steps = [_odd_steps(level, level.sampled.data.samples[LOG_A], tol) for level in scheme.levels]
+    jump, at = _largest(scheme, steps, lambda x, y: np.log(positive_a(a, x, y)))
     if jump > tol:
         raise ResolutionError(
             f"tol = {tol:g} cannot be reached: a is not smooth, but jumps by a factor of {np.exp(jump):.4g} at "
-            f"{place(at[0])}, and no grid gives the right flux across a jump. "
-            "Give each material as a Region: Problem(…, regions=[Region(shape, a=…)])."
+            f"{place(at)}, and no grid gives the right flux across a jump. {TO_REGION.format('a')}"
         )
+
+
+def of_sources(scheme: Scheme, values: np.ndarray) -> Jumps:
+    """`values` are those of the unknowns."""
+    problem, text = scheme.right_side.problem, ""
+    sources = [np.zeros(len(grid)) for grid in scheme.grids]
+    flows = zip(range(FLOW.start, FLOW.stop), "bb", problem.b or (), strict=False)
+    for row, name, field in [(SOURCE, "f", problem.f), (REACTION, "c", problem.c), *flows]:
+        if field.constant is not None:
+            continue
+        steps = [_odd_steps(level, level.sampled.data.samples[row]) for level in scheme.levels]
+        jump, at = _largest(scheme, steps, field)
+        if not jump:
+            continue
+        text = (
+            text
+            or f"{name} jumps at {place(at)}, which a grid places only to within its step. {TO_REGION.format(name)}"
+        )
+        for grid, (ends, sizes), own in zip(scheme.grids, steps, sources, strict=True):
+            u = values[grid.unknowns(ends)]
+            factor = 1 if row == SOURCE else abs(u).max(axis=0) if row == REACTION else _slopes(grid, ends[0], values)
+            np.add.at(own, ends[0], MISPLACED * SOURCE_PER_DIAGONAL * sizes * factor)
+    return Jumps(text, scheme.by_row(sources))
+
+
+def jump_of(field: Field, scheme: Scheme) -> np.ndarray | None:
+    """A point at which a field that the scheme has not sampled jumps, if one is found."""
+    if field.constant is not None:
+        return None
+    samples = [field(*grid.physical_points(np.arange(len(grid))).T.copy()) for grid in scheme.grids]
+    jump, at = _largest(scheme, list(map(_odd_steps, scheme.levels, samples)), field)
+    # The nodes may miss a narrow peak, whose flank would then seem steep.
+    return at if jump > NOTICEABLE * np.ptp(np.concatenate(samples)) else None
+
+
+def _odd_steps(level: Level, samples: np.ndarray, least: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """(2, n) neighbouring nodes, of which the first has a row, between which the samples change far more than beside
+    them; and by how much."""
+    grid, ends, sizes = level.grid, [], []
+    least = max(least, 1e-12 * abs(samples).max(initial=0))
+    nodes = np.flatnonzero(level.has_row & (grid.depth > 0))
+    for step in (*np.eye(2, dtype=int), *-np.eye(2, dtype=int)):
+        line = grid.find(grid.nodes[nodes] + step * np.arange(-1, 3)[:, None, None])
+        before, middle, after = abs(np.diff(samples[line], axis=0))
+        beside = np.where(line[3] >= 0, before + after, 2 * before) / 2
+        is_odd = (middle - STANDS_OUT * beside > least) & (line[:3] >= 0).all(axis=0)
+        # A step between two such nodes is met from both ends.
+        is_odd &= (step.sum() > 0) | ~(level.has_row & (grid.depth > 0))[line[2]]
+        ends.append(line[1:3, is_odd])
+        sizes.append(middle[is_odd])
+    return np.concatenate(ends, axis=1), np.concatenate(sizes)
+
+
+def _largest(
+    scheme: Scheme, steps: list[tuple[np.ndarray, np.ndarray]], function: Function
+) -> tuple[float, np.ndarray]:
+    """The largest jump that is left of the largest steps after halving each many times, and its place."""
+    tried = [ends[:, np.argsort(-sizes)[:TRIED]] for ends, sizes in steps]
+    low, high = (
+        np.concatenate([grid.physical_points(ends[k]) for grid, ends in zip(scheme.grids, tried, strict=True)])
+        for k in (0, 1)
+    )
+
+    def at(points: np.ndarray) -> np.ndarray:
+        return function(points[:, 0].copy(), points[:, 1].copy()) if len(points) else np.empty(0)
+
+    left, right = at(low), at(high)
+    least = STAYS * abs(left - right)
+    for _ in range(HALVINGS):
+        value = at(middle := (low + high) / 2)
+        is_left = abs(value - left) > abs(value - right)
+        high[is_left], right[is_left] = middle[is_left], value[is_left]
+        low[~is_left], left[~is_left] = middle[~is_left], value[~is_left]
+        stays = abs(left - right) > least
+        low, high, left, right, least = (array[stays] for array in (low, high, left, right, least))
+        if not len(low):
+            break
+    jumps = np.append(abs(left - right), 0)
+    return scheme.grid.comm.best(jumps.max(), np.vstack([low, np.zeros(2)])[jumps.argmax()])
+
+
+def _slopes(grid: Grid, nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The largest change of u from some nodes to a neighbour."""
+    around = grid.find(grid.nodes[nodes] + np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])[:, None])
+    return abs(values[grid.unknowns(np.where(around < 0, nodes, around))] - values[grid.unknowns(nodes)]).max(axis=0)

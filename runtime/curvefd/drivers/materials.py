@@ -12,6 +12,7 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate, Finding
 from ..checks.finding import WORTH_A_WARNING
+from ..checks.jumps import Jumps, of_sources
 from ..checks.materials import doubts_of_parts, estimate_materials
 from ..grid.grid import Grid
 from ..grid.nesting import nest
@@ -46,6 +47,9 @@ class MaterialAttempt(Attempt):
     values: np.ndarray
     walls: Callable[[], list[WallQuadrature]]
     wanted: np.ndarray  # the outflows
+
+    def jumps(self) -> list[Jumps]:
+        return [of_sources(part, u.values) for part, u in zip(self.steady.scheme.parts, self.u, strict=True)]
 
     def as_start(self) -> Sequence[Nested]:
         return [own.nested for own in self.u]

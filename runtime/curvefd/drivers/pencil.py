@@ -14,7 +14,7 @@ import scipy.sparse
 from ..checks import Estimate
 from ..checks.estimate import Response
 from ..checks.finding import WORTH_A_WARNING
-from ..checks.jumps_inside import jump_of
+from ..checks.jumps import Jumps, jump_of
 from ..errors import DataError, ResolutionError, place
 from ..problem.conditions import Floating
 from ..problem.features import narrow_features
@@ -105,6 +105,9 @@ class Judged(Attempt):
     """An attempt whose estimate is made by its driver."""
 
     found: Estimate
+
+    def jumps(self) -> list[Jumps]:
+        return []  # Pencil.jumps has refused them
 
     def as_start(self) -> Sequence[Nested]:
         return []

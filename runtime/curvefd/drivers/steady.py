@@ -14,6 +14,7 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate, Finding
 from ..checks.finding import WORTH_A_WARNING
+from ..checks.jumps import Jumps, of_sources
 from ..errors import ResolutionError, SolverError, place
 from ..grid.grid import BLOCK, Grid
 from ..grid.nesting import DEMAND, about_features, nest
@@ -55,6 +56,10 @@ class Attempt:
     @cached_property
     def estimate(self) -> Estimate:
         return checks.estimate_error(self.steady.scheme, self.u, self.wall, self.steady.respond)
+
+    def jumps(self) -> list[Jumps]:
+        """Of each part."""
+        return [of_sources(self.steady.scheme, self.u.values)]
 
     def as_start(self) -> Sequence[Nested]:
         return [self.u.nested]

@@ -11,7 +11,7 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate
 from ..errors import ResolutionError, warn
-from ..grid.nesting import Unresolved, about_features, most_levels
+from ..grid.nesting import Unresolved, about_features, graded, most_levels
 from ..grid.wall import Wall
 from ..problem.materials import all_features, lattice_panels
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
@@ -36,6 +36,9 @@ PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that
 MOST_PASSES = 40
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
+MOST_ALONG_JUMPS = (
+    3000  # nodes beside jumps in the data. Each brings some hundreds of unknowns, where a Region needs none
+)
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 
 
@@ -73,13 +76,15 @@ def solve_to_tolerance(
             estimate.values,
             max(estimate.integral, estimate.flux) * min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF),
         )
+        misplaced, by_jumps = _of_jumps(attempt, tol, 0.9 * goal)
+        error += misplaced
         for_flow, count = (None, 0.0) if is_uniform else plan_for_flow(steady.scheme, estimate, AIM * goal)
         passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count))
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
             unlisted = found.cut_short and all_features(problem, h).cut_short
-            return _accepted(attempt, tol, max(error, np.finfo(float).eps), unlisted)
+            return _accepted(attempt, tol, max(error, np.finfo(float).eps), unlisted, misplaced)
         _require_hope(
             passes, attempt, tol, 2 * area(panels) / finest**2 if is_uniform else memory() / BYTES_PER_REFINED_NODE
         )
@@ -89,7 +94,10 @@ def solve_to_tolerance(
         if is_uniform:
             if h <= finest:
                 raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
-            h = max(h * max((aim / error) ** (1 / _observed_order(passes, options.order)), 1 / MOST_SHRINKING), finest)
+            order = 1 if misplaced > error / 2 else _observed_order(passes, options.order)
+            h = max(h * max((aim / error) ** (1 / order), 1 / MOST_SHRINKING), finest)
+        elif misplaced > error / 2 and not for_flow:
+            wanted = np.concatenate([wanted, by_jumps])
         elif for_flow:
             h, wanted = max(for_flow.h, finest), np.concatenate([wanted, for_flow.by_places])
         else:
@@ -124,15 +132,32 @@ def _lattices(
     raise refusal
 
 
+def _of_jumps(attempt: Attempt, tol: float, aim: float) -> tuple[float, np.ndarray]:
+    """The relative error from jumps in f, b and c, which falls only like the step; and demands that lower it."""
+    steady, estimate = attempt.steady, attempt.estimate
+    scheme, found = steady.scheme, attempt.jumps()
+    if not (texts := [own.text for own in found if own.text]):
+        return 0.0, steady.wanted[:0]
+    sources = np.concatenate([own.sources for own in found])
+    sources = np.pad(sources, (0, len(scheme) - len(sources)))
+    comm, rows = scheme.grid.comm, np.flatnonzero(sources)
+    error = comm.max(abs(steady.respond(sources * estimate.diagonal)).max()) / estimate.spread
+    if comm.max(len(rows)) * error / tol > MOST_ALONG_JUMPS and error > tol:
+        raise ResolutionError(f"tol = {tol:g} cannot be reached: {texts[0]}")
+    wall, steps = scheme.grid.wall, steady.h / scheme.scales[rows]
+    finer = steps * np.clip(aim / (error or 1), 1 / MOST_SHRINKING**2, 0.5)
+    return error, graded(wall.in_space(scheme.points[rows]), 1.5 * steps, finer, steady.h)
+
+
 def _round_off(estimate: Estimate, wall: Wall) -> float:
     """The least error that can be told, relative to the range of u. An offset in u or in x and y raises it."""
     return ROUND_OFF * estimate.largest / estimate.spread + wall.round_off / wall.size
 
 
-def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, ...]) -> Solution:
+def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, ...], misplaced: float) -> Solution:
     """The solution, if it is as good as was asked or as the offset in u allows.
 
-    `unlisted` names the fields that have narrow features which no lattice was put on.
+    `unlisted` names the fields that have narrow features which no lattice was put on. `misplaced` is from `_of_jumps`.
     """
     estimate, steady = attempt.estimate, attempt.steady
     warnings = [finding.text for finding in steady.of_balance(attempt) if finding.is_certain]
@@ -148,7 +173,7 @@ def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, .
             f"u varies by only {estimate.spread:.2g} about {estimate.largest:.6g}, and round-off leaves an error of "
             f"{error:.0e} of that range, not {tol:g}. Take the constant off the boundary data."
         )
-    solution = steady.finish(attempt, warnings, max(estimate.values, float(np.finfo(float).eps)))
+    solution = steady.finish(attempt, warnings, max(estimate.values + misplaced, float(np.finfo(float).eps)))
     steady.release()
     for text in warnings:
         warn(text)

@@ -109,6 +109,26 @@ def test_bad_tolerance(tol):
         cf.solve(cf.Problem(DISC), tol=tol)
 
 
+SQUARE, INSULATED = cf.Rectangle((0, 0), (1, 1)), cf.Neumann(0)
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "value", "shape", "rest", "tol"),
+    [
+        ("f", "x < 0.47", 1, cf.Rectangle((0, 0), (0.47, 1)), {"c": 1, "g": INSULATED}, 2e-2),
+        ("f", lambda x, y: np.hypot(x - 0.5, y - 0.5) < 0.2, 1, cf.Circle((0.5, 0.5), 0.2), {}, 3e-2),
+        ("c", "30*(y < 0.33)", 30, cf.Rectangle((0, 0), (1, 0.33)), {"f": 1}, 1e-2),
+        ("b", ("9*(y < 0.33)", 0), (9, 0), cf.Rectangle((0, 0), (1, 0.33)), {"f": 1}, 1e-2),
+    ],
+)
+def test_jumps_in_other_data_meet_a_loose_tolerance_and_point_to_regions(name, field, value, shape, rest, tol):
+    problem = cf.Problem(SQUARE, **{name: field}, **rest)
+    truth = cf.solve(cf.Problem(SQUARE, regions=[cf.Region(shape, **{name: value})], **rest), tol=1e-5)
+    assert abs(cf.solve(problem, tol=tol)(truth.points) - truth.values).max() < tol * np.ptp(truth.values)
+    with pytest.raises(cf.ResolutionError, match=f"{name} jumps at.*Region"):
+        cf.solve(problem, tol=1e-6)
+
+
 def test_jump_in_a_is_refused():
     problem = cf.Problem(DISC, a=lambda x, y: np.where(x * x + y * y < 0.25, 10.0, 1.0), f=4)
     with pytest.raises(cf.ResolutionError, match="cannot be reached.*a is not smooth"):
