@@ -1,4 +1,4 @@
-"""Jumps in a field between two nodes, which the nodes cannot place and the estimate of the error does not see."""
+"""Jumps and kinks in a field, which the nodes cannot place and the estimate of the error does not see."""
 
 from __future__ import annotations
 
@@ -20,6 +20,8 @@ HALVINGS = 40
 STAYS = 0.1  # the share of a step that is left after them, if it is a jump
 NOTICEABLE = 1e-4  # of the range; an earlier solution has smaller steps between its patches
 MISPLACED = 0.3  # steps by which the nodes misplace a jump: a quarter on average, and a half at most
+ROUGH = 2.0  # a sixth difference over the fourth: about 3 at a break, and below this from 4 nodes per wavelength on
+MISSED_OF_SIXTH = 1 / 160  # a kink of 1 in the slope has sixth differences that add up to 16, and a sum misses 1/12
 SOURCE_PER_DIAGONAL = 0.3  # in an interior row
 TO_REGION = "Give each material as a Region: Problem(…, regions=[Region(shape, {}=…)])."
 
@@ -27,7 +29,7 @@ Function = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 class Jumps(NamedTuple):
-    """Of f, b and c."""
+    """Of f, b and c, or else of their derivatives."""
 
     text: str  # on one of them, or empty if there is none
     sources: np.ndarray  # what each row may have wrong by them, over its diagonal
@@ -46,26 +48,25 @@ def require_continuous(scheme: Scheme, tol: float) -> None:
         )
 
 
-def of_sources(scheme: Scheme, values: np.ndarray) -> Jumps:
-    """`values` are those of the unknowns."""
+def of_sources(scheme: Scheme, values: np.ndarray, in_slopes: bool) -> Jumps:
+    """`values` are those of the unknowns. With `in_slopes`, it finds kinks and any weaker breaks."""
     problem, text = scheme.right_side.problem, ""
     sources = [np.zeros(len(grid)) for grid in scheme.grids]
     flows = zip(range(FLOW.start, FLOW.stop), "bb", problem.b or (), strict=False)
-    for row, name, field in [(SOURCE, "f", problem.f), (REACTION, "c", problem.c), *flows]:
+    fields = [(SOURCE, "f", problem.f), (REACTION, "c", problem.c), *flows, *[(LOG_A, "a", problem.a)] * in_slopes]
+    for row, name, field in fields:
         if field.constant is not None:
             continue
-        steps = [_odd_steps(level, level.sampled.data.samples[row]) for level in scheme.levels]
-        jump, at = _largest(scheme, steps, field)
-        if not jump:
+        find = _rough_nodes if in_slopes else _odd_steps
+        found = [find(level, level.sampled.data.samples[row]) for level in scheme.levels]
+        size, at = _roughest(scheme, found) if in_slopes else _largest(scheme, found, field)
+        if not size:
             continue
-        text = (
-            text
-            or f"{name} jumps at {place(at)}, which a grid places only to within its step. {TO_REGION.format(name)}"
-        )
-        for grid, (ends, sizes), own in zip(scheme.grids, steps, sources, strict=True):
-            u = values[grid.unknowns(ends)]
-            factor = 1 if row == SOURCE else abs(u).max(axis=0) if row == REACTION else _slopes(grid, ends[0], values)
-            np.add.at(own, ends[0], MISPLACED * SOURCE_PER_DIAGONAL * sizes * factor)
+        what = "has a kink near" if in_slopes else "jumps at"
+        text = text or f"{name} {what} {place(at)}, which a grid follows only slowly. {TO_REGION.format(name)}"
+        for grid, (ends, sizes), own in zip(scheme.grids, found, sources, strict=True):
+            missed = sizes * _factors(grid, ends[0], values, row) * (MISSED_OF_SIXTH if in_slopes else MISPLACED)
+            np.add.at(own, ends[0], SOURCE_PER_DIAGONAL * missed)
     return Jumps(text, scheme.by_row(sources))
 
 
@@ -125,7 +126,33 @@ def _largest(
     return scheme.grid.comm.best(jumps.max(), np.vstack([low, np.zeros(2)])[jumps.argmax()])
 
 
-def _slopes(grid: Grid, nodes: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The largest change of u from some nodes to a neighbour."""
+def _rough_nodes(level: Level, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(1, n) nodes whose sixth difference along a line exceeds the fourth ones, as at any break; and its size."""
+    grid, found, sizes = level.grid, [], []
+    nodes, least = np.flatnonzero(level.has_row & (grid.depth > 0)), 1e-12 * abs(samples).max(initial=0)
+    for step in np.eye(2, dtype=int):
+        line = grid.find(grid.nodes[nodes] + step * np.arange(-3, 4)[:, None, None])
+        fourth = np.diff(samples[line], 4, axis=0)
+        sixth = abs(np.diff(fourth, 2, axis=0)[0])
+        is_rough = (sixth > ROUGH * abs(fourth).max(axis=0) + least) & (line >= 0).all(axis=0)
+        found.append(nodes[is_rough])
+        sizes.append(sixth[is_rough])
+    return np.concatenate(found)[None], np.concatenate(sizes)
+
+
+def _roughest(scheme: Scheme, found: list[tuple[np.ndarray, np.ndarray]]) -> tuple[float, np.ndarray]:
+    points = [grid.physical_points(nodes[0]) for grid, (nodes, _) in zip(scheme.grids, found, strict=True)]
+    sizes = np.concatenate([*(own for _, own in found), [0]])
+    return scheme.grid.comm.best(sizes.max(), np.vstack([*points, np.zeros(2)])[sizes.argmax()])
+
+
+def _factors(grid: Grid, nodes: np.ndarray, values: np.ndarray, row: int) -> np.ndarray | float:
+    """The size of what a row of the samples multiplies in the equation, at some nodes."""
+    if row == SOURCE:
+        return 1.0
     around = grid.find(grid.nodes[nodes] + np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])[:, None])
-    return abs(values[grid.unknowns(np.where(around < 0, nodes, around))] - values[grid.unknowns(nodes)]).max(axis=0)
+    u = values[grid.unknowns(nodes)]
+    changes = values[grid.unknowns(np.where(around < 0, nodes, around))] - u
+    if row == LOG_A:  # its differences add up to the right total, which leaves the next order
+        return 2 * abs(changes[:2] + changes[2:]).max(axis=0)
+    return abs(u) if row == REACTION else abs(changes).max(axis=0)

@@ -48,8 +48,8 @@ class MaterialAttempt(Attempt):
     walls: Callable[[], list[WallQuadrature]]
     wanted: np.ndarray  # the outflows
 
-    def jumps(self) -> list[Jumps]:
-        return [of_sources(part, u.values) for part, u in zip(self.steady.scheme.parts, self.u, strict=True)]
+    def jumps(self, in_slopes: bool) -> list[Jumps]:
+        return [of_sources(part, u.values, in_slopes) for part, u in zip(self.steady.scheme.parts, self.u, strict=True)]
 
     def as_start(self) -> Sequence[Nested]:
         return [own.nested for own in self.u]

@@ -106,7 +106,7 @@ class Judged(Attempt):
 
     found: Estimate
 
-    def jumps(self) -> list[Jumps]:
+    def jumps(self, in_slopes: bool) -> list[Jumps]:
         return []  # Pencil.jumps has refused them
 
     def as_start(self) -> Sequence[Nested]:

@@ -57,9 +57,9 @@ class Attempt:
     def estimate(self) -> Estimate:
         return checks.estimate_error(self.steady.scheme, self.u, self.wall, self.steady.respond)
 
-    def jumps(self) -> list[Jumps]:
+    def jumps(self, in_slopes: bool) -> list[Jumps]:
         """Of each part."""
-        return [of_sources(self.steady.scheme, self.u.values)]
+        return [of_sources(self.steady.scheme, self.u.values, in_slopes)]
 
     def as_start(self) -> Sequence[Nested]:
         return [self.u.nested]

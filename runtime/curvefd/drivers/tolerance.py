@@ -36,9 +36,7 @@ PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that
 MOST_PASSES = 40
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
-MOST_ALONG_JUMPS = (
-    3000  # nodes beside jumps in the data. Each brings some hundreds of unknowns, where a Region needs none
-)
+MOST_ALONG_JUMPS = {1: 4000, 2: 40_000}  # nodes beside jumps and kinks, which bring about a million unknowns
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 
 
@@ -60,7 +58,7 @@ def solve_to_tolerance(
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
-    start = None
+    start, has_kinks = None, False
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
@@ -76,7 +74,12 @@ def solve_to_tolerance(
             estimate.values,
             max(estimate.integral, estimate.flux) * min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF),
         )
-        misplaced, by_jumps = _of_jumps(attempt, tol, 0.9 * goal)
+        misplaced, by_jumps = _of_jumps(attempt, tol, goal, 1)
+        # On a coarser grid, smooth data too would seem to have kinks.
+        if not misplaced and (error <= goal or has_kinks):
+            misplaced, by_jumps = _of_jumps(attempt, tol, goal, 2)
+            if misplaced > error and not has_kinks:
+                has_kinks, passes = True, []  # their errors were too low
         error += misplaced
         for_flow, count = (None, 0.0) if is_uniform else plan_for_flow(steady.scheme, estimate, AIM * goal)
         passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count))
@@ -94,7 +97,7 @@ def solve_to_tolerance(
         if is_uniform:
             if h <= finest:
                 raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
-            order = 1 if misplaced > error / 2 else _observed_order(passes, options.order)
+            order = 2 if misplaced > error / 2 else _observed_order(passes, options.order)
             h = max(h * max((aim / error) ** (1 / order), 1 / MOST_SHRINKING), finest)
         elif misplaced > error / 2 and not for_flow:
             wanted = np.concatenate([wanted, by_jumps])
@@ -132,20 +135,20 @@ def _lattices(
     raise refusal
 
 
-def _of_jumps(attempt: Attempt, tol: float, aim: float) -> tuple[float, np.ndarray]:
-    """The relative error from jumps in f, b and c, which falls only like the step; and demands that lower it."""
+def _of_jumps(attempt: Attempt, tol: float, goal: float, order: int) -> tuple[float, np.ndarray]:
+    """The relative error from jumps in the data (order 1) or from kinks (order 2), and demands that lower it."""
     steady, estimate = attempt.steady, attempt.estimate
-    scheme, found = steady.scheme, attempt.jumps()
+    scheme, found = steady.scheme, attempt.jumps(in_slopes=order > 1)
     if not (texts := [own.text for own in found if own.text]):
         return 0.0, steady.wanted[:0]
     sources = np.concatenate([own.sources for own in found])
     sources = np.pad(sources, (0, len(scheme) - len(sources)))
     comm, rows = scheme.grid.comm, np.flatnonzero(sources)
     error = comm.max(abs(steady.respond(sources * estimate.diagonal)).max()) / estimate.spread
-    if comm.max(len(rows)) * error / tol > MOST_ALONG_JUMPS and error > tol:
+    if comm.max(len(rows)) * (error / goal) ** (1 / order) > MOST_ALONG_JUMPS[order] and error > goal:
         raise ResolutionError(f"tol = {tol:g} cannot be reached: {texts[0]}")
     wall, steps = scheme.grid.wall, steady.h / scheme.scales[rows]
-    finer = steps * np.clip(aim / (error or 1), 1 / MOST_SHRINKING**2, 0.5)
+    finer = steps * np.clip((0.9 * goal / (error or 1)) ** (1 / order), 1 / MOST_SHRINKING**2, 0.5)
     return error, graded(wall.in_space(scheme.points[rows]), 1.5 * steps, finer, steady.h)
 
 

@@ -85,15 +85,20 @@ def test_estimate_is_set_only_with_a_tolerance():
 
 
 @pytest.mark.parametrize(
-    ("problem", "tol", "reason"),
+    ("problem", "tol", "closure", "reason"),
     [
-        (cf.Problem.manufactured(DISC, U), 1e-17, "double precision"),
-        (cf.Problem(DISC, f="sign(x - 0.11)"), 1e-12, r"would not fit in memory.*near \(0\.1"),
+        (cf.Problem.manufactured(DISC, U), 1e-17, "collocation", "double precision"),
+        (
+            cf.Problem(DISC - cf.Rectangle((0.1, 0), (2, 2)), f=1),
+            1e-12,
+            "taylor",
+            r"would not fit in memory.*near \(0\.[01]",
+        ),
     ],
 )
-def test_unreachable(problem, tol, reason):
+def test_unreachable(problem, tol, closure, reason):
     with pytest.raises(cf.ResolutionError, match=f"cannot be reached.*{reason}.*error of about .* was reached"):
-        cf.solve(problem, tol=tol)
+        cf.solve(problem, tol=tol, closure=closure)
 
 
 def test_out_of_memory(monkeypatch):
@@ -127,6 +132,14 @@ def test_jumps_in_other_data_meet_a_loose_tolerance_and_point_to_regions(name, f
     assert abs(cf.solve(problem, tol=tol)(truth.points) - truth.values).max() < tol * np.ptp(truth.values)
     with pytest.raises(cf.ResolutionError, match=f"{name} jumps at.*Region"):
         cf.solve(problem, tol=1e-6)
+
+
+@pytest.mark.parametrize(("name", "beyond", "rest"), [("f", 0, {"c": 1, "g": INSULATED}), ("a", 1, {"f": 1})])
+def test_kinks_in_the_data_meet_the_tolerance(name, beyond, rest):
+    region = cf.Region(cf.Rectangle((0, 0), (0.47, 1)), **{name: f"{beyond} + 8*(0.47 - x)"})
+    truth = cf.solve(cf.Problem(SQUARE, regions=[region], **rest), tol=1e-6)
+    u = cf.solve(cf.Problem(SQUARE, **{name: f"{beyond} + 8*max(0.47 - x, 0)"}, **rest), tol=1e-4)
+    assert abs(u(truth.points) - truth.values).max() < 1e-4 * np.ptp(truth.values)
 
 
 def test_jump_in_a_is_refused():

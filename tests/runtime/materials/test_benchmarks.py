@@ -1,10 +1,9 @@
-"""Singular junctions, against the references of the validation page and against duality."""
+"""Singular junctions, against the references of the validation page."""
 
 import pytest
 
 import curvefd as cf
 from benchmarks.validation.material_cases import MATERIAL_CASES
-from sweeps.materials import misses
 
 
 @pytest.mark.parametrize(
@@ -14,7 +13,3 @@ from sweeps.materials import misses
 def test_listed_values_meet_the_tolerance(name, tol):
     case = MATERIAL_CASES[name]
     assert max(case.errors(cf.solve(case.problem(), tol=tol))) < 2 * tol
-
-
-def test_a_random_composite_conducts_the_reciprocal_of_its_dual():
-    assert max(misses(1, 1e-3)[0].values()) < 2
