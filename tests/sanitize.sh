@@ -18,7 +18,7 @@ large="thread or thousand or every_kind or does_not_grow or twenty or step_that_
 large+=" or insulating_layer_is or that_plate or narrow_source or seepage or two_foils or in_proportion"
 large+=" or random_circles_agree or random_chains or random_domains_and or (taylor_closure and test_convergence)"
 large+=" or conductors_with_corners or floating_foil or random_composite or a_singular_corner or left_half_plane"
-large+=" or (test_refinement and not 0.0001-) or (test_evolve and not bessel) or (test_modes and not sphere)"
+large+=" or (test_refinement and not 0.0001-) or (test_evolve and not sphere) or (test_modes and not sphere)"
 large+=" or neither_the_error or diagonal_tensor or thin_bore or test_random_polygons or a_strip_in_any or stripline"
 large+=" or every_answer_and or eigenvalue_nearest or many_corners_and or same_picture or a_crack or test_a_core"
 "$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "not ($large)" "${@:2}" \
