@@ -96,7 +96,10 @@ def of_smoothness(data: Data, size: float) -> list[Finding]:
             f"h = {h / 2:.3g}. If it jumps, no h gives the right answer: give each material as a Region."
         )
         return [Finding(text)]
-    advice = f"If it varies fast there, try h = {h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2."
+    advice = (
+        f"If it varies fast there, try h = {h / 2:.3g}. If it has a jump or a kink, the order drops to 1 or 2, unless "
+        "that is the edge of a Region."
+    )
     texts = [f"{name} is not smooth on the scale of h = {h:.3g} near {at}. {advice}" for name, at in found.items()]
     if data.fields > LOG_A:
         slopes = abs(data.polynomials[:, LOG_A, 1:3] * is_owned).max(axis=1, initial=0)

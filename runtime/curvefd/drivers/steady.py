@@ -61,6 +61,16 @@ class Attempt:
         """Of each part."""
         return [of_sources(self.steady.scheme, self.u.values, in_slopes)]
 
+    def misplaced(self, in_slopes: bool) -> tuple[float, Jumps]:
+        """A bound on the relative error from jumps or kinks, which the estimate leaves out; and those of all parts."""
+        scheme, found = self.steady.scheme, self.jumps(in_slopes)
+        if not (texts := [own.text for own in found if own.text]):
+            return 0.0, Jumps("", np.empty(0))
+        sources = np.concatenate([own.sources for own in found])
+        sources = np.pad(sources, (0, len(scheme) - len(sources)))
+        response = self.steady.respond(sources * self.estimate.diagonal)
+        return scheme.grid.comm.max(abs(response).max()) / self.estimate.spread, Jumps(texts[0], sources)
+
     def as_start(self) -> Sequence[Nested]:
         return [self.u.nested]
 
@@ -203,9 +213,10 @@ class Steady:
         if all(finding.is_certain for finding in findings):
             return [finding.text for finding in findings]
         estimate = attempt.estimate
-        figure = f"The error is estimated at {estimate.values:.0e} of the range of u"
-        figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > estimate.values else ". "
-        is_borne_out = not max(estimate.values, estimate.flux) <= WORTH_A_WARNING
+        error = estimate.values + (attempt.misplaced(False)[0] or attempt.misplaced(True)[0])
+        figure = f"The error is estimated at {error:.0e} of the range of u"
+        figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > error else ". "
+        is_borne_out = not max(error, estimate.flux) <= WORTH_A_WARNING
         return [
             f.text if f.is_certain else f.text.replace(". ", f". {figure}", 1)
             for f in findings

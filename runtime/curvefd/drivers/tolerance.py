@@ -137,18 +137,14 @@ def _lattices(
 
 def _of_jumps(attempt: Attempt, tol: float, goal: float, order: int) -> tuple[float, np.ndarray]:
     """The relative error from jumps in the data (order 1) or from kinks (order 2), and demands that lower it."""
-    steady, estimate = attempt.steady, attempt.estimate
-    scheme, found = steady.scheme, attempt.jumps(in_slopes=order > 1)
-    if not (texts := [own.text for own in found if own.text]):
+    steady, (error, found) = attempt.steady, attempt.misplaced(in_slopes=order > 1)
+    if not error:
         return 0.0, steady.wanted[:0]
-    sources = np.concatenate([own.sources for own in found])
-    sources = np.pad(sources, (0, len(scheme) - len(sources)))
-    comm, rows = scheme.grid.comm, np.flatnonzero(sources)
-    error = comm.max(abs(steady.respond(sources * estimate.diagonal)).max()) / estimate.spread
+    scheme, comm, rows = steady.scheme, steady.scheme.grid.comm, np.flatnonzero(found.sources)
     if comm.max(len(rows)) * (error / goal) ** (1 / order) > MOST_ALONG_JUMPS[order] and error > goal:
-        raise ResolutionError(f"tol = {tol:g} cannot be reached: {texts[0]}")
+        raise ResolutionError(f"tol = {tol:g} cannot be reached: {found.text}")
     wall, steps = scheme.grid.wall, steady.h / scheme.scales[rows]
-    finer = steps * np.clip((0.9 * goal / (error or 1)) ** (1 / order), 1 / MOST_SHRINKING**2, 0.5)
+    finer = steps * np.clip((0.9 * goal / error) ** (1 / order), 1 / MOST_SHRINKING**2, 0.5)
     return error, graded(wall.in_space(scheme.points[rows]), 1.5 * steps, finer, steady.h)
 
 

@@ -142,6 +142,13 @@ def test_kinks_in_the_data_meet_the_tolerance(name, beyond, rest):
     assert abs(u(truth.points) - truth.values).max() < 1e-4 * np.ptp(truth.values)
 
 
+def test_a_jump_in_f_on_a_fine_grid_warns_of_its_true_error():
+    with pytest.warns(cf.AccuracyWarning, match="f is not smooth.*estimated at") as caught:
+        u = cf.solve(cf.Problem(SQUARE, f="x < 0.4712", c=1, g=INSULATED), 1 / 200)
+    stated = float(str(caught[0].message).split("estimated at ")[1].split()[0])
+    assert stated / 3 < abs(u.integral() - 0.4712) / np.ptp(u.values) < 3 * stated
+
+
 def test_jump_in_a_is_refused():
     problem = cf.Problem(DISC, a=lambda x, y: np.where(x * x + y * y < 0.25, 10.0, 1.0), f=4)
     with pytest.raises(cf.ResolutionError, match="cannot be reached.*a is not smooth"):
