@@ -1,6 +1,7 @@
 """Materials in files, plots and problem files."""
 
 import pickle
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import meshio
@@ -148,3 +149,10 @@ def test_what_cannot_work_says_so():
         cf.solve(cf.Problem(disc, regions=[core], sources=[cf.PointSource((0.5, 0))]))
     with pytest.raises(cf.ResolutionError, match="Region"):
         cf.solve(cf.Problem(disc, a="where(x < 0.1, 1, 5)", f=1))
+
+
+def test_a_file_of_version_2_keeps_opening():
+    """A unit ball with f = 6, whose core of radius ½ has a = 4."""
+    u = cf.load(Path(__file__).parents[1] / "files" / "version_2_materials.npz")
+    assert u([0, 0.3, 0.6], [0, 0.1, -0.5]) == pytest.approx([0.8125, 0.7875, 0.39])
+    assert [u.flux(), u.integral(1, "core")] == pytest.approx([-8 * np.pi, np.pi / 6])
