@@ -37,6 +37,7 @@ WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
 JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
 LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
 INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
+ORDER_AT_JOINTS, NEAR_MISS = 4.0, 0.6  # with singular functions alone, counted on down to this share of the step
 HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
 MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
@@ -87,6 +88,11 @@ def plan(
         graded(local["position"], 2 / local["scale"], local_steps, h),
         _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
     ]
+    # After a near miss, a level on each of many joints costs more than a finer step everywhere.
+    uniform = min(h, (aim / estimate.worst) ** (1 / ORDER_AT_JOINTS))
+    on_joints = ((by_places[1]["half_width"] / by_places[1]["step"]) ** 2).sum()  # a quarter of their cells
+    if is_first and scheme.depth == 1 and uniform > NEAR_MISS and len(scheme) < REFINED_COST * on_joints * uniform**2:
+        return Plan(uniform * wall.h, None, _physical(wall, by_places[1][:0]))
     return Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
 
 
