@@ -22,6 +22,7 @@ from .open_solvers import closers
 from .pvtu import write_pieces
 from .ranks import Ranks, world
 from .solution import DistributedSolution
+from .system import PetscSteady
 
 
 class Share:
@@ -53,7 +54,7 @@ class SharedSolver(PetscSolver):
         return (own.indptr, own.indices, own.data), (other.indptr, other.indices, other.data), diagonal
 
 
-class SharedSteady(MaterialSteady):
+class SharedSteady(PetscSteady, MaterialSteady):
     def __init__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray | None = None) -> None:
         with world().together("solve()"):  # as in DistributedSteady
             super().__init__(problem, h, options)
@@ -63,13 +64,6 @@ class SharedSteady(MaterialSteady):
         closers.append(self.release)
         matrix = self.floating.pinned if self.floating else self.scheme.matrix
         return SharedSolver(cast(Any, matrix), cast(Any, Share(len(matrix), world())), self.options.order)
-
-    def release(self) -> None:
-        if isinstance(self._solver, PetscSolver):
-            self._solver.close()
-        super().release()
-        if self.release in closers:
-            closers.remove(self.release)
 
     def finish(self, attempt: MaterialAttempt, warnings: list[str], error_estimate: float | None = None) -> Solution:  # type: ignore[override]
         _ = attempt.estimate  # it takes a solve by all ranks, and later only one might ask for it

@@ -33,7 +33,18 @@ BYTES_PER_HALO_NODE = 200
 SAME_DATA = 1e-9  # sums over the ranks differ from those over one grid by round-off
 
 
-class DistributedSteady(Steady):
+class PetscSteady(Steady):
+    """Its solver must be closed by all ranks together."""
+
+    def release(self) -> None:
+        if isinstance(self._solver, PetscSolver):
+            self._solver.close()
+        super().release()
+        if self.release in closers:
+            closers.remove(self.release)
+
+
+class DistributedSteady(PetscSteady):
     def __init__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray | None = None) -> None:
         # In a block of its own, because callers catch a ResolutionError and try another h.
         with world().together("solve()"):
@@ -89,13 +100,6 @@ class DistributedSteady(Steady):
         closers.append(self.release)
         matrix = self.floating.pinned if self.floating else self.scheme.matrix
         return PetscSolver(cast(GridMatrix, matrix), self._window, self.options.order)
-
-    def release(self) -> None:
-        if isinstance(self._solver, PetscSolver):
-            self._solver.close()
-        super().release()
-        if self.release in closers:
-            closers.remove(self.release)
 
     @cached_property
     def _is_m_matrix(self) -> bool:
