@@ -9,11 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 
-def draw(race: dict[str, Any], path: Path) -> None:
+def draw(curves: dict[str, dict[str, list[Any]]], path: Path) -> None:
+    """`curves` has each problem's trials by solver. A trial starts with its seconds and its error."""
     figure = Figure((12, 3.3), layout="constrained")
-    axes = figure.subplots(1, len(race), sharey=True)
-    for ax, (case, result) in zip(axes, race.items(), strict=True):
-        for name, runs in result["curves"].items():
+    axes = figure.subplots(1, len(curves), sharey=True)
+    for ax, (case, trials) in zip(axes, curves.items(), strict=True):
+        for name, runs in trials.items():
             if runs:
                 seconds, errors = np.array(sorted(run[:2] for run in runs)).T
                 is_best = (errors <= np.minimum.accumulate(errors)) & (errors > 3e-12)  # no faster run was better

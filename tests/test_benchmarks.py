@@ -10,6 +10,7 @@ PEERS = {
     "high_order",
     "quadratic",
     "hp_peer",
+    "hp_elements",
     "dynamics_peer",
 }  # these load other solvers, which `make test` does not install
 MODULES = [path for path in sorted(FOLDER.rglob("*.py")) if path.stem not in PEERS]

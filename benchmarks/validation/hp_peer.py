@@ -94,8 +94,8 @@ def solve(case: Case, setting: Setting) -> dict[str, Any]:
             return ng.Integrate((wall.g - wall.alpha * u) * along[wall], mesh)
         return float((reactions / owners)[vertices[wall]].sum()) + ng.Integrate(angles_flux * along[wall], mesh)
 
-    cloud = mesh.MapToAllElements({shape: ng.IntegrationRule(shape, 6) for shape in (ng.TRIG, ng.QUAD)}, ng.VOL)
-    values = u(_locate(mesh, cloud, np.array(case.points)))[:, 0]
+    cloud = cloud_of(mesh)
+    values = u(locate(mesh, cloud, np.array(case.points)))[:, 0]
     spread = np.concatenate([u(cloud)[:, 0], values])
     return {
         "values": values.tolist(),
@@ -183,7 +183,12 @@ def _outward_normal(mesh: ng.Mesh, case: Case, names: dict[Wall, str]) -> ng.CF:
     return mesh.BoundaryCF({name: normal(wall) for wall, name in names.items()}, default=ng.CF((0, 0)))
 
 
-def _locate(mesh: ng.Mesh, cloud: np.ndarray, points: np.ndarray) -> np.ndarray:
+def cloud_of(mesh: ng.Mesh) -> np.ndarray:
+    """Some points in every element."""
+    return mesh.MapToAllElements({shape: ng.IntegrationRule(shape, 6) for shape in (ng.TRIG, ng.QUAD)}, ng.VOL)
+
+
+def locate(mesh: ng.Mesh, cloud: np.ndarray, points: np.ndarray) -> np.ndarray:
     """The points in the mesh, by Newton's method from the nearest of the cloud. Netgen's search misses some on arcs."""
     position = ng.CF((ng.x, ng.y))
     targets = np.column_stack([points.real, points.imag])

@@ -8,9 +8,12 @@ import curvefd as cf
 
 from .cases import INSULATED, Case
 
-SQUARE = cf.Rectangle((-1, -1), (1, 1))
 ACROSS = {"left": 0, "right": 1, "default": INSULATED}
 ENERGY = "a*(ux^2 + uy^2)"
+
+
+def _square(half: float) -> cf.Rectangle:
+    return cf.Rectangle((-half, -half), (half, half))
 
 
 def _inclusion(a: float) -> cf.Problem:
@@ -18,7 +21,9 @@ def _inclusion(a: float) -> cf.Problem:
 
 
 def _checkerboard(a: float) -> cf.Problem:
-    return cf.Problem(SQUARE, g=ACROSS, regions=[cf.Region(cf.Rectangle((k, k), (k + 1, k + 1)), a=a) for k in (-1, 0)])
+    return cf.Problem(
+        _square(1), g=ACROSS, regions=[cf.Region(cf.Rectangle((k, k), (k + 1, k + 1)), a=a) for k in (-1, 0)]
+    )
 
 
 def _microstrip() -> cf.Problem:
@@ -91,7 +96,7 @@ MATERIAL_CASES = {
         integrand=ENERGY,
     ),
     "square_inclusion": Case(
-        lambda: cf.Problem(SQUARE, g=ACROSS, regions=[cf.Region(SQUARE.scale(0.5), a=10)]),
+        lambda: cf.Problem(_square(1), g=ACROSS, regions=[cf.Region(_square(0.5), a=10)]),
         points=[(0.51, 0.51), (0.3, 0.2), (-0.7, 0.6)],
         values=[0.6008096728624622, 0.5362681672876556, 0.22228778091123513],
         peak=1.0,
