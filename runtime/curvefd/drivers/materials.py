@@ -22,6 +22,7 @@ from ..problem.materials import Materials
 from ..problem.options import check_blocks, check_step, no_node
 from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
+from ..results.mapped import Mapped
 from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution, SolvedPart, fitted_parts
 from ..results.nested import Fitted, Nested
 from ..results.report import Report
@@ -158,9 +159,10 @@ class MaterialSteady(Steady):
 
 
 def mosaic_of(
-    steady: MaterialSteady, materials: Materials, answers: Sequence[SolvedPart], report: Report, estimate: float | None
+    steady: Steady, materials: Materials, answers: Sequence[SolvedPart | Mapped], report: Report, estimate: float | None
 ) -> Solution:
     """The solution that has these answers in its parts."""
+    assert isinstance(steady.scheme, CompositeScheme)
     sides, parts = steady.scheme.adjacency, []
     number = np.array([material.part.material for material in materials.parts])[sides.part]
     is_seam = (sides.twin >= 0) & (number == number[sides.twin]) & (sides.resistance == 0)

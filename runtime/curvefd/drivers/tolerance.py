@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..problem.materials import all_features, lattice_panels
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
-from ..shapes.panels import area
+from ..shapes.panels import Panels, area
 from ..support.memory import memory
 from ..support.progress import announce
 from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
@@ -46,8 +46,15 @@ class Pass(NamedTuple):
     for_flow: float  # the unknowns that it would take to resolve the flow
 
 
+class Kind(Protocol):
+    """Makes a problem's `Steady` on some lattices, as the class itself does."""
+
+    def __call__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray, /) -> Steady: ...
+    def finest_step(self, panels: Panels, /) -> float: ...
+
+
 def solve_to_tolerance(
-    kind: type[Steady], problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
+    kind: Kind, problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
 ) -> Solution:
     """`features` has x, y and the size of each place that is known to need a fine step."""
     panels, options = lattice_panels(problem), dataclasses.replace(options, tol=tol)
@@ -116,9 +123,7 @@ def solve_to_tolerance(
         del steady, attempt, estimate  # room for the next
 
 
-def _lattices(
-    kind: type[Steady], problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool
-) -> Steady:
+def _lattices(kind: Kind, problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool) -> Steady:
     """The scheme, on lattices that are refined further until it can be formed."""
     finest = kind.finest_step(lattice_panels(problem))
     for _ in range(MOST_PASSES):

@@ -51,7 +51,9 @@ class Junctions:
         floating = [condition for material in materials for condition in material.floating]
         is_floating = np.array([condition is not None for condition in floating])
         is_fixed = np.append(joined("is_dirichlet") & ~self._is_interface & ~is_floating, False)[self.walls]
-        self.limits = self._limits(joined("limits"), is_fixed, self._is_interface | is_floating)
+        self.limits = self._limits(plain_limits := joined("limits"), is_fixed, self._is_interface | is_floating)
+        # Of the wall after the cluster in each of those, where the wall before it has the rest
+        self.blends = self._limits(np.tile([0.0, 1.0], (len(plain_limits), 1)), is_fixed, self._is_interface)
         self.is_fixed: np.ndarray = is_fixed[:, 0] | is_fixed[:, 1]  # of each cluster
         touches = np.append(is_floating, False)[self.walls]
         for cluster in np.flatnonzero(self.is_fixed & touches.any(axis=1))[:1]:
