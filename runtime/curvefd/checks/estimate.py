@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -97,12 +98,16 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
             for level in scheme.levels
         ]
     )
-    wall_values, g = first.values_at(on_wall), wall.g.ravel()
-    is_dirichlet = np.isinf(wall.alpha).ravel() & ~np.isnan(g)
     between = first.locate(inside)
-    on_wall_miss = abs(wall_values - np.where(is_dirichlet, g, second.values_at(on_wall)))
+    for opinion in (first, second):  # one call for each level
+        for number, parts in enumerate(zip_longest(on_wall, between)):
+            anchors = np.concatenate([part.anchors for part in parts if part])
+            opinion.levels[number].fit(anchors[anchors >= 0])
+    (wall_values, gradients), other, g = first.read(on_wall), second.read(on_wall), wall.g.ravel()
+    is_dirichlet = np.isinf(wall.alpha).ravel() & ~np.isnan(g)
+    on_wall_miss = abs(wall_values - np.where(is_dirichlet, g, other[0]))
     # Next to a jump, the round-off in a point's own place counts for more than any error.
-    on_wall_miss = (on_wall_miss - wall.wall.round_off * np.hypot(*first.values_at(on_wall, gradient=True).T)).clip(0)
+    on_wall_miss = (on_wall_miss - wall.wall.round_off * np.hypot(*gradients.T)).clip(0)
     wall_misfit = MISFIT_TO_ERROR * first.misfits(on_wall)
     on_wall_miss = np.maximum(on_wall_miss, wall_misfit)
     inside_miss = np.nan_to_num(abs(first.values_at(between) - second.values_at(between)))
@@ -112,8 +117,8 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
     high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
     misses = (abs(nodal[scheme.grid.owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
     worst = scheme.grid.comm.max(np.max([miss.max(initial=0) for miss in misses]))
-    fluxes = wall.fluxes(first, on_wall)
-    by_arc = [fluxes, fluxes - wall.fluxes(second, on_wall), wall.slope_errors(wall_misfit) * _is_coherent(wall)]
+    fluxes = wall.fluxes_from(first, on_wall, wall_values, gradients)
+    by_arc = [fluxes, fluxes - wall.fluxes_from(second, on_wall, *other), wall.slope_errors(wall_misfit) * _is_coherent(wall)]
     return Survey(scheme, u, wall, nodal, high, low, worst, np.concatenate(probes), terms, np.array(by_arc))
 
 

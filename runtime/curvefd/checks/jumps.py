@@ -13,14 +13,14 @@ from ..problem.fields import Field
 from ..scheme.data import FLOW, LOG_A, REACTION, SOURCE, positive_a
 from ..scheme.level import Level
 from ..scheme.scheme import Scheme
+from ..support import kernels
 
-STANDS_OUT = 1.5  # times the mean of the steps beside it
+FIRST_ROOM = 4096  # for what a scan finds
 TRIED = 32  # steps between nodes that stand out the most
 HALVINGS = 40
 STAYS = 0.1  # the share of a step that is left after them, if it is a jump
 NOTICEABLE = 1e-4  # of the range; an earlier solution has smaller steps between its patches
 MISPLACED = 0.3  # steps by which the nodes misplace a jump: a quarter on average, and a half at most
-ROUGH = 2.0  # a sixth difference over the fourth: about 3 at a break, and below this from 4 nodes per wavelength on
 MISSED_OF_SIXTH = 1 / 160  # a kink of 1 in the slope has sixth differences that add up to 16, and a sum misses 1/12
 SOURCE_PER_DIAGONAL = 0.3  # in an interior row
 TO_REGION = "Give each material as a Region: Problem(…, regions=[Region(shape, {}=…)])."
@@ -74,7 +74,7 @@ def jump_of(field: Field, scheme: Scheme) -> np.ndarray | None:
     """A point at which a field that the scheme has not sampled jumps, if one is found."""
     if field.constant is not None:
         return None
-    samples = [field(*grid.physical_points(np.arange(len(grid))).T.copy()) for grid in scheme.grids]
+    samples = [np.array(field(*grid.physical_points(np.arange(len(grid))).T.copy())) for grid in scheme.grids]
     jump, at = _largest(scheme, list(map(_odd_steps, scheme.levels, samples)), field)
     # The nodes may miss a narrow peak, whose flank would then seem steep.
     return at if jump > NOTICEABLE * np.ptp(np.concatenate(samples)) else None
@@ -83,25 +83,29 @@ def jump_of(field: Field, scheme: Scheme) -> np.ndarray | None:
 def _odd_steps(level: Level, samples: np.ndarray, least: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """(2, n) neighbouring nodes, of which the first has a row, between which the samples change far more than beside
     them; and by how much."""
-    grid, ends, sizes = level.grid, [], []
-    least = max(least, 1e-12 * abs(samples).max(initial=0))
-    nodes = np.flatnonzero(level.has_row & (grid.depth > 0))
-    for step in (*np.eye(2, dtype=int), *-np.eye(2, dtype=int)):
-        line = grid.find(grid.nodes[nodes] + step * np.arange(-1, 3)[:, None, None])
-        before, middle, after = abs(np.diff(samples[line], axis=0))
-        beside = np.where(line[3] >= 0, before + after, 2 * before) / 2
-        is_odd = (middle - STANDS_OUT * beside > least) & (line[:3] >= 0).all(axis=0)
-        # A step between two such nodes is met from both ends.
-        is_odd &= (step.sum() > 0) | ~(level.has_row & (grid.depth > 0))[line[2]]
-        ends.append(line[1:3, is_odd])
-        sizes.append(middle[is_odd])
-    return np.concatenate(ends, axis=1), np.concatenate(sizes)
+    return _scan("odd_steps", level, samples, least)
+
+
+def _rough_nodes(level: Level, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Likewise, with both ends the same: nodes whose sixth difference exceeds the fourth ones; and its size."""
+    return _scan("rough_nodes", level, samples, 0.0)
+
+
+def _scan(kernel: str, level: Level, samples: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    grid, least, count, capacity = level.grid, max(least, 1e-12 * abs(samples).max(initial=0)), FIRST_ROOM, -1
+    given = {"grid": grid.struct, "is_tried": (level.has_row & (grid.depth > 0)).view(np.uint8), "samples": samples}
+    while count > capacity:
+        ends, sizes, capacity = np.empty((2, count), np.int32), np.empty(count), count
+        count = kernels.call(kernel, **given, least=least, capacity=capacity, ends=ends, sizes=sizes)
+    return ends[:, :count], sizes[:count]
 
 
 def _largest(
     scheme: Scheme, steps: list[tuple[np.ndarray, np.ndarray]], function: Function
 ) -> tuple[float, np.ndarray]:
     """The largest jump that is left of the largest steps after halving each many times, and its place."""
+    if not any(len(sizes) for _, sizes in steps):
+        return scheme.grid.comm.best(0.0, np.zeros(2))
     tried = [ends[:, np.argsort(-sizes)[:TRIED]] for ends, sizes in steps]
     low, high = (
         np.concatenate([grid.physical_points(ends[k]) for grid, ends in zip(scheme.grids, tried, strict=True)])
@@ -124,20 +128,6 @@ def _largest(
             break
     jumps = np.append(abs(left - right), 0)
     return scheme.grid.comm.best(jumps.max(), np.vstack([low, np.zeros(2)])[jumps.argmax()])
-
-
-def _rough_nodes(level: Level, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(1, n) nodes whose sixth difference along a line exceeds the fourth ones, as at any break; and its size."""
-    grid, found, sizes = level.grid, [], []
-    nodes, least = np.flatnonzero(level.has_row & (grid.depth > 0)), 1e-12 * abs(samples).max(initial=0)
-    for step in np.eye(2, dtype=int):
-        line = grid.find(grid.nodes[nodes] + step * np.arange(-3, 4)[:, None, None])
-        fourth = np.diff(samples[line], 4, axis=0)
-        sixth = abs(np.diff(fourth, 2, axis=0)[0])
-        is_rough = (sixth > ROUGH * abs(fourth).max(axis=0) + least) & (line >= 0).all(axis=0)
-        found.append(nodes[is_rough])
-        sizes.append(sixth[is_rough])
-    return np.concatenate(found)[None], np.concatenate(sizes)
 
 
 def _roughest(scheme: Scheme, found: list[tuple[np.ndarray, np.ndarray]]) -> tuple[float, np.ndarray]:

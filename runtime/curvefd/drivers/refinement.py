@@ -20,7 +20,7 @@ from ..scheme.data import FLOW
 from ..scheme.joints import LIKE_A_JUMP, nodes_near
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
-from ..solvers.matrix import NEIGHBOURS
+from ..scheme.rows import AROUND
 from ..support.ranges import ranges
 
 MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
@@ -161,7 +161,7 @@ def _sizes(scheme: Scheme, truncation: np.ndarray) -> np.ndarray:
         sizes = np.append(abs(grid.pick(truncation)) * level.has_row, 0)  # the last stands for no node
         sizes[rows.nodes] /= np.maximum(rows.bounds / INTERIOR_BOUND, 1)
         nodes = np.flatnonzero(level.has_row)
-        around = grid.find(grid.nodes[nodes] + np.array(NEIGHBOURS)[:, None])
+        around = np.ascontiguousarray(grid.beside(grid.nodes[nodes], AROUND).T)
         for _ in range(2):
             sizes[nodes] = np.maximum(sizes[nodes], sizes[around].max(axis=0, initial=0) / 3)
         parts.append(sizes[:-1])
@@ -221,10 +221,8 @@ def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:
             in_core[own] = np.isfinite(tree.query(scheme.points[own], distance_upper_bound=CORE * step)[0])
         return in_core
     for grid in scheme.parts[0].grids:
-        nodes, distances = grid.around(
-            joints["position"][joints["step"] * grid.wall.scale == 1] * grid.wall.scale, int(CORE)
-        )
-        in_core[grid.unknowns(nodes[distances < CORE])] = True
+        centres = joints["position"][joints["step"] * grid.wall.scale == 1] * grid.wall.scale
+        in_core[grid.unknowns(np.flatnonzero(grid.in_discs(centres, np.full(len(centres), CORE))))] = True
     return in_core
 
 

@@ -12,6 +12,7 @@ DEEP, BAND = kernels.constant("DEEP"), kernels.constant("BAND")
 HALO, SPLIT, LEAF = (kernels.constant(name) for name in ("HALO", "SPLIT", "LEAF"))
 SAMPLED, KNOWN, ANCHOR, OWN = (kernels.constant(name) for name in ("SAMPLED", "KNOWN", "ANCHOR", "OWN"))
 BOX = kernels.record("box", corner=("i", "j"), size=("nx", "ny"))
+NO_OFFSET = np.zeros((1, 2), np.int64)
 BLOCK = 4  # a refined level is made of blocks so many of its cells wide
 
 
@@ -147,9 +148,23 @@ class Grid:
 
     def find(self, points: np.ndarray) -> np.ndarray:
         """The node at each lattice point, or −1 if u is not known there."""
-        cells = self.find_cells(points)
-        nodes = np.where(cells < 0, np.int32(-1), self.index.ravel()[cells])
-        return nodes if self.zone is None or not len(self) else np.where(self.role[nodes] < KNOWN, np.int32(-1), nodes)
+        flat = np.ascontiguousarray(points if points.dtype.kind == "i" else np.floor(points), np.int64).reshape(-1, 2)
+        return self.beside(flat, NO_OFFSET).reshape(points.shape[:-1])
+
+    def beside(self, points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+        """(points, offsets): as `find`, at some whole steps from each point."""
+        nodes = np.empty((len(points), len(offsets)), np.int32)
+        kernels.call(
+            "find_nodes", grid=self.struct, n=len(points), points=points, count=len(offsets), offsets=offsets, nodes=nodes
+        )
+        return nodes
+
+    def in_discs(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """Marks the nodes within some radii of some points."""
+        is_near = np.zeros(len(self), np.uint8)
+        if len(radii):
+            kernels.call("mark_discs", grid=self.struct, n=len(radii), centres=centres, radii=radii, is_near=is_near)
+        return is_near.view(bool)
 
     def zone_at(self, points: np.ndarray) -> np.ndarray:
         cells = self.find_cells(points)

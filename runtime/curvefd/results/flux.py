@@ -46,17 +46,20 @@ class WallQuadrature:
         # Where a condition gives the flux, that is exact, or more accurate than a gradient unless alpha is large.
         self._is_given = abs(self.alpha).max(axis=1) * wall.h < self.a.min(axis=1) * parts["scale"]
 
-    def fluxes(self, u: Nested | None = None, located: list[Located] | None = None) -> np.ndarray:
+    def fluxes(self, u: Nested | None = None) -> np.ndarray:
         """Through each arc. Without u, only what Neumann data give."""
-        density = np.where(self._is_given[:, None], self.g, 0)
         if u is None:
-            return (density * self.girths * self.weights).sum(axis=1) * self.wall.h
-        located = located or self.locate(u)
-        if (is_robin := self._is_given & self.alpha.any(axis=1)).any():
-            density[is_robin] -= self.alpha[is_robin] * u.values_at(located).reshape(-1, GAUSS)[is_robin]
-        rest = np.flatnonzero(~self._is_given)
-        slopes = u.values_at(located, gradient=True).reshape(-1, GAUSS, 2)[rest] * self.normals[rest]
-        density[rest] = self.a[rest] * (slopes[..., 0] + slopes[..., 1]) / self.wall.h
+            return (np.where(self._is_given[:, None], self.g, 0) * self.girths * self.weights).sum(axis=1) * self.wall.h
+        located = self.locate(u)
+        return self.fluxes_from(u, located, *u.read(located))
+
+    def fluxes_from(self, u: Nested, located: list[Located], values: np.ndarray, gradients: np.ndarray) -> np.ndarray:
+        """The same, from what has been read of u at the points."""
+        slopes = gradients.reshape(-1, GAUSS, 2) * self.normals
+        density, given = self.a * (slopes[..., 0] + slopes[..., 1]) / self.wall.h, self._is_given
+        if given.any():
+            alpha = self.alpha[given]
+            density[given] = self.g[given] - alpha * np.where(alpha != 0, values.reshape(-1, GAUSS)[given], 0)
         return (density * self.girths * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
 
     def locate(self, u: Nested) -> list[Located]:
@@ -64,14 +67,14 @@ class WallQuadrature:
         lengths = self.weights.sum(axis=1) * self.parts["scale"]
         is_tiny = (lengths < SAME_PLACE) & (self.wall.side_length[self.sides] * self.parts["scale"] < SHORT_SIDE)
         if not is_tiny.any():
-            return u.locate(self.positions)
+            return u.locate(self.positions, is_on_wall=True)
         apart = np.hypot(*np.diff(self.positions[::GAUSS], axis=0, prepend=np.inf).T) * self.parts["scale"]
         follows = is_tiny & np.roll(is_tiny, 1) & (apart < SAME_PLACE)
         follows &= np.diff(np.cumsum(lengths) // SAME_PLACE, prepend=-1) == 0
         follows &= np.diff(self.wall.panels.side_loop[self.sides], prepend=-1) == 0
         is_asked = np.stack([~follows] + [~is_tiny] * (GAUSS - 1), axis=1).ravel()
         asked, found = np.cumsum(is_asked) - 1, []
-        for number, which, _, anchors in u.locate(self.positions[is_asked]):
+        for number, which, _, anchors in u.locate(self.positions[is_asked], is_on_wall=True):
             places = np.full(asked[-1] + 1, -1)
             places[which] = np.arange(len(which))
             every = np.flatnonzero(places[asked] >= 0)
@@ -94,7 +97,7 @@ class WallQuadrature:
         correction = np.zeros(len(self.parts))
         for number, which, _, anchors in located:
             level, scale = u.levels[number], 2.0**number
-            if not len(level.singular):
+            if not len(level.singular) or not len(which):
                 continue
             arcs = which // GAUSS
             chosen = np.flatnonzero((which % GAUSS == GAUSS // 2) & (anchors >= 0) & ~self._is_given[arcs])

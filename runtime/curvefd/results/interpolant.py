@@ -82,6 +82,8 @@ class Interpolant:
 
     def centres(self, anchors: np.ndarray) -> np.ndarray:
         is_node, centres = anchors < len(self.grid), np.empty((len(anchors), 2))
+        if is_node.all():
+            return self.grid.points(anchors)
         centres[is_node] = self.grid.nodes[anchors[is_node]]
         centres[~is_node] = self.grid.wall.points["position"][anchors[~is_node] - len(self.grid)]
         return centres
@@ -89,11 +91,13 @@ class Interpolant:
     def fit(self, anchors: np.ndarray) -> Patches:
         """Make sure that these anchors have their patches, and return the patches of all slots."""
         with self._lock:
-            missing = np.zeros_like(self._is_fitted)
-            missing[self.slot[anchors]] = True
-            if len(slots := np.flatnonzero(missing & ~self._is_fitted)):
+            wanted = self.slot[anchors]
+            if not self._is_fitted[wanted].all():
+                missing = np.zeros(len(self._is_fitted), bool)
+                missing[wanted] = True
+                slots = (missing & ~self._is_fitted).nonzero()[0]
                 for whole, part in zip(self._patches, self.fitter(self.centres(self.anchors[slots])), strict=True):
-                    whole[slots] = part
+                    whole.view(np.float64)[slots] = part.view(np.float64)  # records are copied field by field
                 self._is_fitted[slots] = True
         return self._patches
 
@@ -103,11 +107,10 @@ class Interpolant:
         kernels.call("locate", u=self.struct, tolerance=tolerance, n=len(points), points=points, anchors=anchors)
         return anchors
 
-    def values_at(self, points: np.ndarray, anchors: np.ndarray, gradient: bool) -> np.ndarray:
-        """(n,) values or (n, 2) gradients per grid step; NaN outside."""
+    def read(self, points: np.ndarray, anchors: np.ndarray, gradient: bool) -> tuple[np.ndarray, np.ndarray | None]:
+        """(n,) values and, if asked for, (n, 2) gradients per grid step; NaN outside."""
         self.fit(anchors[anchors >= 0])
-        result = np.empty((len(points), 2) if gradient else len(points))
-        values, gradients = (None, result) if gradient else (result, None)
+        values, gradients = np.empty(len(points)), np.empty((len(points), 2)) if gradient else None
         kernels.call(
             "interpolate",
             u=self.struct,
@@ -117,7 +120,7 @@ class Interpolant:
             values=values,
             gradients=gradients,
         )
-        return result
+        return values, gradients
 
     def singular_parts(self, points: np.ndarray, anchors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The conjugate and the gradient of the singular terms of fitted patches."""

@@ -57,9 +57,10 @@ class _Values(Nested):
         super().__init__(phi.levels, phi.limits)
         self._to_u, self._noise = to_u, noise
 
-    def values_at(self, located: list[Located], gradient: bool = False) -> np.ndarray:
-        u, slope = self._to_u.with_slope(super().values_at(located))
-        return super().values_at(located, gradient=True) * slope[:, None] if gradient else u
+    def read(self, located: list[Located], gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        phi, gradients = super().read(located, gradient)
+        u, slope = self._to_u.with_slope(phi)
+        return u, gradients * slope[:, None] if gradient else gradients
 
     def integral(self, keep: object = None) -> float:
         grid = self.levels[0].grid

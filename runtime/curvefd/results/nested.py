@@ -36,12 +36,12 @@ class Nested:
     def __init__(self, levels: Sequence[Interpolant], limits: tuple[float, float] | None = None) -> None:
         self.levels, self.limits = levels, limits
 
-    def locate(self, points: np.ndarray, leniency: float = 0.0) -> list[Located]:
+    def locate(self, points: np.ndarray, leniency: float = 0.0, is_on_wall: bool = False) -> list[Located]:
         found: list[Located] = []
         which = np.arange(len(points))
         tolerance = max(LENIENCY * self.levels[0].grid.wall.tolerance, leniency)
         for number, level in enumerate(self.levels):
-            anchors = level.locate(points, min(tolerance * level.grid.wall.scale, MOST_LENIENCY))
+            anchors = level.locate(points, -1 if is_on_wall else min(tolerance * level.grid.wall.scale, MOST_LENIENCY))
             is_finer = anchors == ELSEWHERE
             if not is_finer.any():
                 return [*found, Located(number, which, points, anchors)]
@@ -51,14 +51,20 @@ class Nested:
 
     def values_at(self, located: list[Located], gradient: bool = False) -> np.ndarray:
         """(n,) values or (n, 2) gradients per step of the base lattice; NaN outside."""
+        values, gradients = self.read(located, gradient)
+        return gradients if gradient else values
+
+    def read(self, located: list[Located], gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """Both at once. The gradients are empty unless asked for."""
         count = sum(len(part.which) for part in located)
-        result = np.empty((count, 2) if gradient else count)
+        values, gradients = np.empty(count), np.empty((count * gradient, 2))
         for number, which, points, anchors in located:
             if len(which):
-                result[which] = self.levels[number].values_at(points, anchors, gradient) * (
-                    2.0**number if gradient else 1
-                )
-        return result if gradient or self.limits is None else result.clip(*self.limits)
+                place = slice(None) if len(which) == count else which
+                values[place], slopes = self.levels[number].read(points, anchors, gradient)
+                if slopes is not None:
+                    gradients[place] = slopes * 2.0**number
+        return values if self.limits is None else values.clip(*self.limits), gradients
 
     def misfits(self, located: list[Located]) -> np.ndarray:
         """Of the patch at each point, or 0."""

@@ -255,10 +255,6 @@ def _series(
 
 def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:
     """Marks the nodes that take some of the functions, for rows or for patches."""
-    is_near, functions = np.zeros(len(grid), bool), functions[functions["uses"] & purpose != 0]
-    radii = functions["radius"] + (PATCH_MARGIN if purpose & (FOR_PATCHES | FOR_CHECKS) else 0)
-    for start in range(0, len(functions), 1024):
-        part = slice(start, start + 1024)
-        nodes, distances = grid.around(functions["position"][part], int(radii[part].max() + 0.5))
-        is_near[nodes[distances < radii[part, None]]] = True
-    return is_near
+    is_used = functions["uses"] & purpose != 0
+    margin = PATCH_MARGIN if purpose & (FOR_PATCHES | FOR_CHECKS) else 0
+    return grid.in_discs(functions["position"][is_used], functions["radius"][is_used] + margin)

@@ -11,6 +11,7 @@ from ..solvers.matrix import NEIGHBOURS, GridMatrix
 from ..support import kernels
 from .data import Data
 
+AROUND = np.array(NEIGHBOURS, np.int64)
 # The knight's moves at which Im z⁴ is positive. Mirrored in the x axis, they are those where it is negative.
 KNIGHTS = np.array([(2, 1), (-1, 2), (-2, -1), (1, -2)])
 
@@ -97,7 +98,7 @@ class InteriorRows:
 
     def stencils(self, nodes: np.ndarray) -> Stencils:
         """A target is −1 where there is no node."""
-        targets = self.grid.find(self.grid.nodes[nodes, None] + NEIGHBOURS)
+        targets = self.grid.beside(self.grid.nodes[nodes], AROUND)
         weights = -self.near[:, nodes].T
         if self.swirl is not None:
             knights, wide = self._knights(nodes)

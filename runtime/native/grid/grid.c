@@ -37,9 +37,9 @@ static void mark_crossings(const job *w, const cfd_arc *arc)
 
 void cfd_lower_depth(const cfd_window *window, uint8_t *depths, int64_t i, int64_t j)
 {
+    const cfd_box *box = NULL;
     for (int dj = 1 - CFD_DEEP; dj <= CFD_DEEP; dj++) {
-        const cfd_box *box = cfd_box_of(window, i, j + dj);
-        if (!box)
+        if (cfd_cell_near(window, &box, i, j + dj) < 0)
             continue;
         const int64_t first = i + 1 - CFD_DEEP < box->i ? box->i - i : 1 - CFD_DEEP;
         const int64_t last = i + CFD_DEEP < box->i + box->nx ? CFD_DEEP : box->i + box->nx - 1 - i;

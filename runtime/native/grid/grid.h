@@ -61,6 +61,13 @@ CFD_INLINE int cfd_role(const cfd_grid *grid, int32_t node)
     return node < 0 ? -1 : grid->role ? grid->role[node] : CFD_OWN;
 }
 
+/* The node at (i, j), or -1 if u is not known there. `box` is as for cfd_cell_near. */
+CFD_INLINE int32_t cfd_known_node(const cfd_grid *grid, const cfd_box **box, int64_t i, int64_t j)
+{
+    const int64_t cell = cfd_cell_near(grid->window, box, i, j);
+    return cell >= 0 && cfd_role(grid, grid->index[cell]) >= CFD_KNOWN ? grid->index[cell] : -1;
+}
+
 CFD_INLINE int cfd_zone(const cfd_grid *grid, int64_t i, int64_t j)
 {
     const int64_t cell = cfd_cell(grid, i, j);

@@ -39,8 +39,9 @@ static double beyond_arc(const cfd_wall *wall, const cfd_chord *chord, double x,
 
 /* An outline of very many points can have more arcs in view than there is room for. Then a chord stands for
  * `stride` consecutive arcs, of one side if there is room for that. */
-static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, double *nearest)
+static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int is_exact)
 {
+    double nearest = INFINITY;
     view->count = 0;
     for (cfd_search s = cfd_search_box(wall->arc_bins, view->x, view->y, reach + 0.5, reach + 0.5); cfd_next(&s);) {
         const cfd_arc *arc = cfd_arc_at(wall, s.item), *last = arc, *end = cfd_arc_at(wall, wall->arc_count);
@@ -48,16 +49,16 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
         if (distance2 > (reach + 0.05) * (reach + 0.05))
             continue;
         int continues = stride > 1 && s.item % stride && arc[-1].x1 == arc->x0 && arc[-1].y1 == arc->y0;
-        if (continues && distance2 >= *nearest)
+        if (continues && distance2 >= nearest)
             continue;
         if (view->count == CFD_MOST_CHORDS)
             return 0;
         view->chords[view->count] = chord_of(view, arc, arc);
-        const double beyond = beyond_arc(wall, view->chords + view->count, view->x, view->y);
+        const double beyond = is_exact ? beyond_arc(wall, view->chords + view->count, view->x, view->y) : (double)NAN;
         view->chords[view->count].is_behind = beyond <= wall->tolerance;
         distance2 = isnan(beyond) ? distance2 : beyond * beyond;
-        if (distance2 < *nearest)
-            *nearest = distance2, view->nearest = view->chords[view->count];
+        if (distance2 < nearest)
+            nearest = distance2, view->nearest = view->chords[view->count];
         if (continues)
             continue;
         while (stride > 1 && last + 1 < end && (s.item + (last + 1 - arc)) % stride && last[1].x0 == last->x1 &&
@@ -70,15 +71,31 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
     return 1;
 }
 
+/* Of its line from the viewpoint; negative if that is outside. */
+static double distance_to(const cfd_chord *chord) { return chord->x0 * chord->nx + chord->y0 * chord->ny; }
+
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach)
 {
-    double nearest = INFINITY;
-    view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0};
-    for (int64_t stride = 1; !gather_chords(view, wall, reach, stride, &nearest) && stride < wall->arc_count;)
-        stride *= 2;
-    view->is_open = 1;
-    for (int k = 0; k < view->count; k++)
-        view->is_open &= view->chords[k].nx * view->nearest.nx + view->chords[k].ny * view->nearest.ny >= SAME_WALL;
+    view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0}, view->is_open = 0;
+    /* The arcs themselves are dear to follow, and matter only if something may be hidden. */
+    for (int is_exact = 0; is_exact < 2 && !view->is_open; is_exact++) {
+        for (int64_t stride = 1; !gather_chords(view, wall, reach, stride, is_exact) && stride < wall->arc_count;)
+            stride *= 2;
+        int is_curved = 0;
+        view->is_open = 1;
+        for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++) {
+            view->is_open &= chord->nx * view->nearest.nx + chord->ny * view->nearest.ny >= SAME_WALL;
+            is_curved |= wall->terms[chord->arc->panel] > 2 && fabs(distance_to(chord)) <= MOST_SAG;
+        }
+        if (!is_curved)
+            break;
+    }
+    view->turned_away = 0;
+    for (int k = 0; k < view->count && !view->is_open; k++)
+        if (distance_to(view->chords + k) <= cfd_max(END, wall->tolerance)) {
+            const cfd_chord chord = view->chords[k];
+            view->chords[k] = view->chords[view->turned_away], view->chords[view->turned_away++] = chord;
+        }
 }
 
 /* Whether the wall runs from one arc to the other with no detour. */
@@ -103,10 +120,9 @@ static int is_grazed_from_start(const cfd_view *view, const cfd_chord *entry, do
     return is_so;
 }
 
-int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end)
+/* The whole story of a line that may leave the domain. */
+__attribute__((noinline)) static int comes_through(const cfd_view *view, double x, double y, const cfd_wall_point *end)
 {
-    if (view->is_open)
-        return 1;
     const double near = cfd_max(END, view->wall->tolerance);
     const cfd_chord *exit = NULL;
     double left_at = 2;
@@ -149,23 +165,41 @@ int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end
     return 1;
 }
 
-static void see(cfd_seen *seen, const cfd_view *view, double x, double y, const cfd_wall_point *end, int64_t target)
+CFD_INLINE int sees(const cfd_view *view, double x, double y, const cfd_wall_point *end)
 {
-    if (seen->count < CFD_MOST_SEEN && cfd_sees(view, x, y, end))
+    if (view->is_open)
+        return 1;
+    int is_doubtful = end && x * end->nx + y * end->ny < cfd_max(END, view->wall->tolerance);
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->turned_away; chord++)
+        is_doubtful |= (x * chord->y0 - y * chord->x0 > 0) != (x * chord->y1 - y * chord->x1 > 0);
+    return !is_doubtful || comes_through(view, x, y, end);
+}
+
+int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end) { return sees(view, x, y, end); }
+
+CFD_INLINE void see(cfd_seen *seen, const cfd_view *view, double x, double y, const cfd_wall_point *end, int64_t target)
+{
+    if (seen->count < CFD_MOST_SEEN && sees(view, x, y, end))
         cfd_add_seen(seen, x, y, end, target);
 }
 
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach)
 {
-    for (int64_t j = cfd_ceil(view->y - reach); (double)j <= view->y + reach; j++) {
-        const cfd_box *box = cfd_box_of(grid->window, cfd_round(view->x), j);
-        for (int64_t i = cfd_ceil(view->x - reach); box && (double)i <= view->x + reach; i++) {
-            const double x = (double)i - view->x, y = (double)j - view->y;
-            if (x * x + y * y > reach * reach || (x == 0 && y == 0) || i < box->i || i >= box->i + box->nx)
-                continue;
-            const int32_t node = grid->index[cfd_cell_in(box, i, j)];
-            if (cfd_role(grid, node) >= CFD_KNOWN)
-                see(seen, view, x, y, NULL, node);
+    const double x0 = view->x, y0 = view->y;
+    const uint8_t *role = grid->role;
+    const cfd_box *box = NULL;
+    for (int64_t j = cfd_ceil(y0 - reach); (double)j <= y0 + reach; j++) {
+        if (!box || j >= box->j + box->ny)
+            box = cfd_box_of(grid->window, cfd_round(x0), j);
+        if (!box)
+            continue;
+        const double y = (double)j - y0, half = sqrt(cfd_max(reach * reach - y * y, 0));
+        const int64_t first = cfd_ceil(cfd_max(x0 - half, (double)box->i)), line = cfd_cell_in(box, 0, j);
+        const int64_t last = cfd_floor(cfd_min(x0 + half, (double)(box->i + box->nx - 1)));
+        for (int64_t i = first; i <= last; i++) {
+            const int32_t node = grid->index[line + i];
+            if (node >= 0 && (!role || role[node] >= CFD_KNOWN) && ((double)i != x0 || y != 0))
+                see(seen, view, (double)i - x0, y, NULL, node);
         }
     }
 }
@@ -185,7 +219,7 @@ void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *w
             const cfd_wall_point *wall_point = cfd_wall_point_at(wall, s.item);
             double x = wall_point->x - view->x, y = wall_point->y - view->y;
             if (x * x + y * y <= reach * reach && (stride == 1 || s.item % stride == 0))
-                cfd_see_wall_point(seen, view, wall_point, s.item);
+                see(seen, view, x, y, wall_point, -1 - s.item);
             if ((found = seen->count - (int)before) > CFD_MOST_WALL_POINTS)
                 break;
         }

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     double x, y;
     int count, is_open; /* open: the wall is one gentle stretch, which hides nothing */
+    int turned_away; /* so many chords come first, which do not face the point. Only these can hide anything */
     const cfd_wall *wall;
     cfd_chord nearest;
     cfd_chord chords[CFD_MOST_CHORDS];

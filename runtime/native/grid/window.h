@@ -22,6 +22,11 @@ typedef struct {
 
 #define CFD_THREADED_CELLS 200000 /* a sweep of fewer is over before the threads wake */
 
+CFD_INLINE int cfd_box_holds(const cfd_box *box, int64_t i, int64_t j)
+{
+    return (uint64_t)i - (uint64_t)box->i < (uint64_t)box->nx && (uint64_t)j - (uint64_t)box->j < (uint64_t)box->ny;
+}
+
 /* The box that holds the lattice point (i, j), or NULL. */
 CFD_INLINE const cfd_box *cfd_box_of(const cfd_window *window, int64_t i, int64_t j)
 {
@@ -30,7 +35,7 @@ CFD_INLINE const cfd_box *cfd_box_of(const cfd_window *window, int64_t i, int64_
         const cfd_box *middle = box + size / 2;
         box = middle->j + middle->ny <= j || (middle->j <= j && middle->i <= i) ? middle : box;
     }
-    return i >= box->i && i < box->i + box->nx && j >= box->j && j < box->j + box->ny ? box : NULL;
+    return cfd_box_holds(box, i, j) ? box : NULL;
 }
 
 CFD_INLINE int64_t cfd_cell_in(const cfd_box *box, int64_t i, int64_t j)
@@ -38,7 +43,15 @@ CFD_INLINE int64_t cfd_cell_in(const cfd_box *box, int64_t i, int64_t j)
     return box->cell + (j - box->j) * box->nx + (i - box->i);
 }
 
-/* The same for the half-step lattice, which has four points for each cell. */
+/* Where (i, j) is in the arrays, or -1. `box` remembers the last one, which mostly holds the next point too. */
+CFD_INLINE int64_t cfd_cell_near(const cfd_window *window, const cfd_box **box, int64_t i, int64_t j)
+{
+    if (!*box || !cfd_box_holds(*box, i, j))
+        *box = cfd_box_of(window, i, j);
+    return *box ? cfd_cell_in(*box, i, j) : -1;
+}
+
+/* The same as cfd_cell_in for the half-step lattice, which has four points for each cell. */
 CFD_INLINE int64_t cfd_fine_in(const cfd_box *box, int64_t half_i, int64_t half_j)
 {
     return 4 * box->cell + (half_j - 2 * box->j) * 2 * box->nx + (half_i - 2 * box->i);

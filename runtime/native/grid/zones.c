@@ -2,9 +2,35 @@
 
 void cfd_find_cells(const cfd_window *window, int64_t n, const int64_t *points, int64_t *cells)
 {
-    const cfd_grid grid = {.window = window};
+    const cfd_box *box = NULL;
     for (int64_t k = 0; k < n; k++)
-        cells[k] = cfd_cell(&grid, points[2 * k], points[2 * k + 1]);
+        cells[k] = cfd_cell_near(window, &box, points[2 * k], points[2 * k + 1]);
+}
+
+void cfd_find_nodes(const cfd_grid *grid, int64_t n, const int64_t *points, int64_t count, const int64_t *offsets,
+                    int32_t *nodes)
+{
+    const cfd_box *box = NULL;
+    for (const int64_t *point = points; point < points + 2 * n; point += 2)
+        for (const int64_t *offset = offsets; offset < offsets + 2 * count; offset += 2)
+            *nodes++ = cfd_known_node(grid, &box, point[0] + offset[0], point[1] + offset[1]);
+}
+
+void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres, const double *radii, uint8_t *is_near)
+{
+    const cfd_box *box = NULL;
+    for (int64_t k = 0; k < n; k++) {
+        const double x = centres[2 * k], y = centres[2 * k + 1], radius = radii[k];
+        if (k && x == centres[2 * k - 2] && y == centres[2 * k - 1] && radius <= radii[k - 1])
+            continue;
+        for (int64_t j = cfd_ceil(y - radius); (double)j <= y + radius; j++)
+            for (int64_t i = cfd_ceil(x - radius); (double)i <= x + radius; i++) {
+                const double dx = (double)i - x, dy = (double)j - y;
+                const int32_t node = sqrt(dx * dx + dy * dy) < radius ? cfd_known_node(grid, &box, i, j) : -1;
+                if (node >= 0)
+                    is_near[node] = 1;
+            }
+    }
 }
 
 void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks, int64_t width, int value, uint8_t *zone)
@@ -23,7 +49,6 @@ static int higher(int a, int b) { return a > b ? a : b; }
 
 void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *depth, uint8_t *highest, uint8_t *room)
 {
-    const cfd_grid grid = {.window = window, .zone = zone};
     for (int64_t cell = 0; cell < window->cells; cell++)
         highest[cell] = CFD_HALO, room[cell] = zone[cell] == CFD_LEAF ? depth[cell] : 0;
     for (const cfd_box *box = window->boxes; box < window->boxes + window->box_count; box++)
@@ -32,11 +57,13 @@ void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *de
                 if (zone[cell] == CFD_HALO)
                     continue;
                 for (int k = 0; k < 4; k++) {
-                    const int64_t corner = cfd_cell(&grid, i + k % 2, j + k / 2);
+                    const cfd_box *near = box, *beside = box;
+                    const int64_t corner = cfd_cell_near(window, &near, i + k % 2, j + k / 2);
                     if (corner >= 0)
                         highest[corner] = (uint8_t)higher(highest[corner], zone[cell]);
                     const int64_t next_i = i + (k == 0) - (k == 1), next_j = j + (k == 2) - (k == 3);
-                    if (zone[cell] == CFD_LEAF && cfd_zone(&grid, next_i, next_j) != CFD_LEAF)
+                    const int64_t next = cfd_cell_near(window, &beside, next_i, next_j);
+                    if (zone[cell] == CFD_LEAF && (next < 0 || zone[next] != CFD_LEAF))
                         cfd_lower_depth(window, room, next_i, next_j);
                 }
             }

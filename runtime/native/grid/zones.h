@@ -8,6 +8,14 @@
 /* Where each lattice point is in a window's arrays, or -1. */
 void cfd_find_cells(const cfd_window *window, int64_t n, const int64_t *points /* n, 2 */, int64_t *cells /* n */);
 
+/* The node at each offset from each lattice point, or -1 if u is not known there. */
+void cfd_find_nodes(const cfd_grid *grid, int64_t n, const int64_t *points /* n, 2 */, int64_t count,
+                    const int64_t *offsets /* count, 2 */, int32_t *nodes /* n, count */);
+
+/* Sets `is_near` at the nodes with a known u in some discs, and leaves the others. */
+void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres /* n, 2 */, const double *radii /* n */,
+                    uint8_t *is_near /* grid->count */);
+
 /* Sets the zone of squares of `width` cells. Block (i, j) starts at the cell (i width, j width). */
 void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks /* n, 2 */, int64_t width, int value,
                    uint8_t *zone /* window->cells */);

@@ -92,10 +92,12 @@ static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, doubl
     cfd_anchor_point(u->grid, anchor, &x0, &y0);
     if (side.arc)
         low = cfd_arc_crossing(wall, side.arc, 1, low), high = cfd_arc_crossing(wall, side.arc, 1, high);
+    cfd_patch_terms all;
+    all.terms = NULL;
     for (int k = 0; k < GAUSS; k++) {
         double s = low + ABSCISSAS[k] * (high - low);
         cfd_trace at = side.arc ? cfd_trace_panel(wall, side.arc->panel, s) : (cfd_trace){side.x, s, 0, 1};
-        const double singular = cfd_singular_sum(u, anchor, at.x, at.y, 0).integral.re;
+        const double singular = cfd_singular_sum(cfd_terms_at(u, anchor, &all), at.x, at.y, 0).integral.re;
         sum += WEIGHTS[k] * at.dy * (antiderivative(patch, at.x - x0, at.y - y0) + singular);
     }
     return sum * (high - low) + sources_up_edge(u, anchor, side, low, high);

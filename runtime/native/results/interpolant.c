@@ -72,7 +72,8 @@ static int32_t locate(const cfd_interpolant *u, double tolerance, double x, doub
     const int64_t cell = cfd_cell(grid, cfd_round(x), cfd_round(y));
     if (zone != CFD_LEAF || cell < 0)
         return zone == CFD_SPLIT ? CFD_ELSEWHERE : CFD_OUTSIDE;
-    const int is_inside = grid->depth[cell] ? grid->index[cell] >= 0 : cfd_wall_holds(grid->wall, x, y, tolerance);
+    const int is_inside =
+        grid->depth[cell] ? grid->index[cell] >= 0 : tolerance < 0 || cfd_wall_holds(grid->wall, x, y, tolerance);
     return is_inside ? cfd_anchor_of(u, x, y) : CFD_OUTSIDE;
 }
 
@@ -83,30 +84,13 @@ void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const dou
         anchors[k] = locate(u, tolerance, points[2 * k], points[2 * k + 1]);
 }
 
-cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x, double y, int drifts)
-{
-    cfd_analytic sum = {{0, 0}, {0, 0}, {0, 0}};
-    const cfd_singular_term *term = u->terms + (int64_t)u->slot[anchor] * CFD_MOST_SINGULAR;
-    for (const cfd_singular_term *end = term + CFD_MOST_SINGULAR; term < end && term->function >= 0; term++) {
-        const cfd_singular *function = u->singular + term->function;
-        const cfd_branch branch = cfd_branch_at(function, term->angle);
-        const cfd_analytic f = cfd_singular_at(&branch, x - function->x, y - function->y);
-        const double factor = 1 + drifts * (term->drift_x * (x - function->x) + term->drift_y * (y - function->y));
-        sum.value = cfd_plus(sum.value, f.value, term->amplitude * factor);
-        sum.slope = cfd_plus(sum.slope, f.slope, term->amplitude * factor);
-        sum.slope =
-            cfd_plus(sum.slope, (cfd_complex){term->drift_x, -term->drift_y}, drifts * term->amplitude * f.value.re);
-        sum.integral = cfd_plus(sum.integral, f.integral, cfd_is_source(function) ? 0 : term->amplitude);
-    }
-    return sum;
-}
-
 void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points, const int32_t *anchors,
                         double *conjugates, double *gradients)
 {
+    cfd_patch_terms all = {.terms = NULL};
     for (int64_t k = 0; k < n; k++) {
         const double x = points[2 * k], y = points[2 * k + 1];
-        const cfd_analytic f = cfd_singular_sum(u, anchors[k], x, y, 0);
+        const cfd_analytic f = cfd_singular_sum(cfd_terms_at(u, anchors[k], &all), x, y, 0);
         conjugates[k] = f.value.im, gradients[2 * k] = f.slope.re, gradients[2 * k + 1] = -f.slope.im;
         const cfd_singular_term *term = u->terms + (int64_t)u->slot[anchors[k]] * CFD_MOST_SINGULAR;
         for (const cfd_singular_term *end = term + CFD_MOST_SINGULAR; term < end && term->function >= 0; term++) {
@@ -124,13 +108,14 @@ CFD_CLONED static void interpolate_some(const cfd_interpolant *u, int64_t first,
     /* Points often come line by line, and then neighbours share all the work along y. */
     double last_y = NAN, down[2][CFD_TENSOR_WIDTH], along[2][CFD_TENSOR_WIDTH], lines[2][CFD_TENSOR_WIDTH] = {{0}};
     int64_t last_i = -1;
+    cfd_patch_terms all = {.terms = NULL};
     for (int64_t k = first; k < end; k++) {
         double x = points[2 * k], y = points[2 * k + 1], out[3] = {NAN, NAN, NAN};
         if (anchors[k] >= 0) {
             double x0, y0;
             cfd_anchor_point(u->grid, anchors[k], &x0, &y0);
             cfd_horner(u->patches + (int64_t)u->slot[anchors[k]] * CFD_TERMS, x - x0, y - y0, out);
-            const cfd_analytic f = cfd_singular_sum(u, anchors[k], x, y, 1);
+            const cfd_analytic f = cfd_singular_sum(cfd_terms_at(u, anchors[k], &all), x, y, 1);
             out[0] += f.value.re, out[1] += f.slope.re, out[2] -= f.slope.im;
         } else if (anchors[k] == CFD_TENSOR) {
             int64_t i = cfd_round(x), j = cfd_round(y);

@@ -4,7 +4,7 @@
 #ifndef CFD_INTERPOLANT_H
 #define CFD_INTERPOLANT_H
 
-#include "scheme/singular.h"
+#include "results/patch_terms.h"
 #include "support/polynomial.h"
 
 /* cffi: begin */
@@ -27,7 +27,8 @@ typedef struct {
 void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n,
                        const cfd_wall_point *wall_points /* n */, uint8_t *is_isolated /* n */);
 
-/* Each point's anchor, or one of the three values above. A point within `tolerance` of the domain is in it. */
+/* Each point's anchor, or one of the three values above. A point within `tolerance` of the domain is in it. A
+ * negative one says that all are on the wall. */
 void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points /* n, 2 */,
                 int32_t *anchors /* n */);
 
@@ -45,9 +46,12 @@ void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *point
 int cfd_integrate(const cfd_interpolant *u, int64_t lines, double *by_line /* lines */);
 /* cffi: end */
 
-/* The sum of a patch's singular terms at a point. The integral leaves out point sources. With their drifts, only its
- * real part and its slope hold. */
-cfd_analytic cfd_singular_sum(const cfd_interpolant *u, int32_t anchor, double x, double y, int drifts);
+/* Puts the singular terms of an anchor's patch into `all`, and returns that. */
+CFD_INLINE const cfd_patch_terms *cfd_terms_at(const cfd_interpolant *u, int32_t anchor, cfd_patch_terms *all)
+{
+    cfd_take_terms(all, u->singular, u->terms + (int64_t)u->slot[anchor] * CFD_MOST_SINGULAR);
+    return all;
+}
 
 #define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)
 

@@ -1,7 +1,10 @@
 #include "results/patch.h"
 
+#include "support/vector_math.h"
+
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
 #define ENOUGH_VALUES 12
+#define AT_ONCE 6
 #define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 /* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
 #define PATCH_REACH 3.2
@@ -15,13 +18,16 @@
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
-    cfd_local local;
-    _Alignas(64) double jets[CFD_JET_BLOCK], basis[CFD_FUNCTIONS * CFD_TERMS * CFD_LANES];
+    union {
+        cfd_workspace expansions;
+        cfd_local local; /* its first member */
+    };
     _Alignas(64) double particular[CFD_NEXT_TERMS][CFD_LANES], weight[CFD_MOST_SEEN], target[CFD_MOST_SEEN];
     /* The latest fit. Its amounts and its residual, `target`, are in units of `unit`, and the residual is weighted. */
     double amounts[CFD_MOST_FUNCTIONS], fixed[CFD_MOST_SINGULAR], misfit, unit, scale, centre_value;
     double gain; /* the most that the misfit would grow without one singular function, as a factor */
     cfd_complex drift;
+    int is_steep; /* a function with an infinite gradient is near, so `gain` is needed */
     int series_degree, is_smooth; /* smooth: without the singular functions whose amplitudes are not known */
 } workspace;
 
@@ -42,7 +48,32 @@ CFD_INLINE double dot(const double *a, const double *b, int count)
     cfd_lanes sum = {0};
     for (int block = 0; block < count / CFD_LANES; block++)
         sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
-    return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
+    return cfd_lane_sum(&sum);
+}
+
+/* Takes their parts along `pivot` off some columns. Several at once share its loads, and overlap their sums. */
+CFD_INLINE void project_out(const double *pivot, double inverse, int blocks, const int count, double *const *columns,
+                            double *shares)
+{
+    cfd_lanes sums[AT_ONCE] = {{0}}, *column[AT_ONCE];
+    double share[AT_ONCE];
+    CFD_UNROLL
+    for (int k = 0; k < count; k++)
+        column[k] = (cfd_lanes *)columns[k];
+    for (int block = 0; block < blocks; block++) {
+        CFD_UNROLL
+        for (int k = 0; k < count; k++)
+            sums[k] += ((const cfd_lanes *)pivot)[block] * column[k][block];
+    }
+    CFD_UNROLL
+    for (int k = 0; k < count; k++)
+        shares[k] = share[k] = cfd_lane_sum(sums + k) * inverse;
+    for (int block = 0; block < blocks; block++) {
+        const cfd_lanes along = ((const cfd_lanes *)pivot)[block];
+        CFD_UNROLL
+        for (int k = 0; k < count; k++)
+            column[k][block] -= share[k] * along;
+    }
 }
 
 /* Least squares by modified Gram-Schmidt, on the columns from `first` to `end`. Where the points cannot tell the
@@ -65,21 +96,23 @@ CFD_INLINE void least_squares(workspace *w, int first, int end)
     for (int f = first; f < end; f++) {
         double size = dot(columns[f], columns[f], count), inverse = size > 1e-14 * total_weight ? 1 / size : 0;
         inverses[f] = inverse;
-        for (int g = f + 1; g <= end; g++) {
-            const double share = upper[f][g] = dot(columns[f], columns[g], count) * inverse;
-            for (int block = 0; block < count / CFD_LANES; block++)
-                ((cfd_lanes *)columns[g])[block] -= share * ((cfd_lanes *)columns[f])[block];
-        }
+        int g = f + 1;
+        for (; g + AT_ONCE <= end + 1; g += AT_ONCE)
+            project_out(columns[f], inverse, count / CFD_LANES, AT_ONCE, columns + g, upper[f] + g);
+        for (; g < end; g += 2)
+            project_out(columns[f], inverse, count / CFD_LANES, 2, columns + g, upper[f] + g);
+        if (g == end)
+            project_out(columns[f], inverse, count / CFD_LANES, 1, columns + g, upper[f] + g);
     }
     w->misfit = w->unit * sqrt(dot(w->target, w->target, count) / total_weight);
     for (int f = end - 1; f >= first; f--) {
-        w->amounts[order[f]] = upper[f][end];
-        for (int g = f + 1; g < end; g++)
-            w->amounts[order[f]] -= upper[f][g] * w->amounts[order[g]];
+        const double amount = w->amounts[order[f]] = upper[f][end];
+        for (int g = first; g < f; g++)
+            upper[g][end] -= upper[g][f] * amount;
     }
     /* Leaving a function out adds its amount squared, over its variance, to the residual's square. */
     double added = 0;
-    for (int s = LOW_FUNCTIONS; s < LOW_FUNCTIONS + singular; s++) {
+    for (int s = LOW_FUNCTIONS; s < LOW_FUNCTIONS + singular && w->is_steep; s++) {
         double row[CFD_MOST_FUNCTIONS], variance = 1e-300; /* of the inverse of `upper` */
         for (int g = s; g < end; g++) {
             row[g] = g == s;
@@ -93,16 +126,17 @@ CFD_INLINE void least_squares(workspace *w, int first, int end)
 }
 
 /* Re z^9 and Im z^9, which are all that counts of the next local solutions. */
-CFD_INLINE void apply_to_next_degree(cfd_local *local, int function, double scale)
+CFD_INLINE void apply_to_next_degree(cfd_local *local, int block, const cfd_lanes *monomials, int function, double size)
 {
-    cfd_lanes *real = (cfd_lanes *)local->applied[function], *imaginary = (cfd_lanes *)local->applied[function + 1];
-    for (int block = 0; block < local->padded / CFD_LANES; block++) {
-        real[block] = imaginary[block] = (cfd_lanes){0};
-        double binomial = pow(scale, CFD_DEGREE + 1);
-        for (int j = 0; j <= CFD_DEGREE + 1; binomial *= (double)(CFD_DEGREE + 1 - j) / (j + 1), j++)
-            (j % 2 ? imaginary : real)[block] +=
-                (j % 4 < 2 ? binomial : -binomial) * *(cfd_lanes *)local->monomials[block][CFD_TERMS + j];
+    cfd_lanes parts[2] = {{0}};
+    int binomial = 1;
+    CFD_UNROLL
+    for (int j = 0; j <= CFD_DEGREE + 1; j++) {
+        parts[j % 2] += (double)(j % 4 < 2 ? binomial : -binomial) * monomials[CFD_TERMS + j];
+        binomial = binomial * (CFD_DEGREE + 1 - j) / (j + 1);
     }
+    for (int k = 0; k < 2; k++)
+        ((cfd_lanes *)local->applied[function + k])[block] = size * parts[k];
 }
 
 /* About the axis a row errs mostly by the next terms in the radius r, whose lever is long. They take the places that
@@ -138,9 +172,43 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
     cfd_local *local = &w->local;
     const cfd_seen *seen = &local->seen;
     w->scale = 1.45 / reach;
-    cfd_take_basis(local, w->basis, lane);
-    cfd_apply_to_monomials(local, known->conditions, CFD_DEGREE + 1);
-    cfd_apply_to_basis(local, CFD_TERMS, w->scale);
+    cfd_take_conditions(local, known->conditions);
+    const int blocks = local->padded / CFD_LANES, is_check = purpose == CFD_FOR_CHECKS;
+    const int end = CFD_FUNCTIONS + local->singular_count + 2 * is_check;
+    cfd_lanes *const targets = (cfd_lanes *)w->target, *const weights = (cfd_lanes *)w->weight;
+
+    /* Only Phi_0 is not zero at the centre. Taking some value off first keeps an offset in u from costing digits. */
+    const int32_t node = node_at(known->data->grid, local->x, local->y);
+    const int64_t first_probe = known->conditions->count - known->conditions->probes;
+    w->centre_value = node >= 0 ? known->values[node] : 0, w->amounts[0] = 0;
+    for (int p = 0; p < seen->count; p++) {
+        const int64_t target = seen->target[p];
+        w->target[p] = target >= 0 ? known->values[target] : known->given[-1 - target];
+        w->weight[p] = -1 - target >= first_probe ? NO_WEIGHT : is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
+        if (node < 0 && local->slope[p] == 0)
+            w->centre_value = w->target[p];
+    }
+    for (int p = seen->count; p < local->padded; p++)
+        w->target[p] = w->weight[p] = 0;
+    double next_size = w->scale;
+    for (int d = 0; d < CFD_DEGREE; d++)
+        next_size *= w->scale;
+    for (int block = 0; block < blocks; block++) {
+        cfd_lanes monomials[CFD_NEXT_TERMS], sums[4] = {{0}};
+        cfd_block_monomials(local, block, CFD_DEGREE + 1, monomials);
+        cfd_block_basis(local, block, monomials, CFD_TERMS, w->scale);
+        if (is_check)
+            apply_to_next_degree(local, block, monomials, end - 2, next_size);
+        /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
+        CFD_PRAGMA(GCC unroll 55)
+        for (int t = 0; t < CFD_NEXT_TERMS; t++)
+            sums[t % 4] += w->particular[t][lane] * monomials[t];
+        targets[block] -= w->centre_value * ((cfd_lanes *)local->applied[0])[block];
+        targets[block] -= (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
+        const cfd_lanes far2 = (x * x + y * y) * (9 / (reach * reach));
+        weights[block] /= 1 + (is_wide ? 2 * far2 : far2 * far2 * far2);
+    }
     if (is_wide && local->is_about_axis)
         apply_to_radial_terms(local, local->x - known->data->axis);
     /* Rows and checks follow the drift, so their errors are of a higher order than that of a plain patch, which shows.
@@ -148,34 +216,6 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
     w->drift = purpose == CFD_FOR_CHECKS ? cfd_drift(local) : (cfd_complex){0, 0};
     w->series_degree = CFD_DEGREE - (w->drift.re != 0 || w->drift.im != 0); /* so that the product fits a patch */
     cfd_apply_to_singular(local, known->conditions, w->series_degree, w->drift, CFD_FUNCTIONS);
-    int end = CFD_FUNCTIONS + local->singular_count;
-    if (purpose == CFD_FOR_CHECKS)
-        apply_to_next_degree(local, end, w->scale), end += 2;
-
-    /* Only Phi_0 is not zero at the centre. Taking some value off first keeps an offset in u from costing digits. */
-    const int32_t node = node_at(known->data->grid, local->x, local->y);
-    w->centre_value = node >= 0 ? known->values[node] : 0, w->amounts[0] = 0;
-    for (int p = 0; p < seen->count && node < 0; p++)
-        if (local->slope[p] == 0)
-            w->centre_value =
-                seen->target[p] >= 0 ? known->values[seen->target[p]] : known->given[-1 - seen->target[p]];
-    for (int p = 0; p < local->padded; p++) {
-        int64_t target = p < seen->count ? seen->target[p] : 0;
-        double far2 = (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]) * (9 / (reach * reach));
-        w->weight[p] = (p < seen->count) / (1 + (is_wide ? 2 * far2 : far2 * far2 * far2));
-        w->weight[p] *= is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
-        if (-1 - target >= known->conditions->count - known->conditions->probes)
-            w->weight[p] = NO_WEIGHT;
-        w->target[p] = p >= seen->count ? 0 : target >= 0 ? known->values[target] : known->given[-1 - target];
-        w->target[p] -= w->centre_value * local->applied[0][p];
-    }
-    /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
-    for (int block = 0; block < local->padded / CFD_LANES; block++) {
-        cfd_lanes sum = {0};
-        for (int t = 0; t < CFD_NEXT_TERMS; t++)
-            sum += w->particular[t][lane] * *(cfd_lanes *)local->monomials[block][t];
-        ((cfd_lanes *)w->target)[block] -= sum;
-    }
     for (int k = 0; k < local->singular_count; k++) {
         double *column = local->applied[CFD_FUNCTIONS + k];
         const double amplitude = known->amplitudes[local->singular[k] - known->conditions->singular];
@@ -184,47 +224,73 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
             w->target[p] -= w->fixed[k] * column[p], column[p] = 0;
     }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
-    double largest = 0;
-    for (int p = 0; p < local->padded; p++)
-        largest = cfd_max(largest, fabs(w->target[p]));
-    w->unit = largest > 1e-300 ? largest : 1;
-    for (int p = 0; p < local->padded; p++)
-        w->target[p] *= w->weight[p] / w->unit;
-    for (int f = 0; f < end; f++)
-        for (int block = 0; block < local->padded / CFD_LANES; block++)
-            ((cfd_lanes *)local->applied[f])[block] *= ((cfd_lanes *)w->weight)[block];
+    int64_t largest = 0; /* nonnegative doubles order as their bits do, and this maximum vectorises */
+    for (int p = 0; p < local->padded; p++) {
+        const int64_t size = (int64_t)to_bits(fabs(w->target[p]));
+        largest = size > largest ? size : largest;
+    }
+    w->unit = from_bits((uint64_t)largest) > 1e-300 ? from_bits((uint64_t)largest) : 1;
+    for (int block = 0; block < blocks; block++) {
+        const cfd_lanes weight = weights[block];
+        targets[block] *= weight * (1 / w->unit);
+        for (int f = 0; f < end; f++)
+            ((cfd_lanes *)local->applied[f])[block] *= weight;
+    }
     least_squares(w, node >= 0 && !is_wide, end);
 }
 
-/* Takes the polynomial that was taken off singular function s in the fit, times its amplitude, off the patch. */
-static void subtract_series(double *patch, const workspace *w, int s, double amplitude)
+/* The polynomial of the latest fit: F and the local solutions, less the series that were taken off the singular
+ * functions. `amplitudes` are those of the latter. */
+CFD_CLONED static void sum_polynomials(const workspace *w, int lane, const double *amplitudes, double *restrict patch)
 {
-    const cfd_singular *function = w->local.singular[s];
-    const double factor = 1 + w->drift.re * (w->local.x - function->x) + w->drift.im * (w->local.y - function->y);
-    for (int m = 0; m <= w->series_degree; m++) {
-        cfd_complex term = {amplitude * w->local.series[s][m].re, amplitude * w->local.series[s][m].im};
+    const cfd_local *local = &w->local;
+    double size = w->unit;
+    for (int t = 0; t < CFD_TERMS; t++)
+        patch[t] = w->particular[t][lane];
+    for (int f = 0; f < CFD_FUNCTIONS; f++) {
+        size *= f % 2 ? w->scale : 1;
+        const double amount = w->amounts[f] * size + (f ? 0 : w->centre_value);
+        for (int t = cfd_first_term(local, f), end = cfd_end_term(local, f); t < end; t++)
+            patch[t] += amount * local->basis[f][t];
+    }
+    static const double BINOMIALS[CFD_TERMS] = {1, 1, 1, 1,  2,  1,  1,  3,  3, 1, 1, 4, 6,  4,  1,  1,  5,  10, 10, 5, 1, 1, 6,
+                                                15, 20, 15, 6, 1, 1, 7, 21, 35, 35, 21, 7, 1, 1, 8, 28, 56, 70, 56, 28, 8, 1};
+    for (int m = 0; m <= w->series_degree && local->singular_count; m++) {
+        cfd_complex plain = {0, 0}, drifted = {0, 0}; /* the latter times 1 + drift·(the centre from the joint) */
+        for (int s = 0; s < local->singular_count; s++) {
+            const cfd_singular *function = local->singular[s];
+            const double factor = 1 + w->drift.re * (local->x - function->x) + w->drift.im * (local->y - function->y);
+            plain = cfd_plus(plain, local->series[s][m], amplitudes[s]);
+            drifted = cfd_plus(drifted, local->series[s][m], amplitudes[s] * factor);
+        }
         for (int j = 0; j <= m; j++) {
-            patch[cfd_term(m - j, j)] -= factor * term.re;
+            const int t = cfd_term(m - j, j);
+            patch[t] -= BINOMIALS[t] * drifted.re;
             if (m < CFD_DEGREE) {
-                patch[cfd_term(m - j + 1, j)] -= w->drift.re * term.re;
-                patch[cfd_term(m - j, j + 1)] -= w->drift.im * term.re;
+                patch[cfd_term(m - j + 1, j)] -= w->drift.re * BINOMIALS[t] * plain.re;
+                patch[cfd_term(m - j, j + 1)] -= w->drift.im * BINOMIALS[t] * plain.re;
             }
-            term = cfd_times(term, (cfd_complex){0, (double)(m - j) / (j + 1)});
+            plain = (cfd_complex){-plain.im, plain.re}, drifted = (cfd_complex){-drifted.im, drifted.re};
         }
     }
+}
+
+static int is_by_steep_term(const cfd_local *local)
+{
+    int is_so = 0;
+    for (int s = 0; s < local->singular_count; s++) {
+        const cfd_singular *function = local->singular[s];
+        const double x = function->x - local->x, y = function->y - local->y;
+        is_so |= function->power > 0 && function->power < 1 && x * x + y * y < AT_JOINT * AT_JOINT;
+    }
+    return is_so;
 }
 
 /* Where u is smooth at a corner, a term with an infinite gradient would blow the nodes' small errors up. */
 static void drop_idle_terms(workspace *w, const cfd_known *known, int lane, double reach)
 {
-    int is_steep = 0;
-    for (int s = 0; s < w->local.singular_count; s++) {
-        const cfd_singular *function = w->local.singular[s];
-        is_steep |= function->power > 0 && function->power < 1 &&
-                    hypot(function->x - w->local.x, function->y - w->local.y) < AT_JOINT;
-    }
     const double allowed = cfd_min(TELLING * w->misfit, SMOOTH_MISFIT * w->unit);
-    if (!is_steep || w->gain * w->misfit > allowed)
+    if (w->gain * w->misfit > allowed)
         return;
     w->is_smooth = 1;
     fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
@@ -240,30 +306,23 @@ static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
     cfd_centre_on(local, known->conditions, to->centres + 2 * k, to->purpose);
     const double wanted = to->purpose == CFD_FOR_PATCHES ? PATCH_REACH : CHECK_REACH;
     const double reach = cfd_reach_values(local, known->data->grid, known->conditions, wanted, ENOUGH_VALUES);
+    w->is_steep = to->purpose == CFD_FOR_PATCHES && is_by_steep_term(local);
     fit_points(w, known, lane, to->purpose, reach, 0);
-    if (to->purpose == CFD_FOR_PATCHES)
+    if (w->is_steep)
         drop_idle_terms(w, known, lane, reach);
     to->misfit[k] = w->misfit;
 
-    double *patch = to->out + k * CFD_TERMS, size = w->unit;
-    for (int t = 0; t < CFD_TERMS; t++)
-        patch[t] = w->particular[t][lane];
-    for (int f = 0; f < CFD_FUNCTIONS; f++) {
-        size *= f % 2 ? w->scale : 1;
-        const double amount = w->amounts[f] * size + (f ? 0 : w->centre_value);
-        for (int t = cfd_first_term(local, f); t < CFD_TERMS; t++)
-            patch[t] += amount * local->basis[f][t];
-    }
+    double amplitudes[CFD_MOST_SINGULAR];
     cfd_singular_term *term = to->terms + k * CFD_MOST_SINGULAR, *end = term + CFD_MOST_SINGULAR;
     for (int s = 0; s < local->singular_count; s++) {
-        const double amplitude = w->fixed[s] + w->unit * w->amounts[CFD_FUNCTIONS + s];
-        subtract_series(patch, w, s, amplitude);
+        const double amplitude = amplitudes[s] = w->fixed[s] + w->unit * w->amounts[CFD_FUNCTIONS + s];
         if (amplitude != 0)
             *term++ = (cfd_singular_term){local->singular[s] - known->conditions->singular, amplitude,
                                           local->branches[s].angle, w->drift.re, w->drift.im};
     }
     while (term < end)
         *term++ = (cfd_singular_term){.function = -1};
+    sum_polynomials(w, lane, amplitudes, to->out + k * CFD_TERMS);
 }
 
 /* The values satisfy the row, so what the fit leaves in it is the row applied to the fit's residual. */
@@ -297,20 +356,20 @@ static int fit_all(const job *to, int64_t n)
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        workspace *w = cfd_aligned_new(sizeof *w);
+        workspace *w = (workspace *)cfd_new_workspace(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
             if (!w)
                 continue;
-            w->is_smooth = 0;
-            cfd_block_jets(data, count, to->centres + 2 * first, w->jets);
-            cfd_expand(data, count, to->centres + 2 * first, w->jets, w->basis, w->particular[0]);
-            cfd_remainder_block(w->jets, w->particular[CFD_TERMS]);
+            w->is_smooth = w->is_steep = 0;
+            cfd_expand_block(&w->expansions, data, count, to->centres + 2 * first, w->particular[0]);
+            cfd_remainder_block(w->expansions.jets, w->particular[CFD_TERMS]);
             for (int lane = 0; lane < count; lane++) {
-                for (int t = CFD_TERMS; t < CFD_NEXT_TERMS && data->is_revolved; t++)
-                    w->particular[t][lane] *= !cfd_is_about_axis(w->basis, lane);
+                cfd_take_basis(&w->expansions, data, lane);
+                for (int t = CFD_TERMS; t < CFD_NEXT_TERMS && w->local.is_about_axis; t++)
+                    w->particular[t][lane] = 0;
                 to->fit(w, to, lane, first + lane);
             }
         }

@@ -148,7 +148,7 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     int32_t support[CFD_LP_ROWS];
     double *weights = to->weights + row * CFD_LP_ROWS, *moments = to->moments + row * CFD_TERMS, row_sum = 0, bound = 0,
            misses = 0;
-    int count = cfd_simplex(functions, columns, CFD_MOST_SEEN, local->applied[0], cost, support, weights);
+    int count = cfd_simplex(functions, columns, CFD_STRIDE, local->applied[0], cost, support, weights);
     for (int k = count < 0 ? 0 : count; k < CFD_LP_ROWS; k++)
         weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
     memset(moments, 0, sizeof(double[CFD_TERMS]));
@@ -266,17 +266,16 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        cfd_workspace *w = cfd_aligned_new(sizeof *w);
+        cfd_workspace *w = cfd_new_workspace(sizeof *w);
         failures += !w;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
             if (!w)
                 continue;
-            cfd_block_jets(data, count, points + 2 * first, w->jets);
-            cfd_expand(data, count, points + 2 * first, w->jets, w->basis, NULL);
+            cfd_expand_block(w, data, count, points + 2 * first, NULL);
             for (int lane = 0; lane < count; lane++) {
-                cfd_take_basis(&w->local, w->basis, lane);
+                cfd_take_basis(w, data, lane);
                 degrees[first + lane] = (uint8_t)find_row(&w->local, &to, first + lane, degrees[first + lane]);
                 is_open[first + lane] = (uint8_t)w->local.view.is_open;
             }

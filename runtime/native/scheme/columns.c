@@ -4,15 +4,14 @@ int cfd_local_columns(const cfd_data *data, const cfd_conditions *conditions, in
                       int64_t first_probe, int64_t end_probe, int64_t *targets, double *offsets, double *applied,
                       int64_t *singular, double *monomials, double *leaks)
 {
-    cfd_workspace *w = cfd_aligned_new(sizeof *w);
+    cfd_workspace *w = cfd_new_workspace(sizeof *w);
     if (!w)
         return -1;
     cfd_local *local = &w->local;
     cfd_seen *seen = &local->seen;
     const double centre[2] = {conditions->points[first_probe].x, conditions->points[first_probe].y};
-    cfd_block_jets(data, 1, centre, w->jets);
-    cfd_expand(data, 1, centre, w->jets, w->basis, NULL);
-    cfd_take_basis(local, w->basis, 0);
+    cfd_expand_block(w, data, 1, centre, NULL);
+    cfd_take_basis(w, data, 0);
     cfd_centre_on(local, conditions, centre, CFD_FOR_CHECKS);
     cfd_gather(local, data->grid, conditions, reach, 0, 0);
     if (seen->count > CFD_MOST_SEEN - (end_probe - first_probe))
@@ -26,7 +25,8 @@ int cfd_local_columns(const cfd_data *data, const cfd_conditions *conditions, in
     cfd_apply_to_singular(local, conditions, degree, cfd_drift(local), functions);
     for (int k = 0; k < local->singular_count; k++)
         singular[k] = local->singular[k] - conditions->singular;
-    memcpy(applied, local->applied, sizeof(double[CFD_MOST_SEEN]) * (size_t)(functions + local->singular_count));
+    for (int f = 0; f < functions + local->singular_count; f++)
+        memcpy(applied + f * CFD_MOST_SEEN, local->applied[f], sizeof(double[CFD_MOST_SEEN]));
     const int count = seen->count;
     for (int p = 0; p < count; p++) {
         targets[p] = seen->target[p], offsets[2 * p] = seen->x[p], offsets[2 * p + 1] = seen->y[p];

@@ -31,15 +31,16 @@ CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, i
     static const int KNIGHTS[4][2] = {{2, 1}, {-1, 2}, {-2, -1}, {1, -2}};
     const cfd_grid *grid = to->data->grid;
     const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
-    if (grid->depth[cfd_cell(grid, i, j)] < 2 * to->depth)
+    const cfd_box *box = NULL;
+    if (grid->depth[cfd_cell_near(grid->window, &box, i, j)] < 2 * to->depth)
         return NAN;
     const double centre = to->values[node], swirl = out[SWIRL][lane];
     double residual = out[RHS][lane] - out[ROW_SUM][lane] * centre;
     for (int k = 0; k < (to->depth > 1 ? 12 : 8); k++) {
         const int di = k < 8 ? cfd_neighbour_di[k] : KNIGHTS[k - 8][0];
         const int dj = k < 8 ? cfd_neighbour_dj[k] : KNIGHTS[k - 8][1] * (swirl < 0 ? 1 : -1);
-        const int32_t other = cfd_node(grid, i + 2 * di, j + 2 * dj);
-        if (cfd_role(grid, other) < CFD_KNOWN)
+        const int32_t other = cfd_known_node(grid, &box, i + 2 * di, j + 2 * dj);
+        if (other < 0)
             return NAN;
         residual -= (k < 8 ? out[k][lane] : -2 * fabs(swirl)) * (to->values[other] - centre);
     }

@@ -23,12 +23,13 @@ typedef struct {
 } cfd_conditions;
 /* cffi: end */
 
+#define CFD_STRIDE (CFD_MOST_SEEN + CFD_LANES) /* a power of two would put all functions in the same cache sets */
 #define CFD_NEXT_TERMS (CFD_TERMS + CFD_DEGREE + 2) /* up to one degree more */
 _Static_assert(CFD_MOST_FUNCTIONS == CFD_FUNCTIONS + 2 + CFD_MOST_SINGULAR, "cffi needs a plain number");
 
 typedef struct {
     _Alignas(64) double monomials[CFD_MOST_SEEN / CFD_LANES][CFD_NEXT_TERMS][CFD_LANES];
-    _Alignas(64) double applied[CFD_MOST_FUNCTIONS][CFD_MOST_SEEN]; /* [function][point] */
+    _Alignas(64) double applied[CFD_MOST_FUNCTIONS][CFD_STRIDE]; /* [function][point] */
     _Alignas(64) double slope[CFD_MOST_SEEN], level[CFD_MOST_SEEN];
     double basis[CFD_FUNCTIONS][CFD_TERMS];
     cfd_seen seen;
@@ -38,6 +39,7 @@ typedef struct {
     cfd_branch branches[CFD_MOST_SINGULAR];
     cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1];
     int singular_count, padded, is_about_axis;
+    int is_harmonic; /* the basis is that of the Laplacian: the same at every point, and each function of one degree */
 } cfd_local;
 
 typedef struct {
@@ -59,12 +61,40 @@ CFD_INLINE int cfd_first_term(const cfd_local *local, int function)
     return local->is_about_axis ? 0 : cfd_term(cfd_degree_of(function), 0);
 }
 
-CFD_INLINE void cfd_take_basis(cfd_local *local, const double *block, int lane)
+CFD_INLINE int cfd_end_term(const cfd_local *local, int function)
 {
-    local->is_about_axis = cfd_is_about_axis(block, lane);
+    return local->is_harmonic ? cfd_terms(cfd_degree_of(function)) : CFD_TERMS;
+}
+
+/* NULL if memory ran out. */
+CFD_INLINE cfd_workspace *cfd_new_workspace(size_t size)
+{
+    cfd_workspace *w = cfd_aligned_new(size);
+    if (w)
+        w->local.is_harmonic = 0;
+    return w;
+}
+
+/* Makes the local solutions about up to CFD_LANES points, and F if `particular` is not NULL. */
+CFD_INLINE void cfd_expand_block(cfd_workspace *w, const cfd_data *data, int count, const double *points,
+                                 double *particular)
+{
+    if (w->local.is_harmonic && !particular)
+        return;
+    cfd_block_jets(data, count, points, w->jets);
+    cfd_expand(data, count, points, w->jets, w->local.is_harmonic ? NULL : w->basis, particular);
+}
+
+/* Takes the local solutions about one of those points. */
+CFD_INLINE void cfd_take_basis(cfd_workspace *w, const cfd_data *data, int lane)
+{
+    cfd_local *local = &w->local;
+    if (local->is_harmonic)
+        return;
+    local->is_about_axis = cfd_is_about_axis(w->basis, lane), local->is_harmonic = data->fields == 1;
     for (int f = 0; f < CFD_FUNCTIONS; f++)
         for (int t = cfd_first_term(local, f); t < CFD_TERMS; t++)
-            local->basis[f][t] = block[(f * CFD_TERMS + t) * CFD_LANES + lane];
+            local->basis[f][t] = w->basis[(f * CFD_TERMS + t) * CFD_LANES + lane];
 }
 
 CFD_INLINE double cfd_monomial(const cfd_local *local, int term, int point)
@@ -110,8 +140,8 @@ void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, i
 void cfd_add_row(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int width,
                  const int64_t *targets, const double *weights, double *used);
 
-/* Fills slope, level and the monomials up to `degree` for the points seen. Spare lanes give zero. */
-CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)
+/* Fills slope, level and `padded` for the points seen. Spare lanes give zero. */
+CFD_INLINE void cfd_take_conditions(cfd_local *local, const cfd_conditions *conditions)
 {
     cfd_seen *seen = &local->seen;
     for (int p = 0; p < seen->count; p++) {
@@ -123,51 +153,75 @@ CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *c
         int p = local->padded;
         seen->x[p] = seen->y[p] = seen->nx[p] = seen->ny[p] = local->slope[p] = local->level[p] = 0;
     }
-    for (int block = 0; block < local->padded / CFD_LANES; block++) {
-        const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
-        const cfd_lanes nx = ((cfd_lanes *)seen->nx)[block], ny = ((cfd_lanes *)seen->ny)[block];
-        /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
-        cfd_lanes *out = (cfd_lanes *)local->monomials[block], plain[CFD_DEGREE + 2];
-        plain[0] = ((cfd_lanes *)local->slope)[block], out[0] = ((cfd_lanes *)local->level)[block];
+}
+
+/* The monomials up to `degree` at one block of the points. */
+CFD_INLINE void cfd_block_monomials(const cfd_local *local, int block, int degree, cfd_lanes *restrict out)
+{
+    const cfd_seen *seen = &local->seen;
+    const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
+    const cfd_lanes nx = ((cfd_lanes *)seen->nx)[block], ny = ((cfd_lanes *)seen->ny)[block];
+    /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
+    cfd_lanes plain[CFD_DEGREE + 2];
+    plain[0] = ((cfd_lanes *)local->slope)[block], out[0] = ((cfd_lanes *)local->level)[block];
+    CFD_UNROLL
+    for (int d = 0; d < degree; d++) {
+        out[cfd_term(0, d + 1)] = y * out[cfd_term(0, d)] + ny * plain[d];
+        plain[d + 1] = y * plain[d];
         CFD_UNROLL
-        for (int d = 0; d < degree; d++) {
-            out[cfd_term(0, d + 1)] = y * out[cfd_term(0, d)] + ny * plain[d];
-            plain[d + 1] = y * plain[d];
-            CFD_UNROLL
-            for (int j = 0; j <= d; j++)
-                out[cfd_term(d + 1 - j, j)] = x * out[cfd_term(d - j, j)] + nx * plain[j], plain[j] *= x;
-        }
+        for (int j = 0; j <= d; j++)
+            out[cfd_term(d + 1 - j, j)] = x * out[cfd_term(d - j, j)] + nx * plain[j], plain[j] *= x;
     }
 }
 
-/* Each local solution, cut off after `terms` terms, times scale^(its degree). */
-CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)
+/* Each local solution at one block of the points, cut off after `terms` terms, times scale^(its degree). */
+CFD_INLINE void cfd_block_basis(cfd_local *local, int block, const cfd_lanes *monomials, int terms, double scale)
 {
-    for (int block = 0; block < local->padded / CFD_LANES; block++) {
-        cfd_lanes sums[CFD_FUNCTIONS];
+    cfd_lanes sums[CFD_FUNCTIONS];
+    CFD_UNROLL
+    for (int f = 0; f < CFD_FUNCTIONS; f++)
+        sums[f] = (cfd_lanes){0};
+    if (local->is_harmonic) {
         CFD_UNROLL
-        for (int f = 0; f < CFD_FUNCTIONS; f++)
-            sums[f] = (cfd_lanes){0};
+        for (int f = 0; f < CFD_FUNCTIONS; f++) {
+            const int d = cfd_degree_of(f);
+            CFD_UNROLL
+            for (int t = cfd_term(d, 0) + (f && f % 2 == 0); t < cfd_terms(d); t += 2) /* Re is even in y, and Im odd */
+                sums[f] += local->basis[f][t] * monomials[t];
+        }
+    } else {
         CFD_UNROLL
         for (int d = 0; d <= CFD_DEGREE; d++)
             for (int t = cfd_term(d, 0); t < cfd_terms(d) && t < terms; t++) {
-                const cfd_lanes monomial = *(cfd_lanes *)local->monomials[block][t];
                 CFD_UNROLL
                 for (int f = 0; f <= 2 * d; f++)
-                    sums[f] += local->basis[f][t] * monomial;
+                    sums[f] += local->basis[f][t] * monomials[t];
             }
-        double size = 1;
-        CFD_UNROLL
-        for (int f = 0; f < CFD_FUNCTIONS; f++)
-            ((cfd_lanes *)local->applied[f])[block] = sums[f] * (size *= f % 2 ? scale : 1);
     }
     double size = 1;
+    CFD_UNROLL
+    for (int f = 0; f < CFD_FUNCTIONS; f++)
+        ((cfd_lanes *)local->applied[f])[block] = sums[f] * (size *= f % 2 ? scale : 1);
+    size = 1;
     for (int f = 2; f < CFD_FUNCTIONS && local->is_about_axis; f += 2) {
         size *= scale;
         for (int t = 1; t < cfd_term(f / 2, 0); t++)
-            for (int p = 0; p < local->padded; p++)
-                local->applied[f][p] += size * local->basis[f][t] * cfd_monomial(local, t, p);
+            ((cfd_lanes *)local->applied[f])[block] += size * local->basis[f][t] * monomials[t];
     }
+}
+
+/* Takes the conditions, and keeps the monomials at all the points. */
+CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)
+{
+    cfd_take_conditions(local, conditions);
+    for (int block = 0; block < local->padded / CFD_LANES; block++)
+        cfd_block_monomials(local, block, degree, (cfd_lanes *)local->monomials[block]);
+}
+
+CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)
+{
+    for (int block = 0; block < local->padded / CFD_LANES; block++)
+        cfd_block_basis(local, block, (cfd_lanes *)local->monomials[block], terms, scale);
 }
 
 #endif

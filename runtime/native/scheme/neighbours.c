@@ -71,11 +71,16 @@ void cfd_gather(cfd_local *local, const cfd_grid *grid, const cfd_conditions *co
     if (views == 2) /* angles are continued from between the two */
         view->x = (viewpoints[0].re + viewpoints[1].re) / 2, view->y = (viewpoints[0].im + viewpoints[1].im) / 2;
     for (int k = 0; k < local->singular_count; k++) {
+        const cfd_singular *function = local->singular[k], *last = local->singular[k ? k - 1 : 0];
+        const double x = function->x - local->x, y = function->y - local->y, far = reach + 2 * CFD_BEHIND + 1;
+        if ((k && function->x == last->x && function->y == last->y && function->width == last->width) ||
+            x * x + y * y > (views ? far * far : (reach + 1.5) * (reach + 1.5)))
+            continue;
         int count = 0;
         for (int p = 0; p < seen->count; p++) {
             const int64_t point = -1 - seen->target[p];
             cfd_move_seen(seen, p, count);
-            count += point < 0 || !is_too_near(local->singular[k], local->x + seen->x[p], local->y + seen->y[p],
+            count += point < 0 || !is_too_near(function, local->x + seen->x[p], local->y + seen->y[p],
                                                conditions->slope[point], conditions->level[point]);
         }
         seen->count = count;

@@ -4,20 +4,19 @@ int cfd_logarithm_terms(const cfd_data *data, const cfd_conditions *conditions, 
                         int64_t n, int64_t width, const double *centres, const int64_t *targets, const double *weights,
                         double *out)
 {
-    cfd_workspace *w = cfd_aligned_new(sizeof *w);
+    cfd_workspace *w = cfd_new_workspace(sizeof *w);
     for (int64_t k = 0; w && k < n; k++) {
         cfd_local *local = &w->local;
         if (k % CFD_LANES == 0) {
             const int count = n - k < CFD_LANES ? (int)(n - k) : CFD_LANES;
-            cfd_block_jets(data, count, centres + 2 * k, w->jets);
-            cfd_expand(data, count, centres + 2 * k, w->jets, w->basis, NULL);
+            cfd_expand_block(w, data, count, centres + 2 * k, NULL);
         }
-        cfd_take_basis(local, w->basis, (int)(k % CFD_LANES));
+        cfd_take_basis(w, data, (int)(k % CFD_LANES));
         cfd_centre_on(local, conditions, centres + 2 * k, CFD_FOR_SOURCES);
         local->view.x = local->x, local->view.y = local->y, local->seen.count = 0;
         double used[CFD_MOST_SEEN];
         cfd_add_row(local, data->grid, conditions, (int)width, targets + k * width, weights + k * width, used);
-        cfd_apply_to_monomials(local, conditions, 0);
+        cfd_take_conditions(local, conditions);
         cfd_apply_to_singular(local, conditions, degree, cfd_drift(local), 0);
         out[k] = 0;
         for (int s = 0; s < local->singular_count; s++)

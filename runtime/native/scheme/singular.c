@@ -44,19 +44,6 @@ cfd_branch cfd_branch_at(const cfd_singular *function, double angle)
     return (cfd_branch){function, unit(-function->direction), unit(-function->phase), unit(angle), angle};
 }
 
-/* (z^power - z^n) / (power - n) at z = r exp(i angle), with no cancellation. */
-static cfd_complex quotient(cfd_complex z, double log_r, double angle, int n, double excess)
-{
-    cfd_complex ratio = {log_r, angle};
-    if (excess != 0) {
-        const double growth = expm1(excess * log_r), sine = sin(0.5 * excess * angle),
-                     cosine = cos(0.5 * excess * angle);
-        ratio = scaled((cfd_complex){growth - 2 * sine * sine * (growth + 1), 2 * sine * cosine * (growth + 1)},
-                       1 / excess);
-    }
-    return cfd_times(whole_power(z, n), ratio);
-}
-
 /* In the joint's own frame. The slope and the integral follow from z f' = power f + z^n. */
 static cfd_analytic in_frame(const cfd_branch *branch, cfd_complex z)
 {
@@ -68,8 +55,8 @@ static cfd_analytic in_frame(const cfd_branch *branch, cfd_complex z)
         z = scaled(branch->ray, OFF_TIP);
     const cfd_complex turned = cfd_times(z, (cfd_complex){branch->ray.re, -branch->ray.im}), plain = whole_power(z, n);
     const double log_r = is_tip ? log(OFF_TIP) : 0.5 * log(r2);
-    const cfd_complex value = quotient(
-        z, log_r, cfd_continued(branch->angle, atan2(turned.im, turned.re), branch->function->opening), n, excess);
+    const double angle = cfd_continued(branch->angle, atan2(turned.im, turned.re), branch->function->opening);
+    const cfd_complex value = cfd_times(plain, cfd_excess_ratio(log_r, angle, power, n));
     const cfd_complex slope = cfd_times(cfd_plus(plain, value, power), inverse(z));
     if (!is_tip)
         return (cfd_analytic){value, slope,

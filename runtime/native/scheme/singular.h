@@ -3,6 +3,7 @@
 #define CFD_SINGULAR_H
 
 #include "grid/visibility.h"
+#include "support/vector_math.h"
 
 /* cffi: begin */
 #define CFD_MOST_SINGULAR 8
@@ -73,6 +74,15 @@ CFD_INLINE double cfd_continued(double from, double turned, double opening)
     const int is_outside =
         (fabs(turned) > 0.49 * CFD_TURN) & (fabs(from + turned - 0.5 * opening) > 0.5 * CFD_TURN + 1e-3);
     return from + turned - (is_outside ? copysign(CFD_TURN, turned) : 0);
+}
+
+/* (z^excess - 1) / excess for excess = power - whole, with no cancellation and no branches. */
+CFD_INLINE cfd_complex cfd_excess_ratio(double log_r, double angle, double power, double whole)
+{
+    const double excess = pick(power == whole, 1e-100, power - whole), inverse = 1 / excess;
+    const double growth = vector_expm1(excess * log_r), half = 0.5 * excess * angle;
+    const double sine = shifted_sin(half, 0), twice = 2 * sine * (growth + 1);
+    return (cfd_complex){(growth - twice * sine) * inverse, twice * shifted_sin(half, 1) * inverse};
 }
 
 /* Whether a function is log r, and not the angle of a jump. */

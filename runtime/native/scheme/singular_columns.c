@@ -48,7 +48,6 @@ CFD_CLONED static void on_polar(const cfd_branch *branch, const polar *at, int c
                                 double out[restrict][CFD_MOST_SEEN])
 {
     const double power = branch->function->power, whole = (double)cfd_round(power);
-    const double excess = power == whole ? 1e-100 : power - whole, inverse = 1 / excess;
     const cfd_complex back = branch->back, turn = branch->turn;
     for (int p = 0; p < count; p++)
         out[1][p] = turn.re, out[2][p] = turn.im;
@@ -62,11 +61,8 @@ CFD_CLONED static void on_polar(const cfd_branch *branch, const polar *at, int c
     }
     CFD_SIMD
     for (int p = 0; p < count; p++) {
-        const double growth = vector_expm1(excess * at->log_r[p]), half = 0.5 * excess * at->angle[p];
-        const double sine = shifted_sin(half, 0), twice = 2 * sine * (growth + 1);
         const cfd_complex plain = {out[1][p], out[2][p]};
-        const cfd_complex value =
-            cfd_times(plain, (cfd_complex){(growth - twice * sine) * inverse, twice * shifted_sin(half, 1) * inverse});
+        const cfd_complex value = cfd_times(plain, cfd_excess_ratio(at->log_r[p], at->angle[p], power, whole));
         const double x = at->x[p], y = at->y[p], scale = 1 / (x * x + y * y + 1e-300);
         const cfd_complex slope = cfd_times(cfd_plus(plain, value, power), (cfd_complex){x * scale, -y * scale});
         out[0][p] = value.re, out[1][p] = slope.re, out[2][p] = slope.im;

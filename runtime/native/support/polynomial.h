@@ -12,6 +12,17 @@
  * cannot be relied on to arrange. Passing one by value would tie the calling convention to the instruction set. */
 typedef double cfd_lanes __attribute__((vector_size(CFD_LANES * sizeof(double)), aligned(64), may_alias));
 
+/* Halving twice takes far fewer instructions than adding lane by lane. */
+CFD_INLINE double cfd_lane_sum(const cfd_lanes *lanes)
+{
+    typedef double half __attribute__((vector_size(4 * sizeof(double))));
+    typedef double quarter __attribute__((vector_size(2 * sizeof(double))));
+    const cfd_lanes v = *lanes;
+    const half h = (half){v[0], v[1], v[2], v[3]} + (half){v[4], v[5], v[6], v[7]};
+    const quarter q = (quarter){h[0], h[1]} + (quarter){h[2], h[3]};
+    return q[0] + q[1];
+}
+
 /* Runs over the terms x^i y^j in order; t counts them. */
 #define CFD_EACH_TERM(i, j, t)                                                                                         \
     for (int degree_##t = 0, t = 0; degree_##t <= CFD_DEGREE; degree_##t++)                                            \
