@@ -15,7 +15,7 @@ from .matrix import SparseMatrix, compressed
 from .multigrid import MultigridStalled
 
 PARENTS = kernels.constant("MOST_PARENTS")
-COARSEST = 400  # unknowns; factorising so many costs less than two more levels
+COARSEST = 200  # unknowns; factorising so many costs less than one more level
 LEAST_SHRINKING = 0.8
 # Each round of GMRES reduces the error by this, or ends after so many cycles. The next starts from the true residual.
 ROUND_GAIN, MOST_CYCLES = 1e-8, 40
@@ -33,18 +33,12 @@ class AlgebraicSolver(LinearSolver):
         self._scale = row_weights(matrix)
         operator = matrix.to_csr()
         operator.data *= np.repeat(self._scale, np.diff(operator.indptr))
-        self._levels: list[dict[str, Any]] = []
+        self._levels: list[kernels.Struct] = []
         while operator.shape[0] > COARSEST and (prolongator := _prolongator(operator)) is not None:
             coarser = prolongator.T.tocsr() @ (operator @ prolongator)
             if not coarser.diagonal().min() > 0:  # Gauss-Seidel would diverge there
                 break
-            self._levels.append(
-                {
-                    "matrix": compressed(operator),
-                    "diagonal": operator.diagonal(),
-                    "prolongator": compressed(prolongator),
-                }
-            )
+            self._levels.append(_smoother(operator, prolongator))
             operator = coarser
         try:
             self._coarsest = splu(operator.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
@@ -55,9 +49,10 @@ class AlgebraicSolver(LinearSolver):
         if depth == len(self._levels):
             return self._coarsest.solve(rhs)
         level = self._levels[depth]
-        x, coarse_rhs = np.empty(len(rhs)), np.empty(level["prolongator"].fields["columns"])
-        kernels.call("descend", **level, rhs=rhs, x=x, coarse_rhs=coarse_rhs)
-        kernels.call("ascend", **level, rhs=rhs, x=x, correction=self._cycle(coarse_rhs, depth + 1))
+        count = level.fields["prolongator"].fields["columns"]
+        x, coarse_rhs = np.empty(len(rhs)), np.empty(count)
+        kernels.call("descend", level=level, rhs=rhs, x=x, count=count, coarse_rhs=coarse_rhs)
+        kernels.call("ascend", level=level, rhs=rhs, x=x, count=count, correction=self._cycle(coarse_rhs, depth + 1))
         return x
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:
@@ -118,6 +113,14 @@ def row_weights(matrix: SparseMatrix) -> np.ndarray:
     return weights
 
 
+def _smoother(operator: scipy.sparse.csr_matrix, prolongator: scipy.sparse.csr_matrix) -> kernels.Struct:
+    size = operator.shape[0]
+    arrays = {"start": np.empty(size + 1, np.int32), "middle": np.empty(size, np.int32), "diagonal": np.empty(size)}
+    arrays |= {"column": np.empty_like(operator.indices), "value": np.empty_like(operator.data)}
+    kernels.call("split_rows", matrix=compressed(operator), **arrays)
+    return kernels.Struct("smoother", rows=size, prolongator=compressed(prolongator), **arrays)
+
+
 def _prolongator(operator: scipy.sparse.csr_matrix) -> scipy.sparse.csr_matrix | None:
     """None if the operator does not coarsen."""
     size, matrix = operator.shape[0], compressed(operator)
@@ -127,7 +130,8 @@ def _prolongator(operator: scipy.sparse.csr_matrix) -> scipy.sparse.csr_matrix |
         raise MemoryError
     if not 0 < count < LEAST_SHRINKING * size:
         return None
-    kernels.call("prolongator", matrix=matrix, coarse=coarse, parents=parents, weights=weights)
+    if not kernels.call("prolongator", matrix=matrix, coarse=coarse, parents=parents, weights=weights):
+        raise MemoryError
     start = np.arange(0, PARENTS * size + 1, PARENTS, dtype=np.int32)
     prolongator = scipy.sparse.csr_matrix((weights.ravel(), parents.ravel(), start), shape=(size, count))
     prolongator.eliminate_zeros()

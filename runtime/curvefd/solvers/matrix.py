@@ -93,11 +93,15 @@ class SparseMatrix:
     def diagonal(self) -> np.ndarray:
         return self.row_sum - self.off_diagonal @ np.ones(len(self))
 
+    @cached_property
+    def _native(self) -> kernels.Struct:
+        return compressed(self.off_diagonal)
+
     def apply(self, u: np.ndarray) -> np.ndarray:
         """A u."""
         product = np.empty(len(self))
         u = np.ascontiguousarray(u, dtype=float)
-        kernels.call("sparse_apply", matrix=compressed(self.off_diagonal), row_sum=self.row_sum, u=u, out=product)
+        kernels.call("sparse_apply", matrix=self._native, row_sum=self.row_sum, u=u, out=product)
         return product
 
     def has_m_signs(self) -> bool:

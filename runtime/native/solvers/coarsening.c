@@ -1,7 +1,7 @@
 /* The coarse unknowns and the prolongator of algebraic multigrid. */
 #include "solvers/sparse.h"
 
-#define STRONG 0.3 /* of a row's largest entry. These two kept the iterations flattest over 2 to 40 levels */
+#define STRONG 0.2 /* of a row's largest entry; so the compact stencil's corners count, and one node in four stays */
 #define SMALL 0.1 /* of the largest weight of a row of the prolongator */
 #define MOST_CANDIDATES 64
 enum { FINE = -1, UNDECIDED = -2 };
@@ -96,79 +96,113 @@ int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse)
     return count;
 }
 
+/* A row's parents so far. `place` has each one's position plus 1, by its number, and 0 for all others. */
 typedef struct {
-    int32_t parent[MOST_CANDIDATES];
-    double weight[MOST_CANDIDATES];
+    int32_t parent[MOST_CANDIDATES + 1];
+    double weight[MOST_CANDIDATES + 1]; /* the first takes what belongs to none */
+    uint8_t *place;
     int count;
 } candidates;
 
-static void add(candidates *c, int32_t parent, double weight)
+CFD_INLINE void add(candidates *c, int32_t parent, double weight)
 {
-    int k = 0;
-    while (k < c->count && c->parent[k] != parent)
-        k++;
-    if (k == c->count && k < MOST_CANDIDATES)
-        c->parent[k] = parent, c->weight[c->count++] = 0;
-    if (k < c->count)
-        c->weight[k] += weight;
+    if (!c->place[parent] && c->count < MOST_CANDIDATES)
+        c->place[parent] = (uint8_t)++c->count, c->parent[c->count] = parent, c->weight[c->count] = 0;
+    c->weight[c->place[parent]] += weight;
 }
 
 /* Hands a fine neighbour's weight on to its own coarse neighbours, in proportion to its entries. Those that the row
  * has too count in full, and the others, which lie on the far side, only where there are none of those. */
-static void hand_on(const cfd_sparse *matrix, const int32_t *coarse, int32_t neighbour, double weight, int direct,
-                    candidates *c)
+CFD_INLINE void hand_on(const cfd_sparse *to_coarse, int32_t neighbour, double weight, unsigned direct, candidates *c)
 {
-    double shared[MOST_CANDIDATES] = {0}, in_common = 0, all = 0;
-    CFD_EACH_ENTRY (matrix, neighbour, e) {
-        const int32_t parent = coarse[matrix->column[e]];
-        if (parent < 0 || matrix->value[e] >= 0)
-            continue;
-        all += matrix->value[e];
-        for (int k = 0; k < direct; k++)
-            if (c->parent[k] == parent)
-                shared[k] = matrix->value[e], in_common += shared[k];
-    }
-    for (int k = 0; k < direct && in_common < SMALL * all; k++)
-        c->weight[k] += weight * shared[k] / in_common;
-    CFD_EACH_ENTRY (matrix, neighbour, e)
-        if (in_common >= SMALL * all && coarse[matrix->column[e]] >= 0 && matrix->value[e] < 0)
-            add(c, coarse[matrix->column[e]], weight * matrix->value[e] / all);
+    double in_common = 0, all = 0;
+    CFD_EACH_ENTRY (to_coarse, neighbour, e)
+        all += to_coarse->value[e], in_common += to_coarse->value[e] * (c->place[to_coarse->column[e]] - 1u < direct);
+    if (in_common > SMALL * all) {
+        weight /= in_common;
+        CFD_EACH_ENTRY (to_coarse, neighbour, e) {
+            const unsigned place = c->place[to_coarse->column[e]];
+            c->weight[place * (place <= direct)] += weight * to_coarse->value[e];
+        }
+    } else
+        CFD_EACH_ENTRY (to_coarse, neighbour, e)
+            add(c, to_coarse->column[e], weight * to_coarse->value[e] / all);
 }
 
-void cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse, int32_t *parents, double *weights)
+/* Returns the sum that the weights should have. */
+static double find_parents(const cfd_sparse *matrix, const cfd_sparse *to_coarse, const int32_t *coarse, int64_t row,
+                           candidates *c)
 {
-    CFD_OMP(parallel for schedule(static) if (matrix->rows > 20000))
-    for (int64_t row = 0; row < matrix->rows; row++) {
-        candidates c;
-        c.count = 0;
-        double total = 1;
-        if (coarse[row] >= 0)
-            add(&c, coarse[row], 1);
-        else {
-            double negative = 0, positive = 0;
-            CFD_EACH_ENTRY (matrix, row, e) {
-                *(matrix->value[e] < 0 ? &negative : &positive) += matrix->value[e];
-                if (matrix->value[e] < 0 && coarse[matrix->column[e]] >= 0)
-                    add(&c, coarse[matrix->column[e]], -matrix->value[e]);
-            }
-            const int direct = c.count;
-            CFD_EACH_ENTRY (matrix, row, e)
-                if (matrix->value[e] < 0 && coarse[matrix->column[e]] < 0)
-                    hand_on(matrix, coarse, matrix->column[e], -matrix->value[e], direct, &c);
-            total = -negative < positive ? -negative / positive : 1; /* `positive` has the diagonal */
-        }
-        /* The largest weights are kept, and scaled to the sum that the row asks for. */
-        int32_t *parent = parents + row * CFD_MOST_PARENTS;
-        double *weight = weights + row * CFD_MOST_PARENTS, kept = 1e-300;
-        for (int k = 0; k < CFD_MOST_PARENTS; k++) {
-            int best = 0;
-            for (int m = 1; m < c.count; m++)
-                best = c.weight[m] > c.weight[best] ? m : best;
-            parent[k] = 0, weight[k] = 0;
-            if (c.count && (k == 0 || c.weight[best] > SMALL * weight[0]))
-                parent[k] = c.parent[best], kept += weight[k] = c.weight[best], c.weight[best] = 0;
-        }
-        for (int k = 0; k < CFD_MOST_PARENTS; k++)
-            weight[k] *= total / kept;
+    CFD_EACH_ENTRY (to_coarse, row, e)
+        add(c, to_coarse->column[e], to_coarse->value[e]);
+    const unsigned direct = (unsigned)c->count;
+    double negative = 0, positive = 0; /* the latter has the diagonal */
+    CFD_EACH_ENTRY (matrix, row, e) {
+        const double value = matrix->value[e];
+        negative += value < 0 ? value : 0, positive += value < 0 ? 0 : value;
+        if ((value < 0) & (coarse[matrix->column[e]] < 0))
+            hand_on(to_coarse, matrix->column[e], -value, direct, c);
     }
+    return -negative < positive ? -negative / positive : 1;
+}
+
+/* The largest weights are kept, and scaled to the total. */
+static void keep_largest(candidates *c, double total, int32_t *parent, double *weight)
+{
+    double largest = 0, kept = 1e-300;
+    for (int m = 1; m <= c->count; m++)
+        largest = c->weight[m] > largest ? c->weight[m] : largest, c->place[c->parent[m]] = 0;
+    int count = 0;
+    for (int m = 1; m <= c->count; m++) {
+        int k = count;
+        if (!(c->weight[m] > SMALL * largest))
+            continue;
+        if (count == CFD_MOST_PARENTS) {
+            for (int other = k = 0; other < count; other++)
+                k = weight[other] < weight[k] ? other : k;
+            if (c->weight[m] <= weight[k])
+                continue;
+        }
+        parent[k] = c->parent[m], weight[k] = c->weight[m], count += k == count;
+    }
+    for (int k = 0; k < count; k++)
+        kept += weight[k];
+    for (int k = 0; k < CFD_MOST_PARENTS; k++)
+        parent[k] = k < count ? parent[k] : 0, weight[k] = k < count ? weight[k] * (total / kept) : 0;
+}
+
+int cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse, int32_t *parents, double *weights)
+{
+    /* The sizes of each fine row's negative entries at coarse unknowns. */
+    const size_t rows = (size_t)matrix->rows, entries = (size_t)matrix->start[rows] + 1;
+    int32_t *start = malloc(sizeof(int32_t) * (rows + 1 + entries));
+    double *value = malloc(sizeof(double) * entries);
+    int failures = !start || !value;
+    if (!failures) {
+        int32_t *column = start + rows + 1, count = start[0] = 0;
+        for (size_t row = 0; row < rows; start[++row] = count)
+            for (int32_t e = matrix->start[row]; e < matrix->start[row + 1] && coarse[row] < 0; e++) {
+                column[count] = coarse[matrix->column[e]], value[count] = -matrix->value[e];
+                count += (column[count] >= 0) & (value[count] > 0);
+            }
+        const cfd_sparse to_coarse = {matrix->rows, matrix->rows, start, column, value};
+        CFD_OMP(parallel reduction(+ : failures) if (rows > 20000))
+        {
+            candidates c = {.place = calloc(rows + 1, 1)};
+            failures += !c.place;
+            CFD_OMP(for schedule(static, 1024))
+            for (int64_t row = 0; row < matrix->rows; row++) {
+                if (!c.place)
+                    continue;
+                c.count = 0;
+                if (coarse[row] >= 0)
+                    add(&c, coarse[row], 1);
+                const double total = coarse[row] < 0 ? find_parents(matrix, &to_coarse, coarse, row, &c) : 1;
+                keep_largest(&c, total, parents + row * CFD_MOST_PARENTS, weights + row * CFD_MOST_PARENTS);
+            }
+            free(c.place);
+        }
+    }
+    free(start), free(value);
+    return !failures;
 }
