@@ -118,7 +118,11 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
     misses = (abs(nodal[scheme.grid.owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
     worst = scheme.grid.comm.max(np.max([miss.max(initial=0) for miss in misses]))
     fluxes = wall.fluxes_from(first, on_wall, wall_values, gradients)
-    by_arc = [fluxes, fluxes - wall.fluxes_from(second, on_wall, *other), wall.slope_errors(wall_misfit) * _is_coherent(wall)]
+    by_arc = [
+        fluxes,
+        fluxes - wall.fluxes_from(second, on_wall, *other),
+        wall.slope_errors(wall_misfit) * _is_coherent(wall),
+    ]
     return Survey(scheme, u, wall, nodal, high, low, worst, np.concatenate(probes), terms, np.array(by_arc))
 
 

@@ -112,7 +112,7 @@ class MaterialSteady(Steady):
         wanted = self.outflows.wanted(given)
         with self._lock, stage(times, "solve"):
             rhs, change = given.rhs, np.inf
-            tied = self._solve(rhs, accuracy, self._guess(start))
+            tied = self._solve(rhs, accuracy)
             report = self._report(times)
             for corrections in range(MOST_CORRECTIONS + 1):
                 values, solved, excess, limits = tied, given, None, known_limits(given.problem)

@@ -14,17 +14,21 @@ import numpy as np
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..grid.nesting import demands, graded, most_levels
+from ..grid.grid import BLOCK
+from ..grid.nesting import demands, graded, most_levels, nest
 from ..grid.wall import Wall
 from ..scheme.data import FLOW
 from ..scheme.joints import LIKE_A_JUMP, nodes_near
+from ..scheme.rows import AROUND
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
-from ..scheme.rows import AROUND
+from ..solvers.matrix import GridMatrix
 from ..support.ranges import ranges
 
 MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
-REFINED_COST = 2.5  # of an unknown on refined grids, over one on a uniform grid
+# Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
+# rim with its fits, and of a level however small.
+REFINED_COST, ROW_COST, LEVEL_COST = 6.0, 35.0, 2500.0
 SHADES = 8  # steps that are told apart within a factor of 2
 LEAST_CANCELLATION = 0.05  # the error over what it would be if all τ had one sign; rims undo more than this
 MOST_AMPLIFICATION = 100.0  # of the error of u in fluxes and the integral, as far as it is planned for
@@ -34,10 +38,12 @@ CORE = 5.0  # steps from a joint within which an error is the joint's own
 LEAST_CORE = 7.0  # steps of one level that the next covers about a joint
 WORTH_A_LEVEL = 11.0  # steps; within this radius, rows have the singular functions or are too few to matter
 WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
-JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float)])
+JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float), ("leaves", float)])
 LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
 INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
-ORDER_AT_JOINTS, NEAR_MISS = 4.0, 0.6  # with singular functions alone, counted on down to this share of the step
+ORDER_AT_JOINTS = 4.0  # the most that is counted on with singular functions alone
+ROWS_BEYOND_RADIUS = 6.0  # the error from the rows just too far from a joint to take a function, over their τ
+LEAST_UNIFORM = 0.1  # of the last step
 HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
 MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
@@ -49,7 +55,7 @@ class Plan(NamedTuple):
 
 
 def plan(
-    scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enough: float, local_order: float, is_first: bool
+    scheme: Scheme, estimate: Estimate, respond: Response, aim: float, enough: float, local_order: float, passes: int
 ) -> Plan:
     """The base step and the demands that should bring every error to the aim.
 
@@ -59,7 +65,7 @@ def plan(
     power, steps = order + 2, 1 / scheme.scales  # lengths are in steps of the base lattice until the end
     in_core = np.concatenate([*map(_in_core, scheme.parts), np.zeros(len(scheme) - sum(map(len, scheme.parts)), bool)])
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
-    most = FIRST_AMPLIFICATION if is_first else MOST_AMPLIFICATION
+    most = FIRST_AMPLIFICATION if passes == 1 else MOST_AMPLIFICATION
     aim_at_values = aim / np.nan_to_num(np.clip(estimate.worst / (estimate.values + 1e-300), 1, most), nan=1)
 
     local = _local_errors(scheme, estimate, in_core)
@@ -72,7 +78,7 @@ def plan(
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal), weights)
     h, by_rows = 1.0, None
     if not shares.sum() <= aim_at_values:
-        is_refined = bool((joints["finest"] < joints["step"]).any())
+        is_refined = bool((joints["finest"] < joints["step"]).any()) or not isinstance(scheme.matrix, GridMatrix)
         h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, is_refined)
         wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
         finer = np.flatnonzero(wanted < h)
@@ -88,12 +94,47 @@ def plan(
         graded(local["position"], 2 / local["scale"], local_steps, h),
         _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
     ]
-    # After a near miss, a level on each of many joints costs more than a finer step everywhere.
-    uniform = min(h, (aim / estimate.worst) ** (1 / ORDER_AT_JOINTS))
-    on_joints = ((by_places[1]["half_width"] / by_places[1]["step"]) ** 2).sum()  # a quarter of their cells
-    if is_first and scheme.depth == 1 and uniform > NEAR_MISS and len(scheme) < REFINED_COST * on_joints * uniform**2:
-        return Plan(uniform * wall.h, None, _physical(wall, by_places[1][:0]))
-    return Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
+    refined = Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
+    if scheme.depth > 1 or passes > 2:
+        return refined
+    # Singular functions go a long way without levels, and a uniform grid is cheap.
+    uniform = min(
+        (aim_at_values / shares.sum()) ** (1 / order),
+        (aim / estimate.worst) ** (1 / (ORDER_AT_JOINTS if len(joints) else local_order)),
+        (local_steps * LOCAL_SHARE ** (-1 / local_order)).min(initial=1),
+        (joints["finest"] * LOCAL_SHARE ** (-1 / joints["leaves"])).min(initial=1),
+        _for_far_rows(estimate, aim, power),
+    )
+    plain = Plan(uniform * wall.h, None, refined.by_places[:0])
+    return plain if uniform > LEAST_UNIFORM and _cost(scheme, plain) < _cost(scheme, refined) else refined
+
+
+def _cost(scheme: Scheme, plan: Plan) -> float:
+    """Of a pass after one on a uniform grid, in unknowns on such a grid. The rows about joints are left out."""
+    wall, cells = scheme.grid.wall, np.empty(0)
+    wanted, finer = (
+        np.concatenate([plan.by_places, plan.by_places[:0] if plan.by_rows is None else plan.by_rows]),
+        wall.h / plan.h,
+    )
+    if len(wanted):
+        wanted["step"] *= finer  # the same levels, on the present base lattice
+        cells = np.array([len(blocks) for blocks in nest(wall, wanted)]) * (BLOCK * finer) ** 2
+    is_grid = isinstance(scheme.matrix, GridMatrix) and not len(cells)
+    by_walls = (
+        sum(part.grid.wall.side_length.sum() for part in scheme.parts) + len(scheme) - sum(map(len, scheme.parts))
+    )
+    # A level has a rim and as many rows again about its joints; or else many of its cells are outside.
+    rows = by_walls * finer + np.minimum(8 * np.sqrt(cells), cells).sum() + 0.1 * cells.sum()
+    unknowns = sum(map(len, scheme.parts)) * finer**2 + cells.sum() / 2
+    return (1 if is_grid else REFINED_COST) * unknowns + ROW_COST * rows + LEVEL_COST * len(cells) * len(scheme.parts)
+
+
+def _for_far_rows(estimate: Estimate, aim: float, power: int) -> float:
+    """The share of the step at which the rows beyond the radius of the singular functions leave the aim."""
+    terms = estimate.terms
+    radius = np.where(terms["function"]["uses"] & FOR_ROWS, terms["function"]["radius"], 1)
+    error = ROWS_BEYOND_RADIUS * _truncation_factors(estimate, power) * radius ** (terms["power"] - power).clip(max=0)
+    return float(((aim / np.maximum(error, aim)) ** (1 / terms["power"].clip(0.1))).min(initial=1))
 
 
 def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> tuple[Plan | None, float]:
@@ -205,7 +246,7 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
     finest = joints["step"] * np.minimum(aim / error, 1) ** (1 / lead)
     blurred = np.flatnonzero(abs(terms["amplitude"]) * terms["blur"] > aim * estimate.spread)
     np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
-    joints["finest"] = finest
+    joints["finest"], joints["leaves"] = finest, lead
     return joints, probes[~is_near]
 
 
@@ -230,11 +271,7 @@ def _about_joints(estimate: Estimate, joints: np.ndarray, theta: float, power: i
     """Squares about each joint, out to where its singular terms leave a truncation error of θ."""
     terms = estimate.terms
     finest = joints["finest"][np.unique(terms["position"] @ [1, 1j], return_inverse=True)[1]]
-    # τ = factor × step^power × r^(exponent − power), in steps of the term's own level
-    exponent = terms["power"]
-    factors = abs(exponent[:, None] - np.arange(power))
-    factors[np.arange(power) == np.floor(exponent[:, None] + 0.5)] = 1
-    factor = 4 * abs(terms["amplitude"]) / estimate.spread * factors.prod(axis=1) / math.factorial(power)
+    exponent, factor = terms["power"], _truncation_factors(estimate, power)
     first = np.log2(terms["scale"]).astype(int)  # on coarser levels, the rows' own τ is known
     term, level = ranges(first, deepest - first)
     step, scale = 2.0**-level, terms["scale"][term]
@@ -242,3 +279,11 @@ def _about_joints(estimate: Estimate, joints: np.ndarray, theta: float, power: i
     is_split = (step > finest[term]) | ((radius > WORTH_A_LEVEL * step) & (exponent[term] >= LIKE_A_JUMP))
     radius = np.clip(0.9 * radius, LEAST_CORE * step, WIDEST * step)
     return demands(terms["position"][term[is_split]], radius[is_split], step[is_split] / 2)
+
+
+def _truncation_factors(estimate: Estimate, power: int) -> np.ndarray:
+    """Of each term, in τ = factor × step^power × r^(exponent − power), with lengths in steps of its own level."""
+    exponent = estimate.terms["power"]
+    factors = abs(exponent[:, None] - np.arange(power))
+    factors[np.arange(power) == np.floor(exponent[:, None] + 0.5)] = 1
+    return 4 * abs(estimate.terms["amplitude"]) / estimate.spread * factors.prod(axis=1) / math.factorial(power)

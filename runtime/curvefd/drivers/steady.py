@@ -138,7 +138,8 @@ class Steady:
     ) -> Attempt:
         """Solve the problem, or one that differs from it only in f and g, to some share of the range of u.
 
-        `start` is a solution on other lattices, which saves iterations.
+        `start` is a solution on other lattices. It saves a linear solve less than reading it costs, so only the drivers
+        that iterate use it.
         """
         scheme, times, excess = self.scheme, dict(self._times), None
         given = solved = scheme.right_side
@@ -148,21 +149,13 @@ class Steady:
         with self._lock, stage(times, "solve"):
             # The solver's accuracy is relative to |u|, which may be far more than u varies by in any one part.
             is_whole = not scheme.grid.wall.panels.loop_region.any()
-            values = self._solve(given.rhs, accuracy if is_whole and not self.floating else 0, self._guess(start))
+            values = self._solve(given.rhs, accuracy if is_whole and not self.floating else 0)
             report = self._report(times)
             if self.floating:
                 excess = self.floating.settle(self.solver, given, values)
                 solved = balanced(self.floating, given, excess)
         limits = None if self.floating else known_limits(given.problem)
         return Attempt(self, given, Fitted(scheme, solved, values, limits), excess, report)
-
-    def _guess(self, start: Sequence[Nested] | None) -> np.ndarray | None:
-        if start is None or self.floating:
-            return None
-        wall, guess = self.scheme.grid.wall, np.empty(len(self.scheme))
-        for u, rows in zip(start, self.scheme.rows_of_parts, strict=True):
-            guess[rows] = u.evaluate(u.levels[0].grid.wall.from_space(*wall.in_space(self.scheme.points[rows]).T))
-        return np.nan_to_num(guess, posinf=0, neginf=0)
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None = None) -> np.ndarray:
         values = self.solver.solve(rhs, accuracy, guess)

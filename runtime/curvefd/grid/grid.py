@@ -155,7 +155,13 @@ class Grid:
         """(points, offsets): as `find`, at some whole steps from each point."""
         nodes = np.empty((len(points), len(offsets)), np.int32)
         kernels.call(
-            "find_nodes", grid=self.struct, n=len(points), points=points, count=len(offsets), offsets=offsets, nodes=nodes
+            "find_nodes",
+            grid=self.struct,
+            n=len(points),
+            points=points,
+            count=len(offsets),
+            offsets=offsets,
+            nodes=nodes,
         )
         return nodes
 

@@ -18,7 +18,7 @@ from .nested import Located, Nested
 GAUSS = 4  # points on each arc, which is no longer than a step
 ABSCISSAS, WEIGHTS = np.polynomial.legendre.leggauss(GAUSS)
 GRADING = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])  # of an arc that ends in a joint, where u itself is not smooth
-SAME_PLACE = 0.1  # steps
+SAME_PLACE, SHORT_ARC = 0.1, 0.3  # steps
 
 
 class WallQuadrature:
@@ -63,16 +63,18 @@ class WallQuadrature:
         return (density * self.girths * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
 
     def locate(self, u: Nested) -> list[Located]:
-        """Very short arcs in a row share an anchor. A search for each among all the others would cost too much."""
+        """The points of a short arc share an anchor, and so do very short arcs in a row. A search for each among all the
+        others would cost too much."""
         lengths = self.weights.sum(axis=1) * self.parts["scale"]
         is_tiny = (lengths < SAME_PLACE) & (self.wall.side_length[self.sides] * self.parts["scale"] < SHORT_SIDE)
-        if not is_tiny.any():
+        is_short = is_tiny | (lengths < SHORT_ARC)
+        if not is_tiny.any() and is_short.mean() < 0.5:
             return u.locate(self.positions, is_on_wall=True)
         apart = np.hypot(*np.diff(self.positions[::GAUSS], axis=0, prepend=np.inf).T) * self.parts["scale"]
         follows = is_tiny & np.roll(is_tiny, 1) & (apart < SAME_PLACE)
         follows &= np.diff(np.cumsum(lengths) // SAME_PLACE, prepend=-1) == 0
         follows &= np.diff(self.wall.panels.side_loop[self.sides], prepend=-1) == 0
-        is_asked = np.stack([~follows] + [~is_tiny] * (GAUSS - 1), axis=1).ravel()
+        is_asked = np.stack([~follows] + [~is_short] * (GAUSS - 1), axis=1).ravel()
         asked, found = np.cumsum(is_asked) - 1, []
         for number, which, _, anchors in u.locate(self.positions[is_asked], is_on_wall=True):
             places = np.full(asked[-1] + 1, -1)

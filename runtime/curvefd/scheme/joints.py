@@ -216,7 +216,9 @@ class Joints:
             terms["power"][at[self._next[before[at]] != after[at]]] = np.inf  # a blunt junction has no known terms
         terms["power"][~has_jump, 0] = np.inf
         terms["power"][self._is_tip[before] & (abs(joints["opening"] - np.pi / 2) < SQUARE)] = np.inf
-        functions = _series(terms, self.label[before] != self.label[after], is_plain, decay, self._radius)
+        functions = _series(
+            terms, self.label[before] != self.label[after], is_plain, decay, self._radius, grid.zone is None
+        )
         # On the axis a corner is the tip of a cone. The plane's functions only tell how far to refine it.
         at_tip = self._is_tip[functions["before"]]
         functions["uses"][at_tip] &= ~FOR_ROWS
@@ -225,7 +227,7 @@ class Joints:
 
 
 def _series(
-    terms: np.ndarray, is_unlike: np.ndarray, is_plain: np.ndarray, decay: np.ndarray, radius: float
+    terms: np.ndarray, is_unlike: np.ndarray, is_plain: np.ndarray, decay: np.ndarray, radius: float, is_uniform: bool
 ) -> np.ndarray:
     """The leading ones of each joint's terms."""
     joint, term = np.nonzero(terms["power"] < LARGEST_POWER)
@@ -234,11 +236,9 @@ def _series(
     functions["strength"] = weight * decay[joint] ** -power
     functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
     # Refining shrinks what every term leaves beyond its radius, unless it looks much the same on all levels.
-    functions["radius"] = np.maximum(
-        np.select([power == 0, power < LIKE_A_JUMP], [radius, SPARE_RADIUS * radius], min(radius, FULL_RADIUS))
-        * (weight * LEAST_DECAY**-power) ** (1 / 7),
-        LEAST_RADIUS,
-    )
+    full = np.where(power < LIKE_A_JUMP, SPARE_RADIUS * radius, radius if is_uniform else min(radius, FULL_RADIUS))
+    full[power == 0] = radius
+    functions["radius"] = np.maximum(full * (weight * LEAST_DECAY**-power) ** (1 / 7), LEAST_RADIUS)
     # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
     functions["leaves"] = power[np.searchsorted(joint, joint)] + np.where(is_plain[joint], PLAIN_GAIN, 1)

@@ -199,7 +199,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         cfd_block_basis(local, block, monomials, CFD_TERMS, w->scale);
         if (is_check)
             apply_to_next_degree(local, block, monomials, end - 2, next_size);
-        /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit. */
+        /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit.
+         */
         CFD_PRAGMA(GCC unroll 55)
         for (int t = 0; t < CFD_NEXT_TERMS; t++)
             sums[t % 4] += w->particular[t][lane] * monomials[t];
@@ -253,8 +254,9 @@ CFD_CLONED static void sum_polynomials(const workspace *w, int lane, const doubl
         for (int t = cfd_first_term(local, f), end = cfd_end_term(local, f); t < end; t++)
             patch[t] += amount * local->basis[f][t];
     }
-    static const double BINOMIALS[CFD_TERMS] = {1, 1, 1, 1,  2,  1,  1,  3,  3, 1, 1, 4, 6,  4,  1,  1,  5,  10, 10, 5, 1, 1, 6,
-                                                15, 20, 15, 6, 1, 1, 7, 21, 35, 35, 21, 7, 1, 1, 8, 28, 56, 70, 56, 28, 8, 1};
+    static const double BINOMIALS[CFD_TERMS] = {1,  1,  1,  1,  2, 1, 1, 3, 3,  1,  1,  4,  6,  4, 1,
+                                                1,  5,  10, 10, 5, 1, 1, 6, 15, 20, 15, 6,  1,  1, 7,
+                                                21, 35, 35, 21, 7, 1, 1, 8, 28, 56, 70, 56, 28, 8, 1};
     for (int m = 0; m <= w->series_degree && local->singular_count; m++) {
         cfd_complex plain = {0, 0}, drifted = {0, 0}; /* the latter times 1 + drift·(the centre from the joint) */
         for (int s = 0; s < local->singular_count; s++) {

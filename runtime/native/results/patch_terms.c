@@ -63,7 +63,8 @@ CFD_INLINE void evaluate(const cfd_patch_terms *all, double x, double y, double 
         const double power = all->power[lane], r2 = z.re * z.re + z.im * z.im + 1e-300;
         const double angle =
             cfd_continued(all->angle[lane], vector_atan2(turned.im, turned.re + 1e-300), all->opening[lane]);
-        const cfd_complex value = cfd_times(plain, cfd_excess_ratio(0.5 * vector_log(r2), angle, power, all->whole[lane]));
+        const cfd_complex value =
+            cfd_times(plain, cfd_excess_ratio(0.5 * vector_log(r2), angle, power, all->whole[lane]));
         const cfd_complex slope = cfd_times(cfd_plus(plain, value, power), (cfd_complex){z.re / r2, -z.im / r2});
         const cfd_complex integral = cfd_times((cfd_complex){z.re / (power + 1), z.im / (power + 1)},
                                                cfd_plus(value, plain, -1 / (all->whole[lane] + 1)));

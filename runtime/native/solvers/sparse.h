@@ -24,8 +24,8 @@ int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse /* matrix->r
 #define CFD_MOST_PARENTS 6
 /* The prolongator's rows, padded with zero weights. Returns 0 if memory ran out. */
 int cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse /* matrix->rows */,
-                     int32_t *parents /* matrix->rows, CFD_MOST_PARENTS */,
-                     double *weights /* matrix->rows, CFD_MOST_PARENTS */);
+                    int32_t *parents /* matrix->rows, CFD_MOST_PARENTS */,
+                    double *weights /* matrix->rows, CFD_MOST_PARENTS */);
 
 /* A matrix as Gauss-Seidel wants it. Each row is divided by its diagonal and lacks it, and has its entries to the left
  * of it first, up to `middle`. */
