@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import rounded_down
+from ..grid.grid import Grid
 from ..scheme.data import FLOW, LOG_A, REACTION, SOURCE, Data
 from ..scheme.scheme import Scheme
 from ..solvers import LinearSolver
+from ..solvers.matrix import Matrix
 from ..support import kernels
 from .finding import Finding
 
@@ -19,6 +21,8 @@ NEAR_RESONANCE = 1e-3  # relative distance of c from an eigenvalue
 ROUGH = 4.0
 MISFIT_TO_EIGHTH = 70.0  # the same jump gives this ratio of an eighth difference to a fit's misfit
 FEW_STEPS = 4.0
+WEAK_HOLD = 100.0  # times that the error of a row is magnified
+INTERIOR_DIAGONAL = 20.0
 NAMES = ("f", "a", "c", "b", "b")
 
 
@@ -47,6 +51,21 @@ def of_operator(scheme: Scheme) -> list[Finding]:
             f"smooth, try h = {h / 2:.3g}."
         )
     return [Finding(text) for text in findings]
+
+
+def of_weak_hold(matrix: Matrix, grid: Grid) -> list[Finding]:
+    """The errors of the rows on flux walls act as sources, and move u as a whole until as much drains away."""
+    is_closure = np.zeros(len(matrix), bool)
+    is_closure[matrix.closure_rows] = True
+    leaks = np.where(is_closure, matrix.row_sum, matrix.row_sum / INTERIOR_DIAGONAL)
+    rows, drain = grid.comm.sum(np.array([is_closure[grid.owned].sum(), leaks[grid.owned].sum()]))
+    if rows < WEAK_HOLD * drain:
+        return []
+    text = (
+        "Little holds the level of u: c, alpha and the Dirichlet pieces are small, so the errors of the grid add up. "
+        f"Try h = {grid.wall.h / 2:.3g}, or tol= in place of h."
+    )
+    return [Finding(text)]
 
 
 def of_resonance(scheme: Scheme, solver: LinearSolver) -> list[Finding]:

@@ -48,12 +48,10 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     is_abrupt = conducts & is_narrow & ((width < TIGHT) | _is_by_re_entrant_corner(wall, before, after, turn))
     is_isolated |= _isolated(grid, is_abrupt, IN_PASSAGE)
     in_tips = _in_tips(wall, before, after, turn, is_isolated | is_narrow)
-    if wall.scale == 1 and (is_lost := _isolated(grid, is_isolated & in_tips, LONGEST_REACH - 1)).any():
-        raise ResolutionError(
-            f"The tip at {wall.place(positions[np.where(is_lost, width, np.inf).argmin()])} is so sharp that "
-            f"no node is within {LONGEST_REACH} steps of it, and flux conditions alone do not fix u there. Cut the "
-            "tip off with a short side, or give one of its walls a Dirichlet condition."
-        )
+    is_flux = side_is_flux[wall.side_of(wall.points)]
+    is_lost = is_isolated & _in_tips(wall, before, after, turn * (is_flux[before] & is_flux[after]), is_isolated | is_narrow)
+    if len(lost := np.flatnonzero(_isolated(grid, is_lost, LONGEST_REACH - 1))):
+        raise _lost_tip(wall, np.flatnonzero(is_lost & is_narrow), lost[width[lost].argmin()], width)
     if len(lost := np.flatnonzero(is_isolated & ~in_tips)):
         k = lost[np.argsort(width[lost])[len(lost) // 10]]  # the very narrowest may be at a corner
         better = rounded_down(wall.h * width[k] / 4)
@@ -76,6 +74,20 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
         )
         return [Finding(text)]
     return []
+
+
+def _lost_tip(wall: Wall, thin: np.ndarray, lost: int, width: np.ndarray) -> Unresolved:
+    """Mostly the tip lies along a line of the lattice, and beside it. A node in the tip puts that line into it too."""
+    points, tip = wall.points[thin], wall.points["position"][lost]
+    origin, advice = None, "Cut the tip off with a short side, or give one of its walls a Dirichlet condition."
+    if len(thin):
+        k = abs(np.hypot(*(points["position"] - tip).T) - NODE_REACH).argmin()
+        origin = wall.physical(points["position"][k] - points["normal"][k] * width[thin[k]] / 2)
+    return Unresolved(
+        f"The tip at {wall.place(tip)} is so sharp that no node is within {LONGEST_REACH} steps of it, and flux "
+        f"conditions alone do not fix u there. {advice}",
+        origin=origin,
+    )
 
 
 def _is_by_interface(wall: Wall) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Estimate, Finding
+from ..checks.coefficients import of_weak_hold
 from ..checks.finding import WORTH_A_WARNING
 from ..checks.jumps import Jumps, of_sources
 from ..errors import ResolutionError, SolverError, place
@@ -35,6 +36,7 @@ from ..support.progress import stage
 from .balance import balanced, check_balance
 from .floating import FloatingRegions
 
+MISFIT_TO_TRUNCATION = 0.5
 ROUGHLY = 1e-2  # the accuracy of a solve for an error
 CELLS_FOR_A_CHECK = 200_000  # of finer levels, which take a second or two
 
@@ -206,7 +208,10 @@ class Steady:
         if all(finding.is_certain for finding in findings):
             return [finding.text for finding in findings]
         estimate = attempt.estimate
-        error = estimate.values + (attempt.misplaced(False)[0] or attempt.misplaced(True)[0])
+        # On a grid so coarse that the fits miss u by as much as the rows do, they cannot tell the rows' errors.
+        by_misfits = MISFIT_TO_TRUNCATION * abs(attempt.steady.respond(estimate.misfit * estimate.diagonal)).max()
+        error = max(estimate.values, attempt.steady.scheme.grid.comm.max(by_misfits) / estimate.spread)
+        error += (attempt.misplaced(False)[0] or attempt.misplaced(True)[0])
         figure = f"The error is estimated at {error:.0e} of the range of u"
         figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > error else ". "
         is_borne_out = not max(error, estimate.flux) <= WORTH_A_WARNING
@@ -254,6 +259,9 @@ class Steady:
     def _findings(self) -> list[Finding]:
         parts = [part for part in self.scheme.parts if len(part)]
         findings = self._passage_findings + [finding for part in parts for finding in checks.of_operator(part)]
+        has_flux = any(part.levels[0].conditions.has_flux for part in parts)
+        if has_flux and not self.floating and not self.scheme.is_indefinite:
+            findings += of_weak_hold(self.scheme.matrix, self.scheme.grid)
         with self._lock:
             return (
                 findings

@@ -33,7 +33,7 @@ MOST_GAIN = 1e-4  # planned for in one pass, since an estimate foretells little 
 ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
-MOST_PASSES = 40
+MOST_PASSES, MOST_MOVES = 40, 4  # the latter of the origin, in one pass
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
 MOST_ALONG_JUMPS = {1: 4000, 2: 40_000}  # nodes beside jumps and kinks, which bring about a million unknowns
@@ -69,7 +69,7 @@ def solve_to_tolerance(
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
-        h, wanted = steady.h, steady.wanted
+        h, wanted, options = steady.h, steady.wanted, steady.options
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
         attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4), start=start)
         estimate = attempt.estimate
@@ -125,13 +125,15 @@ def solve_to_tolerance(
 
 def _lattices(kind: Kind, problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool) -> Steady:
     """The scheme, on lattices that are refined further until it can be formed."""
-    finest = kind.finest_step(lattice_panels(problem))
+    finest, moves = kind.finest_step(lattice_panels(problem)), 0
     for _ in range(MOST_PASSES):
         try:
             return kind(problem, h, options, wanted)
         except ResolutionError as error:
             refusal = error
-        if isinstance(refusal, Unresolved) and not is_uniform:
+        if isinstance(refusal, Unresolved) and refusal.origin and (moves := moves + 1) <= MOST_MOVES:
+            options = dataclasses.replace(options, origin=refusal.origin)
+        elif isinstance(refusal, Unresolved) and len(refusal.wanted) and not is_uniform:
             wanted = np.concatenate([wanted, refusal.wanted])
         elif refusal.h is not None and finest <= refusal.h < h:
             h = refusal.h

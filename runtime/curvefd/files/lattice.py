@@ -61,9 +61,7 @@ def use_nodes(grid: Grid, nodes: np.ndarray, depth: np.ndarray, deep: int) -> No
     has_square = index >= 0
     require(not depths[has_square != (grid.index >= 0)].any(), MISFIT)
     added = nodes[grid.index.ravel()[cells] < 0].astype(float)
-    is_inside = np.empty(len(added), np.uint8)
-    kernels.call("hold_points", wall=grid.wall.struct, tolerance=0.01, n=len(added), points=added, is_inside=is_inside)
-    require(is_inside.all(), MISFIT)
+    require(grid.wall.holds(added, 0.01).all(), MISFIT)
 
     found, depth = depths.ravel()[cells], np.minimum(depth, DEEP)
     require(abs(np.minimum(found, deep).astype(np.int8) - depth.astype(np.int8)).max(initial=0) <= 1, MISFIT)

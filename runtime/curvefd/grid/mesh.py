@@ -142,9 +142,7 @@ def _trapezoids(grid: Grid, arcs: np.ndarray, cells: np.ndarray) -> np.ndarray:
     # At a cusp both faces may lie on one grid line, each in the cell on its left, with nothing between them.
     is_across = (low[right] - low[left] == 1) & (high[right] - high[left] == 1)
     unknown = is_across | ((rise[right] == 0) & (rise[left] == 0))
-    centres, holds = _pairs(corners[unknown].mean(axis=1)), np.empty(unknown.sum(), np.uint8)
-    kernels.call("hold_points", wall=wall.struct, tolerance=0.0, n=len(centres), points=centres, is_inside=holds)
-    is_inside[unknown] = holds
+    is_inside[unknown] = wall.holds(_pairs(corners[unknown].mean(axis=1)))
     return corners[is_inside]
 
 

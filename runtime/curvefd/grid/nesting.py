@@ -19,10 +19,13 @@ SLACK = 1e-9  # so that a demand that fits a lattice exactly takes no more
 
 
 class Unresolved(ResolutionError):
-    """A refusal that local refinement can lift. `wanted` has the demands for that."""
+    """A refusal that local refinement can lift. `wanted` has the demands for that, or `origin` a node that may do."""
 
-    def __init__(self, message: str, h: float | None = None, wanted: np.ndarray | None = None) -> None:
+    def __init__(
+        self, message: str, h: float | None = None, wanted: np.ndarray | None = None, origin: tuple[float, float] | None = None
+    ) -> None:
         super().__init__(message, h)
+        self.origin = origin
         self.wanted = np.empty(0, DEMAND) if wanted is None else wanted
 
 

@@ -166,6 +166,14 @@ class Wall:
         kernels.call("find_feet", wall=self.struct, n=len(points), points=points, start=start, feet=feet)
         return feet.ravel()[: start[-1]], start
 
+    def holds(self, points: np.ndarray, tolerance: float = 0.0) -> np.ndarray:
+        """Whether each point is in the domain, or within `tolerance` of it."""
+        is_inside = np.empty(len(points), np.uint8)
+        kernels.call(
+            "hold_points", wall=self.struct, tolerance=tolerance, n=len(points), points=points, is_inside=is_inside
+        )
+        return is_inside.view(bool)
+
     def widths(self) -> tuple[np.ndarray, np.ndarray]:
         """From each point to a wall that faces it, and that wall's side; or 1 and −1 if none is within a step."""
         widths, sides = np.empty(len(self.points)), np.empty(len(self.points), np.int64)

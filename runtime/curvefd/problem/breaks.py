@@ -150,4 +150,4 @@ def _limits(track: Track, field: Field, panel: np.ndarray) -> tuple[np.ndarray, 
         near, far = np.moveaxis(values[..., :2] - np.where(converges, rises[..., :2] / (growth - 1), 0), -1, 0)
     # A break, or the data's own corner, is placed to a few grains only.
     blur = abs(near - values[..., 0]) * (1e3 * grain / nearest) + round_off(field) * abs(values).max()
-    return near, 4 * abs(near - far) * converges[..., 0] + blur
+    return near, np.where(converges[..., 0], 4 * abs(near - far), abs(rises[..., :2]).max(axis=-1)) + blur

@@ -63,8 +63,7 @@ class WallQuadrature:
         return (density * self.girths * self.weights).sum(axis=1) * self.wall.h + self._singular_correction(u, located)
 
     def locate(self, u: Nested) -> list[Located]:
-        """The points of a short arc share an anchor, and so do very short arcs in a row. A search for each among all the
-        others would cost too much."""
+        """A short arc has one anchor, and very short ones in a row share theirs. To search for each would be dear."""
         lengths = self.weights.sum(axis=1) * self.parts["scale"]
         is_tiny = (lengths < SAME_PLACE) & (self.wall.side_length[self.sides] * self.parts["scale"] < SHORT_SIDE)
         is_short = is_tiny | (lengths < SHORT_ARC)

@@ -21,6 +21,7 @@ from ..support import kernels
 
 TILE, TERMS, JET = (kernels.constant(name) for name in ("TILE", "TERMS", "JET"))
 CENTRAL_REACH = kernels.constant("CENTRAL_REACH")
+INTO_PASSAGE = 0.3  # of its width
 CHUNK = 1 << 16  # points per call of a field: small enough for the cache, and for Ctrl-C
 
 SOURCE, LOG_A, REACTION, FLOW = 0, 1, 2, slice(3, 5)  # rows of the samples
@@ -150,7 +151,13 @@ class Data:
         chosen[::2] = True
         chosen[wall.run_start[:-1]] = chosen[wall.run_start[1:] - 1] = False
         chosen &= grid.find_cells(wall.points["position"]) >= 0
-        self._rim = wall.points["position"][chosen] - 2 * wall.tolerance * wall.points["normal"][chosen]
+        positions, normals = wall.points["position"][chosen], wall.points["normal"][chosen]
+        self._rim = positions - 2 * wall.tolerance * normals
+        # Across a passage thinner than a step, the walls alone would not tell a slope from a cubic.
+        widths, facing = wall.widths()
+        if (is_thin := facing[chosen] >= 0).any():
+            inner = (positions - INTO_PASSAGE * widths[chosen, None] * normals)[is_thin]
+            self._rim = np.concatenate([self._rim, inner[wall.holds(inner)]])
         self._rim_bins = bins(self._rim)
         points = np.empty((len(self._keys), 2))
         kernels.call("fine_points", window=grid.window, n=len(points), keys=self._keys, points=points)

@@ -15,6 +15,7 @@
 #define TELLING 30.0
 #define SMOOTH_MISFIT 1e-4
 #define AT_JOINT 2.0 /* steps; from farther off, a true singularity looks smooth too */
+#define SLIGHT_JUMP 0.03 /* of what u varies by within a stiff Robin wall's a / alpha, which blurs a jump */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
@@ -28,7 +29,8 @@ typedef struct {
     double gain; /* the most that the misfit would grow without one singular function, as a factor */
     cfd_complex drift;
     int is_steep; /* a function with an infinite gradient is near, so `gain` is needed */
-    int series_degree, is_smooth; /* smooth: without the singular functions whose amplitudes are not known */
+    int series_degree;
+    unsigned left_out; /* a bit for each singular function that is not to be fitted */
 } workspace;
 
 typedef struct job {
@@ -221,7 +223,7 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         double *column = local->applied[CFD_FUNCTIONS + k];
         const double amplitude = known->amplitudes[local->singular[k] - known->conditions->singular];
         w->fixed[k] = isnan(amplitude) ? 0 : amplitude;
-        for (int p = 0; p < local->padded && (!isnan(amplitude) || w->is_smooth); p++)
+        for (int p = 0; p < local->padded && (!isnan(amplitude) || w->left_out >> k & 1); p++)
             w->target[p] -= w->fixed[k] * column[p], column[p] = 0;
     }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
@@ -277,13 +279,14 @@ CFD_CLONED static void sum_polynomials(const workspace *w, int lane, const doubl
     }
 }
 
-static int is_by_steep_term(const cfd_local *local)
+static int is_by_steep_term(const cfd_local *local, const cfd_known *known)
 {
     int is_so = 0;
     for (int s = 0; s < local->singular_count; s++) {
         const cfd_singular *function = local->singular[s];
         const double x = function->x - local->x, y = function->y - local->y;
-        is_so |= function->power > 0 && function->power < 1 && x * x + y * y < AT_JOINT * AT_JOINT;
+        is_so |= function->power < 1 && x * x + y * y < AT_JOINT * AT_JOINT &&
+ isnan(known->amplitudes[function - known->conditions->singular]);
     }
     return is_so;
 }
@@ -292,13 +295,18 @@ static int is_by_steep_term(const cfd_local *local)
 static void drop_idle_terms(workspace *w, const cfd_known *known, int lane, double reach)
 {
     const double allowed = cfd_min(TELLING * w->misfit, SMOOTH_MISFIT * w->unit);
-    if (w->gain * w->misfit > allowed)
-        return;
-    w->is_smooth = 1;
-    fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
-    w->is_smooth = 0;
-    if (w->misfit > allowed) /* they tell together */
-        fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
+    unsigned slight = 0;
+    for (int s = 0; s < w->local.singular_count; s++) {
+        const cfd_singular *function = w->local.singular[s];
+        if (function->power == 0 && fabs(w->amounts[CFD_FUNCTIONS + s]) < SLIGHT_JUMP * function->soft)
+            slight |= 1u << s;
+    }
+    const int may_be_smooth = w->gain * w->misfit <= allowed;
+    if (may_be_smooth)
+        w->left_out = ~0u, fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
+    if (may_be_smooth ? w->misfit > allowed : slight != 0) /* they may tell only together */
+        w->left_out = slight, fit_points(w, known, lane, CFD_FOR_PATCHES, reach, 0);
+    w->left_out = 0;
 }
 
 static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
@@ -308,7 +316,7 @@ static void fit_patch(workspace *w, const job *to, int lane, int64_t k)
     cfd_centre_on(local, known->conditions, to->centres + 2 * k, to->purpose);
     const double wanted = to->purpose == CFD_FOR_PATCHES ? PATCH_REACH : CHECK_REACH;
     const double reach = cfd_reach_values(local, known->data->grid, known->conditions, wanted, ENOUGH_VALUES);
-    w->is_steep = to->purpose == CFD_FOR_PATCHES && is_by_steep_term(local);
+    w->is_steep = to->purpose == CFD_FOR_PATCHES && is_by_steep_term(local, known);
     fit_points(w, known, lane, to->purpose, reach, 0);
     if (w->is_steep)
         drop_idle_terms(w, known, lane, reach);
@@ -365,7 +373,7 @@ static int fit_all(const job *to, int64_t n)
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;
             if (!w)
                 continue;
-            w->is_smooth = w->is_steep = 0;
+            w->left_out = 0, w->is_steep = 0;
             cfd_expand_block(&w->expansions, data, count, to->centres + 2 * first, w->particular[0]);
             cfd_remainder_block(w->expansions.jets, w->particular[CFD_TERMS]);
             for (int lane = 0; lane < count; lane++) {
