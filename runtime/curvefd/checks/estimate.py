@@ -16,10 +16,13 @@ import numpy as np
 from ..grid.wall import Wall
 from ..results.flux import GAUSS, WallQuadrature
 from ..results.nested import Fitted, Located, Nested
+from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.joints import CANCELLED
+from ..scheme.level import Level
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_CHECKS, FOR_PATCHES, SINGULAR
 from ..shapes.panels import Panels
+from ..support.records import joined, picked
 
 Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
 
@@ -92,12 +95,7 @@ def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Res
 def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, second: Nested) -> Survey:
     first = u.nested
     on_wall = wall.locate(first)
-    inside = np.concatenate(
-        [
-            (level.grid.nodes[level.collocation.nodes, None] + OFF_NODE).reshape(-1, 2) / level.grid.wall.scale
-            for level in scheme.levels
-        ]
-    )
+    inside = np.concatenate([_tried_inside(level) for level in scheme.levels])
     between = first.locate(inside)
     for opinion in (first, second):  # one call for each level
         for number, parts in enumerate(zip_longest(on_wall, between)):
@@ -123,7 +121,15 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
         fluxes - wall.fluxes_from(second, on_wall, *other),
         wall.slope_errors(wall_misfit) * _is_coherent(wall),
     ]
-    return Survey(scheme, u, wall, nodal, high, low, worst, np.concatenate(probes), terms, np.array(by_arc))
+    return Survey(scheme, u, wall, nodal, high, low, worst, joined(probes), terms, np.array(by_arc))
+
+
+def _tried_inside(level: Level) -> np.ndarray:
+    """Beside the nodes that have patches. Away from the wall those are all much alike, and one in five will do."""
+    grid, nodes = level.grid, level.collocation.nodes
+    points = grid.points(nodes)
+    points = points[(grid.depth[nodes] < WALL_IN_REACH) | (points @ [1, 2] % 5 == 0)]
+    return (points[:, None] + OFF_NODE).reshape(-1, 2) / grid.wall.scale
 
 
 def estimate_from(
@@ -163,10 +169,10 @@ def estimate_from(
         for part, sides in zip(surveys, outer, strict=True)
     ]
 
-    def joined(found: list[np.ndarray]) -> np.ndarray:
+    def in_units(found: list[np.ndarray]) -> np.ndarray:
         for part, own in zip(surveys, found, strict=True):
             own["position"] = units.from_wall(part.wall.wall, own["position"])
-        return np.concatenate(found)
+        return joined(found)
 
     truncation, misfit, diagonal = rows
     return Estimate(
@@ -179,9 +185,9 @@ def estimate_from(
         diagonal,
         misfit,
         nodal,
-        joined([part.probes for part in surveys]),
-        joined(flux_probes),
-        joined([part.terms for part in surveys]),
+        in_units([part.probes for part in surveys]),
+        in_units(flux_probes),
+        in_units([part.terms for part in surveys]),
     )
 
 
@@ -233,11 +239,13 @@ def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses:
     """What the error at the anchors does not explain."""
     found = []
     for number, which, points, anchors in located:
+        if not len(which) and found:
+            continue
         grid, own = scheme.grids[number], misses[which]
         at_node = np.flatnonzero((anchors >= 0) & (anchors < len(grid)))
         own[at_node] -= abs(nodal[grid.unknowns(anchors[at_node])])
         found.append(_probes(points / grid.wall.scale, grid.wall.scale, own.clip(0)))
-    return np.concatenate(found)
+    return joined(found)
 
 
 def _terms(u: Nested) -> np.ndarray:
@@ -246,13 +254,14 @@ def _terms(u: Nested) -> np.ndarray:
     for level in u.levels:
         if not len(numbers := np.flatnonzero(level.singular["uses"] & FOR_PATCHES)):
             continue
-        wall, functions = level.grid.wall, level.singular[numbers]
+        wall, functions = level.grid.wall, picked(level.singular, numbers)
         front = functions["direction"] + functions["opening"] / 2
         points = functions["position"] + IN_FRONT * np.stack([np.cos(front), np.sin(front)], axis=1)
         anchors = level.locate(points, IN_FRONT)
-        kept = (anchors >= 0) & level.grid.owns(points)
-        numbers, functions, anchors = numbers[kept], functions[kept], anchors[kept]
-        fitted = level.fit(anchors).terms[level.slot[anchors]]
+        if not (kept := (anchors >= 0) & level.grid.owns(points)).any():
+            continue
+        numbers, functions, anchors = numbers[kept], picked(functions, kept), anchors[kept]
+        fitted = picked(level.fit(anchors).terms, level.slot[anchors])
         found.append(terms := np.empty(len(numbers), TERM))
         terms["position"], terms["scale"], terms["power"] = (
             functions["position"] / wall.scale,
@@ -266,7 +275,7 @@ def _terms(u: Nested) -> np.ndarray:
         )
         excess = abs(functions["power"] - np.round(functions["power"]))
         terms["blur"] = (width > 0) * width ** functions["power"] / excess.clip(1 / functions["opening"])
-    return np.concatenate(found)
+    return joined(found)
 
 
 def _flux_error(

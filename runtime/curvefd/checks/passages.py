@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..errors import ResolutionError, rounded_down
+from ..errors import rounded_down
 from ..grid.grid import Grid
 from ..grid.nesting import Unresolved, demands
 from ..grid.wall import Wall
@@ -49,7 +49,9 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     is_isolated |= _isolated(grid, is_abrupt, IN_PASSAGE)
     in_tips = _in_tips(wall, before, after, turn, is_isolated | is_narrow)
     is_flux = side_is_flux[wall.side_of(wall.points)]
-    is_lost = is_isolated & _in_tips(wall, before, after, turn * (is_flux[before] & is_flux[after]), is_isolated | is_narrow)
+    is_lost = is_isolated & _in_tips(
+        wall, before, after, turn * (is_flux[before] & is_flux[after]), is_isolated | is_narrow
+    )
     if len(lost := np.flatnonzero(_isolated(grid, is_lost, LONGEST_REACH - 1))):
         raise _lost_tip(wall, np.flatnonzero(is_lost & is_narrow), lost[width[lost].argmin()], width)
     if len(lost := np.flatnonzero(is_isolated & ~in_tips)):

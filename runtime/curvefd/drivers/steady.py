@@ -50,6 +50,7 @@ class Attempt:
     u: Fitted
     excess: np.ndarray | None  # of the sources in floating regions, which was taken off f
     report: Report
+    stated_error = 0.0  # of u, if a warning was considered. It has more in it than the estimate
 
     @cached_property
     def wall(self) -> WallQuadrature:
@@ -76,8 +77,11 @@ class Attempt:
     def as_start(self) -> Sequence[Nested]:
         return [self.u.nested]
 
+    def error(self) -> float:
+        return self.stated_error or self.estimate.values
+
     def answers(self) -> Solved:
-        return Solved(self.steady.scheme, self.given.problem, self.u, lambda: self.wall, lambda: self.estimate.values)
+        return Solved(self.steady.scheme, self.given.problem, self.u, lambda: self.wall, self.error)
 
 
 class Steady:
@@ -211,7 +215,8 @@ class Steady:
         # On a grid so coarse that the fits miss u by as much as the rows do, they cannot tell the rows' errors.
         by_misfits = MISFIT_TO_TRUNCATION * abs(attempt.steady.respond(estimate.misfit * estimate.diagonal)).max()
         error = max(estimate.values, attempt.steady.scheme.grid.comm.max(by_misfits) / estimate.spread)
-        error += (attempt.misplaced(False)[0] or attempt.misplaced(True)[0])
+        error += attempt.misplaced(False)[0] or attempt.misplaced(True)[0]
+        attempt.stated_error = error
         figure = f"The error is estimated at {error:.0e} of the range of u"
         figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > error else ". "
         is_borne_out = not max(error, estimate.flux) <= WORTH_A_WARNING

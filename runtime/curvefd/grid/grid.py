@@ -194,7 +194,7 @@ class Grid:
 
     def points(self, nodes: np.ndarray | slice) -> np.ndarray:
         """Some nodes as points in grid units."""
-        return self.nodes[nodes].astype(float)
+        return (self.nodes[nodes] if isinstance(nodes, slice) else self.nodes.take(nodes, axis=0)).astype(float)
 
     def around(self, points: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray]:
         """For each point, the nodes of the square around it and their distances; −1 and infinity for none."""

@@ -22,7 +22,11 @@ class Unresolved(ResolutionError):
     """A refusal that local refinement can lift. `wanted` has the demands for that, or `origin` a node that may do."""
 
     def __init__(
-        self, message: str, h: float | None = None, wanted: np.ndarray | None = None, origin: tuple[float, float] | None = None
+        self,
+        message: str,
+        h: float | None = None,
+        wanted: np.ndarray | None = None,
+        origin: tuple[float, float] | None = None,
     ) -> None:
         super().__init__(message, h)
         self.origin = origin

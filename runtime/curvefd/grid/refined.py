@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support import kernels
+from ..support.records import joined, picked
 from .grid import ANCHOR, BAND, BLOCK, HALO, KNOWN, LEAF, SPLIT, Grid, find_cells, window_of
 from .nesting import covering
 from .wall import RefinedWall, Wall
@@ -66,10 +67,10 @@ def leaf_arcs(grids: Sequence[Grid]) -> np.ndarray:
         arcs = grid.wall.arcs
         is_here = grid.owns(arcs["start"]) if is_passed is None else is_passed[arcs["parent"]]
         is_passed = is_here & (grid.zone_at((arcs["start"] + arcs["end"]) / 2) == SPLIT)
-        arcs = arcs[is_here & ~is_passed]
+        arcs = picked(arcs, is_here & ~is_passed)
         found.append(parts := np.empty(len(arcs), LEAF_ARC))
         parts["panel"], parts["s"], parts["scale"] = arcs["panel"], arcs["s"], grid.wall.scale
-    return np.concatenate(found)
+    return joined(found)
 
 
 def _window_around(blocks: np.ndarray) -> kernels.Struct:

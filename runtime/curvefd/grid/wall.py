@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import place
 from ..shapes.panels import PANEL_TERMS, Panels, bounds
 from ..support import kernels
+from ..support.records import joined, picked
 from .interfaces import on_interfaces, towards_junctions
 
 MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
@@ -87,7 +88,7 @@ class Wall:
             if count <= capacity:
                 break
             capacity = count
-        self.arcs = arcs[:count].copy()
+        self.arcs = picked(arcs, np.arange(count))
         self.arc_bins = bins((self.arcs["start"] + self.arcs["end"]) / 2)
 
     def _lengths(self, first: np.ndarray) -> np.ndarray:
@@ -132,8 +133,8 @@ class Wall:
         panels = self.arcs["panel"][arc]
         kernels.call("place_points", wall=wall, n=len(s), panels=panels, s=s, wall_points=added, speeds=speeds)
         added["arc"], start = arc, even[starts[np.searchsorted(first, arc, "right") - 1]]
-        points = np.concatenate([even[is_kept], added[(panels != start["panel"]) | (s > start["s"])]])
-        points = points[np.lexsort((points["s"], points["arc"]))]
+        points = joined([picked(even, is_kept), picked(added, (panels != start["panel"]) | (s > start["s"]))])
+        points = picked(points, np.lexsort((points["s"], points["arc"])))
         self.run_start = np.searchsorted(points["arc"], first)
         return points
 
@@ -275,21 +276,13 @@ class RefinedWall(Wall):
 
 def bins(points: np.ndarray) -> kernels.Struct:
     """An index by which C finds the points in a box."""
-    strip = np.floor(points[:, 1])
-    order = np.argsort(strip + 1j * points[:, 0], kind="stable")
-    strip = strip[order]
-    is_first = np.ones(len(order) + 1, bool)
-    is_first[1:-1] = strip[1:] != strip[:-1]
-    start = np.flatnonzero(is_first)
-    return kernels.Struct(
-        "bins",
-        strips=len(start) - 1,
-        count=len(order),
-        bottom=strip[start[:-1]],
-        start=start,
-        x=points[order, 0],
-        item=order,
-    )
+    count = len(points)
+    arrays = {"bottom": np.empty(count), "start": np.empty(count + 1, np.int64)}
+    arrays |= {"x": np.empty(count), "item": np.empty(count, np.int64)}
+    if (strips := kernels.call("sort_into_bins", n=count, points=np.ascontiguousarray(points), **arrays)) < 0:
+        raise MemoryError
+    arrays["bottom"], arrays["start"] = arrays["bottom"][:strips].copy(), arrays["start"][: strips + 1].copy()
+    return kernels.Struct("bins", strips=strips, count=count, **arrays)
 
 
 @cache

@@ -13,6 +13,7 @@ from ..problem.problem import Problem
 from ..scheme.boundary import by_condition
 from ..scheme.data import girths_on, positive_a
 from ..scheme.joints import SHORT_SIDE
+from ..support.records import joined, picked
 from .nested import Located, Nested
 
 GAUSS = 4  # points on each arc, which is no longer than a step
@@ -127,9 +128,9 @@ def _parts(grids: Sequence[Grid]) -> np.ndarray:
         side = panels.panel_side[parts["panel"]]
         is_tip = (parts["s"][:, end] == way) & (parts["panel"] == panels.side_start[side + end] - end)
         is_tip &= wall.side_length[side] * parts["scale"] > SHORT_SIDE
-        tips = parts[is_tip]
+        tips = picked(parts, is_tip)
         cuts = way + (tips["s"][:, 1 - end, None] - way) * GRADING
         pieces = np.repeat(tips, len(GRADING) - 1)
         pieces["s"][:, end], pieces["s"][:, 1 - end] = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
-        parts = np.concatenate([parts[~is_tip], pieces])
+        parts = joined([picked(parts, ~is_tip), pieces])
     return parts

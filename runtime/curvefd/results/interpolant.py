@@ -12,6 +12,7 @@ from ..scheme.data import TERMS
 from ..scheme.joints import nodes_near
 from ..scheme.sources import FOR_PATCHES
 from ..support import kernels
+from ..support.records import picked
 from .patches import MOST_SINGULAR, SINGULAR_TERM, Patches
 
 ELSEWHERE, OUTSIDE = kernels.constant("ELSEWHERE"), kernels.constant("OUTSIDE")
@@ -46,7 +47,7 @@ def choose_anchors(grid: Grid, singular: np.ndarray) -> np.ndarray:
     needs_patch = (grid.role >= ANCHOR) & ((grid.room < DEEP) | nodes_near(grid, singular, FOR_PATCHES))
     positions = grid.wall.points["position"]
     tried = np.flatnonzero(grid.owns(positions, WINDOW_REACH) & by_leaf(grid, positions))
-    isolated = tried[find_isolated(grid, grid.wall.points[tried], ISOLATED, ANCHOR)]
+    isolated = tried[find_isolated(grid, picked(grid.wall.points, tried), ISOLATED, ANCHOR)]
     return np.concatenate([np.flatnonzero(needs_patch), len(grid) + isolated])
 
 
@@ -97,7 +98,7 @@ class Interpolant:
                 missing[wanted] = True
                 slots = (missing & ~self._is_fitted).nonzero()[0]
                 for whole, part in zip(self._patches, self.fitter(self.centres(self.anchors[slots])), strict=True):
-                    whole.view(np.float64)[slots] = part.view(np.float64)  # records are copied field by field
+                    whole.view(np.float64)[slots] = part.view(np.float64)  # records would go field by field
                 self._is_fitted[slots] = True
         return self._patches
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..problem.conditions import Condition
 from ..problem.problem import Problem
 from ..shapes.panels import Panels
 from ..support import kernels
+from ..support.records import joined
 from .data import positive_a
 
 Group = tuple[Condition, np.ndarray | slice, tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]]
@@ -35,7 +37,8 @@ def by_condition(problem: Problem, wall: Wall, wall_points: np.ndarray) -> Itera
     if len(conditions) > 1:
         labels = of_side[wall.side_of(wall_points)]
         ends = np.cumsum(np.bincount(labels, minlength=len(conditions)))
-        groups = [*np.split(np.argsort(labels, kind="stable"), ends[:-1])]
+        order = labels.argsort(kind="stable")
+        groups = [order[start:end] for start, end in pairwise([0, *ends.tolist()])]
     x, y = wall.physical(wall_points["position"])
     for condition, group in zip(conditions, groups, strict=True):
         uses_t = condition.g.uses_t or (condition.alpha is not None and condition.alpha.uses_t)
@@ -69,7 +72,7 @@ class WallConditions:
     def with_probes(self, probes: np.ndarray, is_slope: np.ndarray) -> WallConditions:
         """The wall's own points, and then some that stand for u or for ∂u/∂n in formulas."""
         extended, own = copy.copy(self), slice(len(self.wall.points))
-        extended.points = np.concatenate([self.points[own], probes])
+        extended.points = joined([self.points[own], probes])
         extended.slope, extended.level = np.append(self.slope[own], is_slope), np.append(self.level[own], ~is_slope)
         is_shared = np.zeros(own.stop, bool) if self.is_shared is None else self.is_shared[own]
         extended.is_shared = np.append(is_shared, np.ones(len(probes), bool))

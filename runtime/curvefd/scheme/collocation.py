@@ -11,6 +11,7 @@ from ..grid.grid import SPLIT
 from ..grid.nesting import AROUND, Unresolved, demands
 from ..grid.wall import Wall
 from ..support import kernels
+from ..support.records import joined, picked
 from .boundary import WallConditions
 from .data import FLOW, REACTION, TERMS, Data
 from .rows import Rows, Stencils
@@ -80,7 +81,7 @@ def _feet(wall: Wall, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     ends = wall.scale * whole.points["position"][[whole.run_start[side], whole.run_start[side + 1] - 1]]
     is_apart = np.linalg.norm(ends - feet["position"], axis=2).min(axis=0) > APART_FROM_END * distance
     is_kept = ~wall.is_interface[side] | ((distance < CLOSE_TO_INTERFACE) & is_apart)
-    return feet[is_kept], np.append(0, np.cumsum(is_kept))[start]
+    return picked(feet, is_kept), np.append(0, np.cumsum(is_kept))[start]
 
 
 class CollocationRows(Rows):
@@ -90,7 +91,7 @@ class CollocationRows(Rows):
         wall = data.grid.wall
         self.nodes, self._points = nodes, data.grid.points(nodes)
         feet, foot_start = _feet(wall, self._points)
-        self.conditions = WallConditions(data.problem, wall, np.concatenate([wall.points, feet]), singular)
+        self.conditions = WallConditions(data.problem, wall, joined([wall.points, feet]), singular)
         # A flux row loses one order. One degree more keeps its uneven error below the smooth one of the interior.
         # Rows with room all round, which are there for a joint, take that degree too, as the interior rows nearly do.
         by_wall, has_room = data.grid.depth[nodes] < WALL_IN_REACH, data.grid.room[nodes] >= WALL_IN_REACH
@@ -106,12 +107,16 @@ class CollocationRows(Rows):
                 better,
                 demands(wall.in_space(self._points[self.degrees == 0]), 3 * wall.h, wall.h / 4),
             )
-        to_node, to_wall = (targets >= 0) & (weights != 0), targets < 0
-        self.lengths = to_node.sum(axis=1)
+        to_node, to_wall = (targets >= 0) & (weights != 0), np.flatnonzero(targets < 0)
+        self.lengths = np.count_nonzero(to_node, axis=1)
         if self.conditions.has_flux:
             _require_no_dead_end(data, nodes[(self.degrees <= order) & (self.lengths <= FEW_NODES)])
         self.columns, self.values = targets[to_node].astype(np.int32), -weights[to_node]
-        self._rows, self._wall_points, self._weights = np.nonzero(to_wall)[0], -1 - targets[to_wall], weights[to_wall]
+        self._rows, self._wall_points, self._weights = (
+            to_wall // WIDTH,
+            -1 - targets.take(to_wall),
+            weights.take(to_wall),
+        )
         self.kinds = {"collocation": nodes}
         self.fallbacks = {"lower degree": int(np.count_nonzero(self.degrees < order + 1))}
 

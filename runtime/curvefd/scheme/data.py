@@ -67,7 +67,6 @@ class Data:
         self.fields = 5 if problem.b else 3 if problem.c.constant != 0 else 1 if problem.a.constant else 2
         self.fields, self.axis = max(self.fields, 1 + problem.axisymmetric), _axis(problem, grid.wall)
         self.family = FAMILIES[self.fields]
-        self._plan_tiles(grid.points(np.flatnonzero(grid.is_member & (grid.depth < CENTRAL_REACH))))
         self._fit_points: np.ndarray | None = None
         self.samples = self._sample(grid.nodes)
         self._fit()
@@ -127,8 +126,9 @@ class Data:
                     kernels.call("negative_log", n=len(a), a=a, out=out[LOG_A])
         return samples
 
-    def _plan_tiles(self, points: np.ndarray) -> None:
-        """One disc for each tile that holds some of the points, about their mean, or that the wall alone passes."""
+    def _plan_tiles(self) -> None:
+        """One disc for each tile that holds some shallow nodes, about their mean, or that the wall alone passes."""
+        points = self.grid.points(np.flatnonzero(self.grid.is_member & (self.grid.depth < CENTRAL_REACH)))
         on_wall = self.grid.wall.points["position"]
         both = np.concatenate([points, on_wall[self.grid.is_near(on_wall)]])
         tiles, member = np.unique(np.floor((both + 0.5) / TILE) @ [1j, 1], return_inverse=True)
@@ -143,6 +143,7 @@ class Data:
 
     def _plan_samples(self) -> np.ndarray:
         grid, wall = self.grid, self.grid.wall
+        self._plan_tiles()
         wanted = np.zeros(grid.fine.size, np.uint8)
         kernels.call("plan_fits", grid=grid.struct, tiles=len(self.discs), discs=self.discs, wanted=wanted)
         self._keys = np.flatnonzero(wanted.view(bool))
@@ -164,31 +165,34 @@ class Data:
         return np.concatenate([points, self._rim])
 
     def _fit(self) -> None:
-        grid, tiles = self.grid, len(self.discs)
-        polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
+        grid = self.grid
         if self.is_constant:
-            polynomials[:, :, 0] = self._sample(np.zeros((1, 2))).T
-        else:
-            if self._fit_points is None:
-                self._fit_points = self._plan_samples()
-            samples = self._sample(self._fit_points)
-            if not kernels.call(
-                "fit",
-                grid=grid.struct,
-                tiles=tiles,
-                discs=self.discs,
-                key_count=len(self._keys),
-                keys=self._keys,
-                rim_count=len(self._rim),
-                rim=self._rim,
-                rim_bins=self._rim_bins,
-                fields=self.fields,
-                sample_count=samples.shape[1],
-                samples=samples,
-                polynomials=polynomials,
-                misfit=self.misfit,
-            ):
-                raise MemoryError
+            constants = self._sample(np.zeros((1, 2))).ravel()
+            self.struct = kernels.Struct(
+                "data", grid=grid.struct, fields=self.fields, values=self.samples, constants=constants, **self.axis
+            )
+            return
+        if self._fit_points is None:
+            self._fit_points = self._plan_samples()
+        tiles, samples = len(self.discs), self._sample(self._fit_points)
+        polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
+        if not kernels.call(
+            "fit",
+            grid=grid.struct,
+            tiles=tiles,
+            discs=self.discs,
+            key_count=len(self._keys),
+            keys=self._keys,
+            rim_count=len(self._rim),
+            rim=self._rim,
+            rim_bins=self._rim_bins,
+            fields=self.fields,
+            sample_count=samples.shape[1],
+            samples=samples,
+            polynomials=polynomials,
+            misfit=self.misfit,
+        ):
+            raise MemoryError
         self.polynomials = polynomials
         self.struct = kernels.Struct(
             "data",

@@ -14,7 +14,7 @@ import numpy as np
 
 TERMS = 10  # of a junction
 HIGHEST = 8.0  # no exponent above it is sought
-BISECTIONS = 56
+BISECTIONS, BATCH = 56, 400
 DOUBLE = 1e-6  # roots this close are one, since bisection finds a double root to half its digits only
 WHOLE = 1e-11  # from a whole number, which is what round-off in the angles leaves
 
@@ -87,7 +87,7 @@ def _reaching(openings: np.ndarray, a: np.ndarray, first: np.ndarray, last: np.n
 
 def _turn(openings: np.ndarray, a: np.ndarray, powers: np.ndarray) -> np.ndarray:
     """The matrix, by rows, that takes u and its flux over the first sector's a once round the point."""
-    matrix = np.array([1.0, 0, 0, 1])[:, None, None] + 0 * powers
+    matrix = np.multiply.outer([1.0, 0, 0, 1], np.ones_like(powers))
     for k in range(openings.shape[1]):
         ratio, angle = (a[:, k] / a[:, 0])[:, None], powers * openings[:, k, None]
         cosine, sine, upper, lower = np.cos(angle), np.sin(angle), matrix[:2], matrix[2:]
@@ -96,11 +96,15 @@ def _turn(openings: np.ndarray, a: np.ndarray, powers: np.ndarray) -> np.ndarray
 
 
 def _bisected(is_past: Callable[[np.ndarray], np.ndarray], near: np.ndarray, far: np.ndarray) -> np.ndarray:
-    for _ in range(BISECTIONS):
-        middle = (near + far) / 2
-        past = is_past(middle)
-        near, far = np.where(past, near, middle), np.where(past, middle, far)
-    return (near + far) / 2
+    """`is_past` takes several tries at once, along a first axis, if the arrays are too small to be worth a call."""
+    bits = int(np.clip(np.log2(BATCH / near.size), 1, 4))
+    shares = np.arange(1, 2**bits)[:, None, None] / 2**bits
+    width = far - near
+    for _ in range(-(-BISECTIONS // bits)):
+        short = np.logical_and.accumulate(~is_past(near + shares * width)).sum(axis=0)
+        width = width / 2**bits
+        near = near + short * width
+    return near + width / 2
 
 
 def _snapped(powers: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ from ..grid.wall import Wall
 from ..problem.breaks import end_values
 from ..problem.problem import Problem
 from ..support import kernels
+from ..support.records import joined, picked
 from .boundary import by_condition, side_conditions
 from .data import girths_on, positive_a
 from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, logarithms
@@ -72,7 +73,7 @@ class Joints:
         self.wall, self.logarithms = wall, logarithms(problem, wall)
         self._radius = np.clip(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_FULL_RADIUS, LARGEST_RADIUS)
         ends = np.stack([wall.run_start[:-1], wall.run_start[1:] - 1], axis=1)
-        self.ends, (conditions, self.label) = wall.points[ends], side_conditions(problem, wall.panels)
+        self.ends, (conditions, self.label) = picked(wall.points, ends), side_conditions(problem, wall.panels)
         self.is_dirichlet = np.array([not condition.is_flux for condition in conditions])[self.label]
         is_straight = np.maximum.reduceat(wall.curves["terms"], wall.panels.side_start[:-1]) <= 2
         is_robin = np.array([condition.alpha is not None for condition in conditions])[self.label]
@@ -142,6 +143,8 @@ class Joints:
 
     def _following(self, sides: np.ndarray) -> np.ndarray:
         """The next of some sides, round each loop."""
+        if len(sides) == len(self.wall.side_length):
+            return self.wall.panels.following
         loop, following = self.wall.panels.side_loop[sides], np.roll(sides, -1)
         is_last = np.diff(loop, append=-1) != 0
         following[is_last] = sides[np.searchsorted(loop, loop[is_last])]
@@ -153,6 +156,8 @@ class Joints:
 
     def amplitudes(self, functions: np.ndarray) -> np.ndarray:
         """Of the functions that a jump in g or a point source fixes, and NaN for the others."""
+        if not (functions["power"] == 0).any():
+            return np.full(len(functions), np.nan)
         is_source = functions["after"] < 0
         factors = (
             self.logarithms[1][functions["before"][is_source]] if len(self.logarithms[1]) else np.zeros(is_source.sum())
@@ -177,9 +182,11 @@ class Joints:
 
     def _of_joints(self, grid: Grid) -> np.ndarray:
         scale = grid.wall.scale
+        if not self.is_joint.any():
+            return np.empty(0, SINGULAR)
         before = np.flatnonzero((self.wall.side_length * scale > SHORT_SIDE) | self._is_distinct)
         after = self._following(before)
-        last, first = self.ends[before, 1], self.ends[after, 0]
+        last, first = picked(self.ends[:, 1], before), picked(self.ends[:, 0], after)
         width = scale * np.hypot(*(last["position"] - first["position"]).T)
         position = scale * (last["position"] + first["position"]) / 2
         has_jump = self._has_jump(before, after)
@@ -231,7 +238,7 @@ def _series(
 ) -> np.ndarray:
     """The leading ones of each joint's terms."""
     joint, term = np.nonzero(terms["power"] < LARGEST_POWER)
-    functions, power = terms[joint, term], terms["power"][joint, term]
+    functions, power = picked(terms, (joint, term)), terms["power"][joint, term]
     weight = np.maximum(abs(np.sin(np.pi * power)), np.where(is_unlike[joint] | (power == 0), 1, LEAST_WEIGHT))
     functions["strength"] = weight * decay[joint] ** -power
     functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
@@ -242,7 +249,7 @@ def _series(
     # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
     functions["leaves"] = power[np.searchsorted(joint, joint)] + np.where(is_plain[joint], PLAIN_GAIN, 1)
-    spares = functions[leading]
+    spares = picked(functions, leading)
     spares["power"] += 1
     spares["share"] = 0
     spares["phase"] = np.resize([0, np.pi / 2], len(spares))
@@ -250,11 +257,13 @@ def _series(
     spares["uses"] = spares["uses"] & FOR_ROWS * ~is_plain[joint[leading]] | FOR_CHECKS
     spares["strength"] /= decay[joint[leading]] ** np.where(is_plain[joint[leading]], 2, 1)
     spares["radius"] = (spares["radius"] * LEAST_DECAY ** (-2 / 7)).clip(LEAST_RADIUS, FULL_RADIUS)
-    return np.concatenate([functions, spares])
+    return joined([functions, spares])
 
 
 def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:
     """Marks the nodes that take some of the functions, for rows or for patches."""
+    if not len(functions):
+        return np.zeros(len(grid), bool)
     is_used = functions["uses"] & purpose != 0
     margin = PATCH_MARGIN if purpose & (FOR_PATCHES | FOR_CHECKS) else 0
     return grid.in_discs(functions["position"][is_used], functions["radius"][is_used] + margin)

@@ -78,6 +78,10 @@ class Panels:
         return self.side_start[self.loop_start]
 
     @cached_property
+    def _area(self) -> float:
+        return float(loop_areas(self).sum())
+
+    @cached_property
     def _bounds(self) -> tuple[float, float, float, float]:
         count = 17
         values = chebyshev.transform(self.coefficients, chebyshev.to_values(PANEL_TERMS, count))
@@ -115,7 +119,7 @@ def bounds(panels: Panels) -> tuple[float, float, float, float]:
 
 
 def area(panels: Panels) -> float:
-    return float(loop_areas(panels).sum())
+    return panels._area
 
 
 def loop_areas(panels: Panels) -> np.ndarray:

@@ -7,6 +7,7 @@ so a mistake in the runtime is an exception and never a stray read or write.
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,7 @@ from .threads import Threads, survive_forks
 _SIGNATURES = json.loads(ffi.string(lib.cfd_signatures))
 _NUMBERS = {"double": "f8", "float": "f4", "int64_t": "i8", "int32_t": "i4", "uint8_t": "u1"}
 _DTYPES = {name: np.dtype(code) for name, code in _NUMBERS.items()}  # and the records, once they are declared
+_from_buffer = ffi.from_buffer
 _THREADS = Threads(lib.cfd_set_threads)
 survive_forks(lib.cfd_set_threads)
 
@@ -28,7 +30,7 @@ class Struct:
     def __init__(self, kind: str, /, **fields: Any) -> None:
         self.fields = fields
         self.pointer = ffi.new(f"cfd_{kind} *")
-        for name, value in zip(fields, _convert(kind, fields), strict=True):
+        for name, value in zip(fields, _convert(kind, fields, fields), strict=True):
             setattr(self.pointer, name, value)
 
 
@@ -57,7 +59,7 @@ def call(function: str, /, **arguments: Any) -> Any:
     if arguments.keys() != parameters.keys():
         raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(arguments)}")
     _THREADS.prepare()
-    return getattr(lib, f"cfd_{function}")(*_convert(function, {name: arguments[name] for name in parameters}))
+    return getattr(lib, f"cfd_{function}")(*_convert(function, arguments, parameters))
 
 
 def own(pointer: Any, destructor: str) -> Any:
@@ -105,24 +107,28 @@ def _dimension(text: str) -> tuple[str, str, int]:
     return argument, field, offset
 
 
-def _convert(name: str, values: dict[str, Any]) -> list[Any]:
-    parameters = _parameters(name)
-    converted = []
-    for parameter, value in values.items():
+def _convert(name: str, values: dict[str, Any], names: Iterable[str]) -> list[Any]:
+    """The values of `names`, in that order. Small solves spend a good part of their time here."""
+    parameters, converted = _parameters(name), []
+    for parameter in names:
+        value, array = values[parameter], parameters[parameter]
         if value is None:
             value = ffi.NULL
-        elif (array := parameters[parameter]) is not None:
+        elif array is not None:
             dtype, c_type, is_written, rank, shape = array
-            if not isinstance(value, np.ndarray) or value.dtype != dtype or not value.flags.c_contiguous:
+            is_typed = isinstance(value, np.ndarray) and (value.dtype is dtype or value.dtype == dtype)
+            if not (is_typed and value.flags.c_contiguous):
                 raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}")
-            actual, fits = value.shape, value.ndim == rank
+            actual = value.shape
+            fits = len(actual) == rank
             for axis, argument, field, size in shape:
                 if argument:
                     size += values[argument].fields[field] if field else values[argument]
                 fits = fits and actual[axis] == size
             if not fits:
                 raise ValueError(f"cfd_{name}: {parameter} has shape {actual}, not the one its header declares")
-            value = ffi.from_buffer(c_type, value, is_written)
+            # numpy describes records to a buffer field by field, which takes far longer than all the rest.
+            value = _from_buffer(c_type, value.view(np.uint8) if dtype.names else value, is_written)
         elif type(value) is Struct:
             value = value.pointer
         converted.append(value)

@@ -1,8 +1,9 @@
 #include "checks/jumps.h"
 
 #define STANDS_OUT 1.5 /* times the mean of the steps beside it */
-#define ROUGH 2.0 /* a sixth difference over the fourth: about 3 at a break, and below this from 4 nodes per wave on   \
-                   */
+#define ROUGH                                                                                                          \
+    2.0 /* a sixth difference over the fourth: about 3 at a break, and below this from 4 nodes per wave on             \
+         */
 #define REACH 3
 
 /* The nodes and samples up to `reach` from a node along an axis, with the node at REACH. NaN stands for none. */

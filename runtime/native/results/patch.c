@@ -286,7 +286,7 @@ static int is_by_steep_term(const cfd_local *local, const cfd_known *known)
         const cfd_singular *function = local->singular[s];
         const double x = function->x - local->x, y = function->y - local->y;
         is_so |= function->power < 1 && x * x + y * y < AT_JOINT * AT_JOINT &&
- isnan(known->amplitudes[function - known->conditions->singular]);
+                 isnan(known->amplitudes[function - known->conditions->singular]);
     }
     return is_so;
 }

@@ -47,9 +47,20 @@ CFD_CLONED static void central_jets(const cfd_data *data, int64_t i, int64_t j, 
     }
 }
 
+static void constant_jets(const cfd_data *data, double *block)
+{
+    memset(block, 0, sizeof(double[CFD_JET][CFD_LANES]) * (size_t)data->fields);
+    for (int64_t field = 0; field < data->fields; field++)
+        for (int lane = 0; lane < CFD_LANES; lane++)
+            block[field * CFD_JET * CFD_LANES + lane] = data->constants[field];
+}
+
 void cfd_central_jets(const cfd_data *data, int64_t i, int64_t j, int count, double *blocks)
 {
-    central_jets(data, i, j, count, blocks);
+    for (int p = 0; p < count && data->constants; p += CFD_LANES)
+        constant_jets(data, blocks + p * data->fields * CFD_JET);
+    if (!data->constants)
+        central_jets(data, i, j, count, blocks);
 }
 
 /* Moves each lane's fitted polynomial to that lane's point. */
@@ -85,6 +96,10 @@ static int32_t find_tile(const cfd_data *data, int64_t i, int64_t j)
 
 void cfd_block_jets(const cfd_data *data, int count, const double *points, double *block)
 {
+    if (data->constants) {
+        constant_jets(data, block);
+        return;
+    }
     const cfd_grid *grid = data->grid;
     int32_t tiles[CFD_LANES] = {0};
     cfd_lanes dx = {0}, dy = {0};

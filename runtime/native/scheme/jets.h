@@ -9,6 +9,7 @@ typedef struct {
     const cfd_grid *grid;
     int64_t fields;
     const double *values /* fields, grid->count */; // at the nodes
+    const double *constants /* fields */; // if all fields are constant, and then there are no tiles; otherwise NULL
     int64_t tile_count;
     const double *tiles /* tile_count, 2 */; // j / CFD_TILE and i / CFD_TILE, ascending
     const double *discs /* tile_count, 3 */;
