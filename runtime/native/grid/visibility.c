@@ -169,9 +169,13 @@ CFD_INLINE int sees(const cfd_view *view, double x, double y, const cfd_wall_poi
 {
     if (view->is_open)
         return 1;
-    int is_doubtful = end && x * end->nx + y * end->ny < cfd_max(END, view->wall->tolerance);
-    for (const cfd_chord *chord = view->chords; chord < view->chords + view->turned_away; chord++)
-        is_doubtful |= (x * chord->y0 - y * chord->x0 > 0) != (x * chord->y1 - y * chord->x1 > 0);
+    /* A line to the wall may also come back in between a chord and its arc, or at the far corner of a slot. */
+    const double near = cfd_max(END, view->wall->tolerance), touch = near + (end ? MOST_SAG * (fabs(x) + fabs(y)) : 0);
+    int is_doubtful = end && x * end->nx + y * end->ny < near;
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->turned_away; chord++) {
+        const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
+        is_doubtful |= (cfd_min(first, last) < touch) & (cfd_max(first, last) > -touch);
+    }
     return !is_doubtful || comes_through(view, x, y, end);
 }
 
