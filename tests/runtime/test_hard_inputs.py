@@ -338,3 +338,49 @@ def test_a_heated_square_gets_no_warning_about_its_corners(h):
     integral = 1 / 12 - 16 / pi**5 * (np.tanh(n * pi / 2) / n.astype(float) ** 5).sum()
     u = cf.solve(cf.Problem(SQUARE, f=1), h)
     assert not u.report.warnings and u.integral() == pytest.approx(integral, rel=1e-5)
+
+
+def _waves(shape, kinds, **rest):
+    """u = sin(3x + 2y), with a Robin coefficient for each piece, or None for Dirichlet."""
+    flux = "cos(3*x + 2*y)*(3*nx + 2*ny)"
+    g = [WAVE if alpha is None else cf.Robin(alpha, f"{flux} + {alpha}*{WAVE}") for alpha in kinds]
+    return cf.Problem(shape, f=f"{13 + rest.get('c', 0)}*{WAVE}", g=g, **rest)
+
+
+WAVE = "sin(3*x + 2*y)"
+
+
+@pytest.mark.parametrize("kinds", [(900, 400, 700, None), (None, 300, 100, 800)])
+def test_stiff_robin_walls_put_no_jump_into_a_smooth_solution(kinds):
+    u = cf.solve(_waves(cf.Rectangle((0, 0), (1, 0.3)), kinds), 0.06)
+    x, y = np.array([(1e-5, 0), (1 - 1e-5, 0), (1, 0.3 - 1e-5), (0, 0.3 - 1e-5)]).T
+    assert abs(u.gradient(x, y) - np.cos(3 * x + 2 * y)[:, None] * [3, 2]).max() < 1e-3
+
+
+def test_data_are_known_across_a_needle_along_a_grid_line():
+    u = cf.solve(_waves(cf.Polygon([(-1, 0), (1, -0.063), (1, 0.063)]), [None] * 3, c=70), 0.012)
+    x = np.linspace(-1, -0.5, 400)
+    y = 0.02 * (x + 1)
+    assert abs(u(x, y) - np.sin(3 * x + 2 * y)).max() < 1e-11  # a slope taken for a cubic leaves 1e-8
+
+
+@pytest.mark.parametrize("turn", [0, pi / 4])
+def test_a_needle_between_flux_walls_beside_a_grid_line(turn):
+    needle = cf.Polygon([(-1, 0), (1, -0.01), (1, 0.01)]).rotate(turn).translate(0.0123, 0.0071)
+    u = cf.solve(_waves(needle, [1, 1, 1]), tol=1e-5)
+    x, y = np.outer([np.cos(turn), np.sin(turn)], np.linspace(-0.9999, 0.9, 300)) + [[0.0123], [0.0071]]
+    assert abs(u(x, y) - np.sin(3 * x + 2 * y)).max() < 2e-5
+
+
+def test_a_weakly_held_level_warns_of_its_error():
+    with pytest.warns(cf.AccuracyWarning, match="Little holds the level of u"):
+        u = cf.solve(_waves(cf.Circle((0, 0), 1), [1e-5]), 0.2)
+    assert 0.2 < u.estimate_error() / (abs(u.values - np.sin(u.points @ [3, 2])).max() / 2) < 5
+
+
+@pytest.mark.parametrize("peak", [0.003, 0.01, 0.03])
+def test_data_that_turn_just_short_of_a_corner_do_not_jump(peak):
+    x, y = 678489, 4881779  # so far out, g cannot be read very near the corner
+    g = f"cos((x - {x} - {peak})/3)*cosh((y - {y})/3)"
+    u = cf.solve(cf.Problem(cf.Rectangle((x, y), (x + 5, y + 5)), g=g), 0.25)
+    assert u.flux(0, 3) == pytest.approx(-np.sin(peak / 3) * np.sinh(5 / 3), abs=1e-6)

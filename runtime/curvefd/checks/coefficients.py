@@ -21,7 +21,7 @@ NEAR_RESONANCE = 1e-3  # relative distance of c from an eigenvalue
 ROUGH = 4.0
 MISFIT_TO_EIGHTH = 70.0  # the same jump gives this ratio of an eighth difference to a fit's misfit
 FEW_STEPS = 4.0
-WEAK_HOLD = 100.0  # times that the error of a row is magnified
+WEAK_HOLD = 0.1  # about a Biot number; one node beside a Dirichlet wall gives more
 INTERIOR_DIAGONAL = 20.0
 NAMES = ("f", "a", "c", "b", "b")
 
@@ -55,11 +55,9 @@ def of_operator(scheme: Scheme) -> list[Finding]:
 
 def of_weak_hold(matrix: Matrix, grid: Grid) -> list[Finding]:
     """The errors of the rows on flux walls act as sources, and move u as a whole until as much drains away."""
-    is_closure = np.zeros(len(matrix), bool)
-    is_closure[matrix.closure_rows] = True
-    leaks = np.where(is_closure, matrix.row_sum, matrix.row_sum / INTERIOR_DIAGONAL)
-    rows, drain = grid.comm.sum(np.array([is_closure[grid.owned].sum(), leaks[grid.owned].sum()]))
-    if rows < WEAK_HOLD * drain:
+    leaks = matrix.row_sum / INTERIOR_DIAGONAL
+    leaks[matrix.closure_rows] = matrix.row_sum[matrix.closure_rows]
+    if grid.comm.sum(leaks[grid.owned].sum()) > WEAK_HOLD:
         return []
     text = (
         "Little holds the level of u: c, alpha and the Dirichlet pieces are small, so the errors of the grid add up. "

@@ -237,7 +237,7 @@ def _probes(positions: np.ndarray, scales: np.ndarray | float, errors: np.ndarra
 
 def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses: np.ndarray) -> np.ndarray:
     """What the error at the anchors does not explain."""
-    found = []
+    found: list[np.ndarray] = []
     for number, which, points, anchors in located:
         if not len(which) and found:
             continue

@@ -144,5 +144,5 @@ def _factors(grid: Grid, nodes: np.ndarray, values: np.ndarray, row: int) -> np.
     u = values[grid.unknowns(nodes)]
     changes = values[grid.unknowns(np.where(around < 0, nodes, around))] - u
     if row == LOG_A:  # its differences add up to the right total, which leaves the next order
-        return 2 * abs(changes[:2] + changes[2:]).max(axis=0)
+        return 4 * abs(changes[:2] + changes[2:]).max(axis=0)
     return abs(u) if row == REACTION else abs(changes).max(axis=0)

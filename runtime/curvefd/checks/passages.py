@@ -84,7 +84,8 @@ def _lost_tip(wall: Wall, thin: np.ndarray, lost: int, width: np.ndarray) -> Unr
     origin, advice = None, "Cut the tip off with a short side, or give one of its walls a Dirichlet condition."
     if len(thin):
         k = abs(np.hypot(*(points["position"] - tip).T) - NODE_REACH).argmin()
-        origin = wall.physical(points["position"][k] - points["normal"][k] * width[thin[k]] / 2)
+        x, y = wall.physical(points["position"][k] - points["normal"][k] * width[thin[k]] / 2)
+        origin = float(x), float(y)
     return Unresolved(
         f"The tip at {wall.place(tip)} is so sharp that no node is within {LONGEST_REACH} steps of it, and flux "
         f"conditions alone do not fix u there. {advice}",

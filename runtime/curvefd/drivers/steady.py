@@ -36,7 +36,6 @@ from ..support.progress import stage
 from .balance import balanced, check_balance
 from .floating import FloatingRegions
 
-MISFIT_TO_TRUNCATION = 0.5
 ROUGHLY = 1e-2  # the accuracy of a solve for an error
 CELLS_FOR_A_CHECK = 200_000  # of finer levels, which take a second or two
 
@@ -212,10 +211,7 @@ class Steady:
         if all(finding.is_certain for finding in findings):
             return [finding.text for finding in findings]
         estimate = attempt.estimate
-        # On a grid so coarse that the fits miss u by as much as the rows do, they cannot tell the rows' errors.
-        by_misfits = MISFIT_TO_TRUNCATION * abs(attempt.steady.respond(estimate.misfit * estimate.diagonal)).max()
-        error = max(estimate.values, attempt.steady.scheme.grid.comm.max(by_misfits) / estimate.spread)
-        error += attempt.misplaced(False)[0] or attempt.misplaced(True)[0]
+        error = estimate.values + (attempt.misplaced(False)[0] or attempt.misplaced(True)[0])
         attempt.stated_error = error
         figure = f"The error is estimated at {error:.0e} of the range of u"
         figure += f", and {estimate.flux:.0e} of the largest flux. " if estimate.flux > error else ". "

@@ -16,6 +16,7 @@
 #define SMOOTH_MISFIT 1e-4
 #define AT_JOINT 2.0 /* steps; from farther off, a true singularity looks smooth too */
 #define SLIGHT_JUMP 0.03 /* of what u varies by within a stiff Robin wall's a / alpha, which blurs a jump */
+#define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
 typedef struct {
@@ -187,6 +188,8 @@ CFD_CLONED static void fit_points(workspace *w, const cfd_known *known, int lane
         const int64_t target = seen->target[p];
         w->target[p] = target >= 0 ? known->values[target] : known->given[-1 - target];
         w->weight[p] = -1 - target >= first_probe ? NO_WEIGHT : is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
+        if (is_wide && cfd_is_datum(known->conditions, target))
+            w->weight[p] *= DATUM_WEIGHT;
         if (node < 0 && local->slope[p] == 0)
             w->centre_value = w->target[p];
     }

@@ -3,6 +3,7 @@
 #include "support/polynomial.h"
 #include "support/vector_math.h"
 
+#define STEEP 1.5 /* the power below which a slope changes much near the joint */
 enum { VALUE, SLOPE = 2, INTEGRAL = 4, PARTS = 6 }; /* each has a real and an imaginary part */
 
 CFD_CLONED static void take_directions(cfd_patch_terms *restrict all, const double angles[][CFD_LANES])
@@ -29,6 +30,7 @@ void cfd_take_terms(cfd_patch_terms *all, const cfd_singular *functions, const c
         const cfd_singular *function = functions + term->function;
         const int whole = (int)cfd_round(function->power);
         all->x[lane] = function->x, all->y[lane] = function->y, all->width[lane] = function->width;
+        all->soft[lane] = function->power < STEEP ? function->soft : 0;
         all->opening[lane] = function->opening, all->power[lane] = function->power, all->whole[lane] = whole;
         all->angle[lane] = term->angle, all->drift_x[lane] = term->drift_x, all->drift_y[lane] = term->drift_y;
         all->amplitude[lane] = lane < all->count ? term->amplitude : 0;
@@ -80,11 +82,18 @@ CFD_CLONED static cfd_analytic sum_terms(const cfd_patch_terms *all, double x, d
     _Alignas(64) double f[PARTS][CFD_LANES];
     evaluate(all, x, y, f);
     for (int lane = 0; lane < all->count; lane++) {
-        const double dx = x - all->x[lane], dy = y - all->y[lane];
-        if (dx * dx + dy * dy > 2 * all->width[lane] * all->width[lane])
+        const double dx = x - all->x[lane], dy = y - all->y[lane], r2 = dx * dx + dy * dy;
+        const double soft = all->soft[lane], width = all->width[lane];
+        if (r2 > 2 * width * width && r2 >= soft * soft)
             continue;
         const cfd_branch branch = cfd_branch_at(all->functions + all->terms[lane].function, all->angle[lane]);
-        const cfd_analytic limit = cfd_singular_at(&branch, dx, dy);
+        cfd_analytic limit = cfd_singular_at(&branch, dx, dy);
+        if (r2 < soft * soft && soft > width) { /* there a stiff Robin wall gives way, and u gets no steeper */
+            const cfd_complex forth = {branch.back.re, -branch.back.im};
+            const cfd_complex way = r2 > width * width ? (cfd_complex){dx, dy} : cfd_times(branch.ray, forth);
+            const double out = soft / hypot(way.re, way.im);
+            limit.slope = cfd_singular_at(&branch, out * way.re, out * way.im).slope;
+        }
         PUT(VALUE, limit.value), PUT(SLOPE, limit.slope), PUT(INTEGRAL, limit.integral);
         for (int part = 0; part < PARTS && !lane; part++)
             for (int spare = all->count; spare < CFD_LANES; spare++)

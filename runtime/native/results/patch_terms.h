@@ -9,7 +9,7 @@ _Static_assert(CFD_MOST_SINGULAR == CFD_LANES, "one term in each lane");
 typedef struct {
     _Alignas(64) double x[CFD_LANES], y[CFD_LANES], width[CFD_LANES], opening[CFD_LANES], power[CFD_LANES];
     double whole[CFD_LANES], angle[CFD_LANES], amplitude[CFD_LANES], drift_x[CFD_LANES], drift_y[CFD_LANES];
-    double integrated[CFD_LANES]; /* the amplitude, but 0 for a point source */
+    double soft[CFD_LANES], integrated[CFD_LANES]; /* the latter is the amplitude, but 0 for a point source */
     double back[2][CFD_LANES], turn[2][CFD_LANES], ray[2][CFD_LANES]; /* as in cfd_branch */
     const cfd_singular *functions;
     const cfd_singular_term *terms; /* NULL at first */

@@ -60,7 +60,9 @@ def test_sixth_order():
 
 
 def test_an_insulated_body_keeps_its_heat():
-    found = cf.evolve(cf.Problem(cf.Polygon(L_SHAPE), g=INSULATED), "x + y^2", [0.1, 50], tol=1e-4)
+    found = cf.evolve(
+        cf.Problem(cf.Polygon(L_SHAPE), g=INSULATED), "x + y^2", [0.1, 50], tol=1e-4, refine=[(0, 0, 0.1)]
+    )
     assert [u.integral() / 3 for u in found] == pytest.approx([1 / 6] * 2, abs=1e-5) and found.report.levels > 1
     assert found[1](-X, -Y) == pytest.approx(1 / 6, abs=1e-5)
 

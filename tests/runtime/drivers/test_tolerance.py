@@ -147,6 +147,7 @@ def test_a_jump_in_f_on_a_fine_grid_warns_of_its_true_error():
         u = cf.solve(cf.Problem(SQUARE, f="x < 0.4712", c=1, g=INSULATED), 1 / 200)
     stated = float(str(caught[0].message).split("estimated at ")[1].split()[0])
     assert stated / 3 < abs(u.integral() - 0.4712) / np.ptp(u.values) < 3 * stated
+    assert u.estimate_error() == pytest.approx(stated, rel=0.5)
 
 
 def test_jump_in_a_is_refused():

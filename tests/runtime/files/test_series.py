@@ -14,7 +14,7 @@ from helpers import L_SHAPE
 
 @pytest.fixture(scope="module")
 def found():
-    return cf.modes(cf.Problem(cf.Polygon(L_SHAPE)), 2, tol=3e-5)
+    return cf.modes(cf.Problem(cf.Polygon(L_SHAPE)), 2, tol=1e-3, refine=[(0, 0, 0.1)])
 
 
 def test_modes_come_back_the_same(found, tmp_path):
