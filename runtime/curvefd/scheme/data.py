@@ -20,7 +20,7 @@ from ..problem.problem import Problem, axis_sides
 from ..support import kernels
 
 TILE, TERMS, JET = (kernels.constant(name) for name in ("TILE", "TERMS", "JET"))
-CENTRAL_REACH = kernels.constant("CENTRAL_REACH")
+CENTRAL_REACH, LARGEST_DISC = kernels.constant("CENTRAL_REACH"), kernels.constant("LARGEST_DISC")
 INTO_PASSAGE = 0.3  # of its width
 CHUNK = 1 << 16  # points per call of a field: small enough for the cache, and for Ctrl-C
 
@@ -155,9 +155,9 @@ class Data:
         positions, normals = wall.points["position"][chosen], wall.points["normal"][chosen]
         self._rim = positions - 2 * wall.tolerance * normals
         # Across a passage thinner than a step, the walls alone would not tell a slope from a cubic.
-        widths, facing = wall.widths()
-        if (is_thin := facing[chosen] >= 0).any():
-            inner = (positions - INTO_PASSAGE * widths[chosen, None] * normals)[is_thin]
+        if self.discs[:, 2].max(initial=0) >= LARGEST_DISC:
+            widths, facing = wall.widths()
+            inner = (positions - INTO_PASSAGE * widths[chosen, None] * normals)[facing[chosen] >= 0]
             self._rim = np.concatenate([self._rim, inner[wall.holds(inner)]])
         self._rim_bins = bins(self._rim)
         points = np.empty((len(self._keys), 2))

@@ -1,5 +1,6 @@
 #include "results/interpolant.h"
 
+#define THROUGH_NODE 1e-9
 #define RUN 512 /* wall points that one thread takes in turn */
 
 static int sees_no_node(const cfd_grid *grid, int role, double reach, const cfd_wall_point *point)
@@ -117,6 +118,10 @@ CFD_CLONED static void interpolate_some(const cfd_interpolant *u, int64_t first,
             cfd_horner(u->patches + (int64_t)u->slot[anchors[k]] * CFD_TERMS, x - x0, y - y0, out);
             const cfd_analytic f = cfd_singular_sum(cfd_terms_at(u, anchors[k], &all), x, y, 1);
             out[0] += f.value.re, out[1] += f.slope.re, out[2] -= f.slope.im;
+            /* A patch passes through its node, but only to the round-off of terms that may be large. */
+            if (anchors[k] < u->grid->count && fabs(x - x0) + fabs(y - y0) <= u->grid->wall->tolerance &&
+                fabs(out[0] - u->values[anchors[k]]) <= THROUGH_NODE * fabs(u->values[anchors[k]]))
+                out[0] = u->values[anchors[k]];
         } else if (anchors[k] == CFD_TENSOR) {
             int64_t i = cfd_round(x), j = cfd_round(y);
             if (y != last_y)

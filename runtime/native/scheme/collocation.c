@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     int degree, keeps_signs; /* keeps_signs: Robin data may not take negative weights */
     int is_signed; /* values on the wall may take negative weights */
+    int first_reach;
     double damping, zoom; /* zoom multiplies every reach, and is the unit of distance */
 } demand;
 
@@ -195,7 +196,7 @@ static double try_row(cfd_local *local, const job *to, int64_t row, const demand
 static double widen_until_good(cfd_local *local, const job *to, int64_t row, const demand *wanted, int reaches)
 {
     double before = INFINITY;
-    for (int k = 0; k < reaches; k++) {
+    for (int k = wanted->first_reach; k < reaches; k++) {
         double bound = try_row(local, to, row, wanted, REACHES[k]);
         if (bound > 2 * before) /* round-off defeated the larger program */
             return try_row(local, to, row, wanted, REACHES[k - 1]);
@@ -233,7 +234,8 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
         if (widen_until_good(local, to, row, &wanted, USUAL_REACHES) < BAD_MISS)
             return degree;
         wanted.is_signed = 1;
-    }
+    } else /* from a point of the wall, the shortest reach holds too few nodes for the full degree */
+        wanted.first_reach = to->conditions->probes && degree >= CFD_DEGREE - 1;
     /* Where the gradient is infinite, the singular functions matter more than the degree. */
     const int is_strong = local->singular_count && local->singular[0]->power < 1;
     const int lowest = is_strong && degree > LEAST_DEGREE ? LEAST_DEGREE : degree;

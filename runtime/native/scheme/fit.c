@@ -6,7 +6,6 @@
 
 #define ENOUGH_POINTS 100
 #define SMALLEST_RADIUS 3.0
-#define LARGEST_RADIUS 7.0
 #define MOST_RIM 96
 #define MOST_POINTS 768 /* the largest disc and MOST_RIM */
 #define POWERS (2 * CFD_DEGREE + 1)
@@ -32,14 +31,14 @@ static int64_t span(const cfd_grid *grid, const double *disc, int64_t half_j, in
 void cfd_plan_fits(const cfd_grid *grid, int64_t tiles, double *discs, uint8_t *wanted)
 {
     for (double *disc = discs; disc < discs + 3 * tiles; disc += 3) {
-        for (disc[2] = SMALLEST_RADIUS; disc[2] < LARGEST_RADIUS;) {
+        for (disc[2] = SMALLEST_RADIUS; disc[2] < CFD_LARGEST_DISC;) {
             int count = 0;
             EACH_LINE (disc)
                 for (int64_t key = first; key <= last; key++)
                     count += grid->fine[key];
             if (count >= ENOUGH_POINTS)
                 break;
-            disc[2] = cfd_min(LARGEST_RADIUS, disc[2] * sqrt((ENOUGH_POINTS + 8.0) / (count + 1)));
+            disc[2] = cfd_min(CFD_LARGEST_DISC, disc[2] * sqrt((ENOUGH_POINTS + 8.0) / (count + 1)));
         }
         EACH_LINE (disc)
             if (first <= last)

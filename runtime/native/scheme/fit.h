@@ -7,6 +7,7 @@
 #include "support/polynomial.h"
 
 /* cffi: begin */
+#define CFD_LARGEST_DISC 7 // steps of radius, which only a thin part of the domain needs
 #define CFD_TILE 4
 
 /* Widens a disc about each centre (x, y, radius) until it holds enough points inside, and marks those points in

@@ -69,8 +69,7 @@ def test_exports_keep_both_sides_of_an_interface(u, tmp_path):
         assert chosen.any() and values[chosen] == pytest.approx(u(x[chosen] + shift, y[chosen]), abs=1e-4)
     u.save(tmp_path / "u.csv")
     table = np.loadtxt(tmp_path / "u.csv", delimiter=",", skiprows=1)
-    # Near a junction, a patch is a sum of terms as large as 5e4, and has their round-off.
-    assert table[:, 2] == pytest.approx(u(table[:, :2]), abs=5e4 * np.finfo(float).eps)
+    assert table[:, 2] == pytest.approx(u(table[:, :2]), abs=1e-12)
 
 
 @pytest.mark.parametrize("kind", ["solution", "gradient", "flux", "grid"])
