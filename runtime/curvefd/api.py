@@ -149,10 +149,11 @@ def modes(
         solver: "auto", "direct" or "multigrid". With `near` or a flow b, it is always direct.
     """
     options = Options(order, closure, origin, solver)
-    require_supported(checked(problem), options, "eigenvalues", takes_materials=True)
+    require_supported(checked(problem), options, "eigenvalues")
     request = Request(as_count(count), as_field(weight, "weight"), None if near is None else number(near, "near"))
     step, tol, features = _resolution(h, tol, refine)
-    data = [checked(problem).f, *(condition.g for row in problem.conditions for condition in row)]
+    data = [problem.f, *(region.f for region in problem.regions)]
+    data += [condition.g for row in problem.conditions for condition in row]
     kept = [field for field in varying_fields(problem) if field.uses_u or field not in data]
     _refuse(kept, "modes() takes only linear terms that stay the same. Write the linearised problem, with c or Robin")
     return find_modes(problem, request, step, tol, options, features)
@@ -182,7 +183,7 @@ def evolve(
         h: As for `solve`.
         tol: The largest error allowed at those times, relative to the range of u at them all or, if u has died
             away, to its mean size before. With neither h nor tol, it is 1e-6.
-        capacity: A positive field, such as the density times the specific heat.
+        capacity: A positive field, such as the density times the specific heat. A `Region` may have its own.
         refine: As for `solve`.
         order: As for `solve`.
         closure: Only "collocation" will do.

@@ -31,7 +31,8 @@ def estimate_materials(
 ) -> Estimate:
     """`mended` gives the error that a second opinion still has, from the outflows that it should have."""
     of_parts = [_truncation(part, u) for part, u in zip(scheme.parts, fits, strict=True)]
-    rows = np.concatenate([*of_parts, _of_sites(scheme, values, fits, right_side.at_probes)], axis=1)
+    rows = np.concatenate([*of_parts, _of_sites(scheme, values, fits)], axis=1)
+    rows[0, scheme.starts[-1] :] -= right_side.unbalanced
 
     def second_opinions(nodal: np.ndarray) -> list[Nested]:
         pairs = zip(fitted_parts(scheme, right_side, values - nodal, fits[0].limits), fits, strict=True)
@@ -51,19 +52,15 @@ def estimate_materials(
     return estimate
 
 
-def _of_sites(
-    scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted], at_probes: Sequence[np.ndarray]
-) -> np.ndarray:
+def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted]) -> np.ndarray:
     """As `_truncation` gives for the nodes."""
     found, at_sites = np.zeros((3, len(scheme.sites))), values[scheme.starts[-1] :]
     found[2], (wholes, amplitudes) = 1, _whole_amplitudes(fits)
-    for number, formulas in enumerate(scheme.rows.formulas):
+    for formulas in scheme.rows.formulas:
         if formulas.rows[0] < len(scheme.sites.fluxes):  # a conductor is held to its flux, and not to its row
             continue
         fitter = fits[formulas.part].fitters[formulas.number]
         sampled = fitter.sampled._replace(given=formulas.given(fitter.sampled, at_sites[formulas.probe_rows]))
-        if at_probes:
-            sampled.given[len(formulas.conditions.wall.points) :] += at_probes[number]
         if formulas.is_tied and len(wholes):
             functions = formulas.conditions.singular
             k = np.searchsorted(wholes, functions["whole"]).clip(max=len(wholes) - 1)

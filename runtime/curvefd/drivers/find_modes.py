@@ -1,4 +1,4 @@
-"""From a problem to its modes: the first grid, and the driver for one material or for several."""
+"""From a problem to its modes: the weight of each part, and the first grid."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from ..problem.options import Options, coarse_step, perimeter
 from ..problem.problem import Problem, with_data
 from ..results.series import Modes
 from ..shapes.panels import area
-from .material_modes import MaterialEigen, weight_of
 from .modes import FIRST_PHASE, Eigen, Request
 from .pencil import features_of, inside_only, to_tolerance
 from .tolerance import FIRST_UNKNOWNS
@@ -27,15 +26,15 @@ def find_modes(
     problem = with_data(problem, f=0, g=0)
     problem.sources = ()
     problem = in_parts(split_at_breaks(problem))
-    kind, weights = Eigen, [request.weight]
+    weights = [request.weight]
     if isinstance(problem, Materials):
-        kind, weights = MaterialEigen, [weight_of(material, request.weight) for material in problem.parts]
+        weights = [(material.region and material.region.weight) or request.weight for material in problem.parts]
         problem = with_source(problem, lambda *_: 0)
     of_weights = list(map(inside_only, plain_problems(problem), weights))
-    request = dataclasses.replace(request, searched=[*plain_problems(problem), *of_weights])
+    request = dataclasses.replace(request, weights=weights, searched=[*plain_problems(problem), *of_weights])
     if tol is None:
         assert h is not None
-        eigen = kind(request, problem, h, options)
+        eigen = Eigen(request, problem, h, options)
         attempt = eigen.attempt()
         found = eigen.finish(attempt, eigen.judge(attempt))
         for text in found.report.warnings:
@@ -47,5 +46,5 @@ def find_modes(
     wavenumber = (length + math.sqrt(length**2 + 16 * math.pi * size * request.count)) / (2 * size)
     h = min(h or min(coarse_step(panels), math.sqrt(size / FIRST_UNKNOWNS)), FIRST_PHASE / wavenumber)
     return to_tolerance(
-        partial(kind, request), problem, tol, h, options, np.concatenate([features, features_of(of_weights, h)])
+        partial(Eigen, request), problem, tol, h, options, np.concatenate([features, features_of(of_weights, h)])
     )

@@ -12,27 +12,28 @@ from functools import cache, cached_property, partial
 from typing import cast
 
 import numpy as np
-import scipy.sparse
 
-from .. import checks
 from ..checks import Estimate
-from ..checks.at_nodes import estimate_at_nodes
+from ..checks.at_nodes import defects, estimate_at_nodes
 from ..checks.finding import WORTH_A_WARNING
 from ..errors import DataError, ResolutionError, SolverError, rounded_down
 from ..problem.axis import girths
 from ..problem.derived import derived, positive_values
 from ..problem.fields import Field
+from ..problem.materials import in_frame, plain_problems
 from ..problem.options import Options
 from ..problem.problem import Problem
 from ..results.flux import WallQuadrature
+from ..results.materials import SolvedPart
 from ..results.nested import Fitted, Nested
 from ..results.nodal import Products
 from ..results.report import Report
 from ..results.series import Modes
 from ..results.solution import Solution
 from ..results.solved import Solved
+from ..scheme.composite import CompositeScheme
 from ..scheme.data import FLOW, Data
-from ..scheme.mass import ALL_WALLS, mass_matrix
+from ..scheme.mass import ALL_WALLS
 from ..scheme.scheme import RightSide, Scheme
 from ..solvers.eigen import dominant_eigenpairs
 from ..solvers.shifted import ShiftedSolver
@@ -57,6 +58,7 @@ class Request:
     count: int
     weight: Field
     near: float | None
+    weights: Sequence[Field] = ()  # of each part, which may be a region's own
     searched: Sequence[Problem] = ()  # for narrow features
 
 
@@ -72,7 +74,9 @@ class Eigen(Pencil):
                 f"h = {h:.3g} gives {count} nodes, too few for {request.count} modes. Try h = {better:g}, or tol=.",
                 better,
             )
-        samples = [_sampled(*part) for part in self.parts]
+        pairs = zip(self.scheme.parts, request.weights, strict=True)
+        self._weighted = [(part, in_frame(part.grid.wall.frame, weight)) for part, weight in pairs]
+        samples = [_sampled(*part) for part in self._weighted]
         a, c, weights, radii, scales = map(np.concatenate, zip(*samples, strict=True))
         volumes = weights * (h / scales) ** 2 * girths(problem.axisymmetric, radii)
         self._masses = np.pad(volumes, (0, count - len(volumes)))  # unknowns on interfaces have none
@@ -86,28 +90,22 @@ class Eigen(Pencil):
                     f"h = {h:.3g} cannot follow the modes near {request.near:.6g}. Try h = {better:g}, or tol=.", better
                 )
         with stage(self._times, "mass matrix"):
-            self.mass = self._mass()
-
-    @cached_property
-    def parts(self) -> list[tuple[Scheme, Field]]:
-        """The scheme and the weight of each material."""
-        return [(self.scheme, self.request.weight)]
-
-    def _mass(self) -> scipy.sparse.csr_matrix:
-        return mass_matrix(self.scheme, self.request.weight, ALL_WALLS)[:, : len(self.scheme)]
+            parts = zip(self.parts, self._weighted, strict=True)
+            first, *others = (part.on_state(part.mass(weight, ALL_WALLS)) for part, (_, weight) in parts)
+            self.mass, self._length = sum(others, first)[:, :count], first.shape[1]
 
     @cached_property
     def _walls(self) -> list[WallQuadrature]:
-        return [WallQuadrature(part.right_side.problem, part.grids) for part, _ in self.parts]
+        return [WallQuadrature(part.right_side.problem, part.grids) for part in self.scheme.parts]
 
     @property
     def _has_flow(self) -> bool:
-        return any(part.right_side.problem.b for part, _ in self.parts)
+        return any(part.right_side.problem.b for part in self.scheme.parts)
 
     @cached_property
     def _below(self) -> tuple[float, ShiftedSolver]:
         """A shift below all eigenvalues, and its solver."""
-        levels = [level for part, _ in self.parts for level in part.levels]
+        levels = [level for part in self.scheme.parts for level in part.levels]
         shift = self._lowest - self.unit * any(level.conditions.has_flux for level in levels)
         method = "direct" if self._has_flow else None
         for lowering in range(1, MOST_LOWERINGS + 1):
@@ -132,13 +130,8 @@ class Eigen(Pencil):
     def attempt(
         self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
     ) -> Attempt:
-        self._jumps = [
-            text
-            for part, weight in self.parts
-            for text in self.jumps(
-                [weight, part.right_side.problem.c, part.right_side.problem.a], part, "Give each side a Region."
-            )
-        ]
+        pairs = zip(plain_problems(self.problem), self.request.weights, strict=True)
+        self._jumps = self.jumps([[weight, own.c, own.a] for own, weight in pairs])
         with stage(self._times, "eigenvalues"):
             values, self.vectors, duals, solver = self._eigenpairs(accuracy)
         self.eigenvalues, sizes = values.real.copy(), np.maximum(abs(values.real), SMALL * self.unit)
@@ -146,7 +139,7 @@ class Eigen(Pencil):
         if self.floating:  # a constant is a mode of each such region
             self.eigenvalues[abs(values) < 1e-7 * self.unit] = 0
         with stage(self._times, "checks"):
-            self._sides = [self._right_side(value) for value in self.eigenvalues]
+            self._sides = [[with_reaction(*part, value) for part in self._weighted] for value in self.eigenvalues]
             estimates = [self._at_nodes(k) for k in range(len(values))]
             # What a mode's error has along the mode itself is the eigenvalue's error, relative to λ less the shift.
             nodal, lever = np.column_stack([part.nodal for part in estimates]), values.real - self._below[0]
@@ -160,7 +153,7 @@ class Eigen(Pencil):
             estimate = merged(estimates, self.errors, self.respond)
         images = self.stiffness @ self.vectors - self.mass @ self.vectors * self.eigenvalues
         report = self.report(f"Arnoldi, {solver.method}", solver.solves, float(abs(images).max()))
-        return Judged(self, self._sides[0], cast(Fitted, None), None, report, estimate)
+        return Judged(self, self._sides[0][0], cast(Fitted, None), None, report, estimate)
 
     def _eigenpairs(self, accuracy: float) -> tuple[np.ndarray, np.ndarray, np.ndarray, ShiftedSolver]:
         """Ascending eigenvalues, their vectors with a peak of 1, the vectors' dual basis, and the solver."""
@@ -196,19 +189,30 @@ class Eigen(Pencil):
                 f"{abs(values[k].imag):.3g}i, and modes() gives only real ones. {advice}"
             )
 
-    def _right_side(self, eigenvalue: float) -> RightSide:
-        """What the patches of a mode are fitted to."""
-        return with_reaction(self.scheme, self.request.weight, eigenvalue)
-
-    def _fitted(self, k: int) -> Fitted:
-        return Fitted(self.scheme, self._sides[k], self.vectors[:, k].copy())
+    def _fitted(self, k: int, values: np.ndarray) -> tuple[list[RightSide], list[Fitted]]:
+        """What each part's patches of a mode are fitted to, and its share of the values."""
+        sides = self._sides[k]
+        if isinstance(scheme := self.scheme, CompositeScheme):
+            sides = scheme.completed(dataclasses.replace(scheme.right_side, parts=sides), values)
+        pairs = zip(self.parts, sides, strict=True)
+        return sides, [Fitted(part.scheme, side, values[part.nodes].copy()) for part, side in pairs]
 
     def _at_nodes(self, k: int) -> Estimate:
+        """With interfaces, the rows of the sites need the patches too, so all is done here."""
         announce(f"checking mode {k + 1} of {len(self.eigenvalues)}")
-        return estimate_at_nodes(self.scheme, self._fitted(k), self.respond)
+        sides, fits = self._fitted(k, values := self.vectors[:, k].copy())
+        if isinstance(self.scheme, Scheme):
+            return estimate_at_nodes(self.scheme, fits[0], self.respond)
+        missed = np.concatenate(list(map(defects, self.scheme.parts, fits)))
+        missed = np.pad(missed, (0, len(values) - len(missed)))
+        found = self.estimate(sides, values, fits, self._walls, lambda rows: self.respond(rows - missed))
+        return dataclasses.replace(found, truncation=found.truncation - missed / found.diagonal)
 
     def _everywhere(self, k: int, at_nodes: Estimate) -> Estimate:
-        whole = checks.estimate_error(self.scheme, self._fitted(k), self._walls[0], lambda _: at_nodes.nodal)
+        if not isinstance(self.scheme, Scheme):
+            return at_nodes
+        sides, fits = self._fitted(k, values := self.vectors[:, k])
+        whole = self.estimate(sides, values, fits, self._walls, lambda _: at_nodes.nodal)
         return dataclasses.replace(whole, truncation=at_nodes.truncation)
 
     def judge(self, attempt: Attempt) -> list[str]:
@@ -237,13 +241,12 @@ class Eigen(Pencil):
         return Modes(items, self.eigenvalues, np.maximum(self.errors, np.finfo(float).eps), report)
 
     def _solution(self, k: int, values: np.ndarray, error: Callable[[], float], report: Report) -> Solution:
-        side, wall = self._sides[k], self._walls[0]
-        return Solution(
-            Solved(self.scheme, side.problem, Fitted(self.scheme, side, values), lambda: wall, error), report
+        kind = Solved if isinstance(self.scheme, Scheme) else SolvedPart
+        parts = enumerate(zip(self.scheme.parts, *self._fitted(k, values), strict=True))
+        walls = self._walls.__getitem__
+        return self.solution(
+            [kind(part, side.problem, u, partial(walls, j), error) for j, (part, side, u) in parts], report
         )
-
-    def _products(self) -> Callable[[np.ndarray], Callable[[int, int], float]]:
-        return Products(self.scheme, self.request.weight).of
 
     def _function_error(self, cluster: np.ndarray) -> float:
         """Of the modes themselves. What their error has along another mode grows as the eigenvalues draw together."""
@@ -257,15 +260,16 @@ class Eigen(Pencil):
 
     def _orthonormal(self, clusters: list[np.ndarray]) -> np.ndarray:
         """The vectors as rows, turned as little as will make each cluster orthonormal."""
-        products, turned = self._products(), self.vectors.T.copy()
+        products, turned = [Products(*part) for part in self._weighted], self.vectors.T.copy()
         batches = itertools.groupby(clusters, lambda cluster: cluster[0] // AT_ONCE)
         for batch in (list(batch) for _, batch in batches):
             first = batch[0][0]
-            integral = products(turned[first : batch[-1][-1] + 1].copy())
+            states = np.pad(turned[first : batch[-1][-1] + 1], [(0, 0), (0, self._length - len(self.scheme))])
+            integrals = [own.of(states[:, part.columns]) for own, part in zip(products, self.parts, strict=True)]
             for cluster in batch:
                 gram = np.zeros((len(cluster), len(cluster)))
                 for i, j in zip(*np.tril_indices(len(cluster)), strict=True):
-                    gram[i, j] = integral(cluster[i] - first, cluster[j] - first)
+                    gram[i, j] = sum(integral(cluster[i] - first, cluster[j] - first) for integral in integrals)
                 sizes, axes = np.linalg.eigh(gram)
                 turned[cluster] = (axes / np.sqrt(sizes)) @ axes.T @ turned[cluster]
         return turned * np.sign(turned[np.arange(len(turned)), abs(turned).argmax(axis=1)])[:, None]

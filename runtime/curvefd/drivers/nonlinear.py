@@ -10,10 +10,10 @@ from functools import cached_property, partial
 import numpy as np
 import scipy.sparse
 
-from .. import checks
 from ..checks import Estimate
+from ..checks.jumps import Jumps, of_sources
 from ..errors import DataError, ResolutionError, SolverError
-from ..problem.fields import Field, as_field
+from ..problem.fields import Field
 from ..problem.linear_part import varying_fields
 from ..problem.options import Options
 from ..problem.problem import Problem
@@ -21,16 +21,16 @@ from ..problem.varying import Undefined
 from ..results.nested import Nested
 from ..results.nodal import NodalFunctions
 from ..results.solution import Solution
-from ..results.solved import Answers
 from ..solvers.newton import Diverged, Newton
 from ..solvers.shifted import least_residual
 from ..support.progress import announce, stage
 from .equation import Equation
 from .pencil import Pencil, features_of, require_supported, to_tolerance
 from .posed import Posed
-from .snapshot import Snapshot, as_function, source_functions
+from .snapshot import Moment, Snapshot, as_function, snapshots
 from .steady import ROUGHLY, Attempt
 from .system import judged
+from .thin_layers import thin_layers
 
 MOST_STEPS = 30  # of Newton's
 FULL_ACCURACY = 1e-13
@@ -45,7 +45,7 @@ class Search:
     """What is kept from one set of lattices to the next."""
 
     posed: Posed
-    latest: Field | None = None
+    latest: list[Field] | None = None  # the unknown of each part
     failures: int = 0
 
 
@@ -59,7 +59,7 @@ def solve_nonlinear(
             assert h is not None
             return judged(Iterated(search, posed.linear, h, options).attempt())
         posed.require_no_jump(tol)
-        features = np.concatenate([features, features_of(posed.as_given, h)])
+        features = np.concatenate([features, features_of(posed.as_given, h or posed.step)])
         return to_tolerance(partial(Iterated, search), posed.linear, tol, h, options, features)
     except Undefined as error:
         raise DataError(f"{error} Give an initial= near the solution, or keep u in range with min and max.") from None
@@ -72,15 +72,18 @@ class _Attempt(Attempt):
 
     @cached_property
     def estimate(self) -> Estimate:
-        found = checks.estimate_error(self.steady.scheme, self.u, self.snapshot.wall, self.steady.respond)
-        factor = self.posed.amplification(*self.snapshot.extremes)
+        found = self.snapshot.estimate(self.steady.respond)
+        factor = self.posed.amplification(self.snapshot.extremes)
         return dataclasses.replace(
             found, spread=found.spread / factor, values=found.values * factor, integral=found.integral * factor
         )
 
-    def answers(self) -> Answers:  # type: ignore[override]
-        error = self.estimate.values  # now, since the Jacobian calls the user's functions
-        return self.posed.answers(self.snapshot.answers(lambda: error), lambda: error)
+    def jumps(self, in_slopes: bool) -> list[Jumps]:
+        pairs = zip(self.steady.scheme.parts, self.snapshot.parts, strict=True)
+        return [of_sources(scheme, part.u.values, in_slopes) for scheme, part in pairs]
+
+    def as_start(self) -> Sequence[Nested]:
+        return []  # the search keeps it
 
 
 class Iterated(Pencil):
@@ -96,9 +99,10 @@ class Iterated(Pencil):
                 "Nothing fixes the level of u, on which a depends: all the walls of a region have Neumann conditions. "
                 "Give some part a Dirichlet or Robin condition, or use evolve()."
             )
-        self._jumps = self.jumps(self.posed.inner_fields)
+        self._jumps = self.jumps([part.inner_fields for part in self.posed.parts])
         with stage(self._times, "solve"):
             self.equation = equation = Equation(self, self.posed)
+            self._thin = thin_layers(equation)
             residual, inverse = partial(equation.residual, time=0.0), partial(equation.inverse, time=0.0)
             self.newton = Newton(residual, inverse, equation.row_scale, equation.count)
             self.state = self._find_state()
@@ -106,27 +110,28 @@ class Iterated(Pencil):
 
     def _has_level(self) -> bool:
         """Whether anything but a depends on u."""
-        problem = self.posed.problem
-        return problem.c.constant != 0 or any(field is not problem.a for field in varying_fields(problem))
+        problems = [part.problem for part in self.posed.parts]
+        return any(own.c.constant != 0 or any(field is not own.a for field in varying_fields(own)) for own in problems)
 
-    def _start(self, field: Field | None) -> np.ndarray:
+    def _start(self, fields: list[Field] | None) -> np.ndarray:
         """By default, u takes up the Dirichlet data smoothly and feels no source."""
         equation, level = self.equation, self.posed.level
-        state = equation.state_of(field or as_field(level, "initial"), 0.0)
-        data, is_value = state[equation.count :], ~equation.wall.is_flux
-        if field is None and (change := equation.wall.matrix @ ((data - level) * is_value)).any():
+        state = equation.state_of(fields or [part.first for part in self.posed.parts], 0.0)
+        if fields or self.posed.parts[0].initial:
+            return state
+        data, is_value = equation.state_of_u(state)[equation.count :], equation.is_fixed
+        if (change := equation.of_fixed_data((data - level) * is_value)).any():
             # A slight decay keeps regions that have no Dirichlet wall at the level.
             decay = scipy.sparse.diags(1e-9 * abs(self.stiffness.diagonal()) * bool(self.floating)).tocsr()
             values = level + self.shifted(decay).solve(change, 1e-6)
-            state[: equation.count] = values.clip(data[is_value].min(), data[is_value].max())
+            state = equation.with_u(state, values.clip(data[is_value].min(), data[is_value].max()))
         return state
 
     def _find_state(self) -> np.ndarray:
         search, newton, count = self.search, self.newton, self.equation.count
         accuracy = FULL_ACCURACY if self.options.tol is None else max(1e-3 * min(self.options.tol, 1e-4), FULL_ACCURACY)
-        starts = [self.posed.initial] if search.latest is None else [search.latest, self.posed.initial]
-        for field in starts:
-            start = self._start(field)
+        for fields in [None] if search.latest is None else [search.latest, None]:
+            start = self._start(fields)
             newton.residual(start)  # a fault here is the user's to mend
             size = abs(start[:count]).max()
 
@@ -148,7 +153,7 @@ class Iterated(Pencil):
         history = (
             ", ".join([f"{change:.2g}" for change in changes[:SHOWN]] + ["…"] * (len(changes) > SHOWN)) or "nothing"
         )
-        low, high = self.posed.to_u(np.array([state[:count].min(), state[:count].max()]))
+        low, high = self.posed.range_of_u(self.equation.extremes(state))
         raise SolverError(
             f"The nonlinear iteration did not converge at h = {self.h:.3g}. Newton's steps had the sizes {history}; "
             f"then {reason}. Letting u relax in time took it to the range {low:.3g} to {high:.3g}, and to no steady "
@@ -166,7 +171,7 @@ class Iterated(Pencil):
         """Ever longer steps in time, which lead to a stable solution where Newton's method is lost."""
         equation, count = self.equation, self.equation.count
         rate = first_rate = FIRST_RATE / (self.scheme.grid.wall.size * self.h) ** 2
-        weights = abs(equation.lumped) * self.problem.a(*self.places)
+        weights = abs(sum(part.sources @ part.linear_a[part.rows.fed] for part in equation.parts))
         mass = scipy.sparse.diags(weights, shape=(count, len(state))).tocsr()
         for k in range(MOST_RELAXATIONS):
             inertia = rate * mass
@@ -174,10 +179,8 @@ class Iterated(Pencil):
             def residual(
                 new: np.ndarray, old: np.ndarray = state, inertia: scipy.sparse.csr_matrix = inertia
             ) -> np.ndarray:
-                ratio = equation.terms(new, 0.0).divisor
-                return equation.residual(new, 0.0) - np.pad(
-                    inertia @ ((new - old) / (1 if ratio is None else ratio)), (0, len(new) - count)
-                )
+                stored = inertia @ ((new - old) / equation.divisor(equation.terms(new, 0.0)))
+                return equation.residual(new, 0.0, left_over=stored)
 
             def close(new: np.ndarray, old: np.ndarray = state) -> float:
                 return max(RELAXATION_ACCURACY * abs(new - old)[:count].max(), allowed(new))
@@ -211,16 +214,20 @@ class Iterated(Pencil):
         self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
     ) -> Attempt:
         with stage(self._times, "data"):
-            source = self.equation.terms(self.state, 0.0).source
-            function = None if source is None else source_functions(NodalFunctions(self.scheme), source[None])[0]
-            snapshot = Snapshot(self.equation, self.state, 0.0, function, self.posed.level)
-        self.search.latest = as_function(snapshot.u.nested, "u")
+            functions = list(map(NodalFunctions, self.scheme.parts))
+            (snapshot,) = snapshots(self.equation, functions, [Moment(0.0, self.state, None)])
+        self.search.latest = [as_function(part.u.nested, "u") for part in snapshot.parts]
         residual = abs(self._residual).max() / (abs(self.state).max() or 1)
         report = self.report(f"Newton, {self.equation.method}", len(self.newton.changes), float(residual))
-        return _Attempt(self, snapshot.side, snapshot.u, None, report, snapshot, self.posed)
+        return _Attempt(self, snapshot.parts[0].side, snapshot.parts[0].u, None, report, snapshot, self.posed)
+
+    def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
+        assert isinstance(attempt, _Attempt)
+        error = partial(float, attempt.estimate.values)  # now, since the Jacobian calls the user's functions
+        return attempt.snapshot.solution(dataclasses.replace(attempt.report, warnings=warnings), error, error_estimate)
 
     def judge(self, attempt: Attempt) -> list[str]:
         estimate = attempt.estimate
         worst = self.scheme.grid.wall.place(self.scheme.points[abs(estimate.truncation).argmax()])
-        doubts = self.doubts(self.posed.as_given) + self._jumps
+        doubts = self.doubts(self.posed.as_given) + self._jumps + self._thin
         return doubts + self.too_coarse(estimate.values, f"the solution near {worst}")

@@ -6,51 +6,91 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import scipy.sparse
 
 from ..checks import Estimate
-from ..checks.estimate import Response
+from ..checks.estimate import Response, estimate_error
 from ..checks.finding import WORTH_A_WARNING
 from ..checks.jumps import Jumps, jump_of
+from ..checks.materials import estimate_materials
 from ..errors import DataError, ResolutionError, place
 from ..problem.conditions import Floating
 from ..problem.features import narrow_features
 from ..problem.fields import Field
-from ..problem.options import Options, coarse_step
-from ..problem.problem import Problem, is_composite
-from ..results.nested import Nested
+from ..problem.materials import Materials
+from ..problem.options import Options
+from ..problem.problem import Problem
+from ..results.flux import WallQuadrature
+from ..results.nested import Fitted, Nested
 from ..results.report import Report
-from ..scheme.scheme import Scheme
+from ..results.solution import Solution
+from ..scheme.composite import CompositeScheme
+from ..scheme.mass import Csr
+from ..scheme.part_rows import rows_of_parts
+from ..scheme.scheme import RightSide
+from ..solvers.matrix import SparseMatrix
 from ..solvers.shifted import ShiftedSolver
+from .materials import mosaic_of
 from .steady import Attempt, Steady
+from .system import kind_for
 from .tolerance import solve_to_tolerance
 
-SPREAD = "Spread the jump over a thin layer, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does for r < 0.3."
+TO_REGION = "Put the edge of a Region there, or spread the jump out, as 0.5 - 0.5*tanh((r - 0.3)/0.01) does r < 0.3."
 
 
 class Pencil(Steady):
-    """A scheme whose matrix is used with other terms added."""
+    """A scheme, of one material or of several, whose matrix is used with other terms added."""
+
+    def _discretise(self) -> None:
+        steady = kind_for(self.problem)(self.problem, self.h, self.options, self.wanted)
+        self.scheme, self.floating = steady.scheme, steady.floating
+        self._times, self._passage_findings = steady._times, steady._passage_findings
+        self.parts = rows_of_parts(self.scheme)
 
     @cached_property
-    def stiffness(self) -> scipy.sparse.csr_matrix:
+    def stiffness(self) -> Csr:
         return self.scheme.matrix.to_csr()
-
-    @cached_property
-    def places(self) -> tuple[np.ndarray, np.ndarray]:
-        """x and y of the unknowns."""
-        return self.scheme.grid.wall.physical(self.scheme.points)
 
     @cached_property
     def areas(self) -> np.ndarray:
         """Of the unknowns' cells. As a quadrature they are only good for estimates."""
         return (self.h / self.scheme.scales) ** 2
 
-    def shifted(self, addition: scipy.sparse.csr_matrix | None, method: str | None = None) -> ShiftedSolver:
-        total = self.stiffness if addition is None else self.stiffness + addition
-        return ShiftedSolver(self.scheme.matrix, total, method or self.options.solver)
+    def shifted(self, addition: Csr | None, method: str | None = None, across: Csr | None = None) -> ShiftedSolver:
+        """`across` is a further addition, to the columns of the sites, which lumping would not do justice to."""
+        matrix, stiffness = self.scheme.matrix, self.stiffness
+        if across is not None:
+            stiffness = stiffness + across
+            off_diagonal = (stiffness - scipy.sparse.diags(stiffness.diagonal())).tocsr()
+            matrix = SparseMatrix(off_diagonal, stiffness @ np.ones(len(matrix)), matrix.closure_rows, matrix.log_a)
+        return ShiftedSolver(
+            matrix, stiffness if addition is None else stiffness + addition, method or self.options.solver
+        )
+
+    def estimate(
+        self,
+        sides: Sequence[RightSide],
+        values: np.ndarray,
+        fits: Sequence[Fitted],
+        walls: Sequence[WallQuadrature],
+        respond: Response,
+        unbalanced: np.ndarray | float = 0.0,
+    ) -> Estimate:
+        """Of a function, from what each part has of it. The right sides have its data on the interfaces too."""
+        if not isinstance(scheme := self.scheme, CompositeScheme):
+            return estimate_error(scheme, fits[0], walls[0], respond)
+        parts = scheme.completed(dataclasses.replace(scheme.right_side, parts=list(sides)), -values)
+        whole = dataclasses.replace(scheme.right_side, parts=parts, unbalanced=unbalanced)
+        return estimate_materials(scheme, whole, values, fits, walls, respond, None)
+
+    def solution(self, answers: Sequence[Any], report: Report, error_estimate: float | None = None) -> Solution:
+        """From the answers of each part."""
+        if isinstance(self.problem, Materials):
+            return mosaic_of(self, self.problem, answers, report, error_estimate)
+        return Solution(answers[0], report, error_estimate)
 
     def report(self, solver: str, iterations: int, residual: float) -> Report:
         scheme = self.scheme
@@ -81,11 +121,13 @@ class Pencil(Steady):
                 return [*warnings, f"{text}, which h = {self.h:.3g} does not resolve. Use tol= in place of h."]
         return warnings
 
-    def jumps(self, fields: Sequence[Field], scheme: Scheme | None = None, advice: str = SPREAD) -> list[str]:
-        """Of fields whose jumps no estimate sees in full. With a tolerance, the first is an error."""
-        for field in fields:
-            if (point := jump_of(field, scheme or self.scheme)) is not None:
-                text = f"{field.name} jumps at {place(point)}, and the nodes tell where only to within h. {advice}"
+    def jumps(self, fields: Sequence[Sequence[Field]]) -> list[str]:
+        """Of each part's fields, whose jumps no estimate sees in full. With a tolerance, the first is an error."""
+        for part, field in (
+            (part, field) for part, own in zip(self.scheme.parts, fields, strict=True) for field in own
+        ):
+            if len(part) and (point := jump_of(field, part)) is not None:
+                text = f"{field.name} jumps at {place(point)}, and the nodes tell where only to within h. {TO_REGION}"
                 if self.options.tol is not None:
                     raise ResolutionError(f"tol = {self.options.tol:g} cannot be reached: {text}")
                 return [text]
@@ -122,15 +164,15 @@ class _Maker:
     make: Callable[..., Steady]
     finest_step = staticmethod(Steady.finest_step)
 
-    def __call__(self, *arguments: Any) -> Steady:
-        return self.make(*arguments)
+    def __call__(self, problem: Problem, h: float, options: Options, wanted: np.ndarray) -> Steady:
+        return self.make(problem, h, options, wanted)
 
 
 def to_tolerance(
     make: Callable[..., Steady], problem: Problem, tol: float, h: float | None, options: Options, features: np.ndarray
 ) -> Any:
     """What `finish` gives on the first lattices that are good enough. `make` takes the arguments of `Steady`."""
-    return solve_to_tolerance(cast("type[Steady]", _Maker(make)), problem, tol, h, options, features)
+    return solve_to_tolerance(_Maker(make), problem, tol, h, options, features)
 
 
 def inside_only(problem: Problem, field: Field) -> Problem:
@@ -138,20 +180,14 @@ def inside_only(problem: Problem, field: Field) -> Problem:
     return Problem(problem.domain, f=field)
 
 
-def features_of(problems: Sequence[Problem], h: float | None) -> np.ndarray:
+def features_of(problems: Sequence[Problem], h: float) -> np.ndarray:
     """x, y and the size of the narrow features of their data."""
-    h = h or coarse_step(problems[0].domain.panels)
     return np.unique(np.concatenate([narrow_features(problem, h).table() for problem in problems]), axis=0)
 
 
-def require_supported(problem: Problem, options: Options, what: str, takes_materials: bool = False) -> None:
+def require_supported(problem: Problem, options: Options, what: str) -> None:
     if any(isinstance(condition, Floating) for row in problem.conditions for condition in row):
         raise DataError(f"Floating boundaries work only in steady linear problems, not with {what}.")
-    if is_composite(problem) and not takes_materials:
-        raise DataError(
-            f"Regions, a Tensor and walls of no thickness work only in steady linear problems and in modes(), "
-            f"not with {what}. Blend the materials with tanh over a thin layer, and give such a wall a thickness."
-        )
     if options.solver == "petsc":
         raise DataError(f'solver="petsc" solves only steady linear problems, so it cannot do {what}. Leave it out.')
     if options.closure == "taylor":

@@ -70,13 +70,16 @@ def from_arrays(arrays: Arrays) -> Solution:
     estimate = float(saved["error_estimate"]) if "error_estimate" in saved else None
     if "part_frame" in saved:
         return MaterialSolution(_mosaic(saved, arrays, report), report, estimate)
-    answers = _answers(saved, report)
+    return Solution(_mapped(saved, _answers(saved, report)), report, estimate)
+
+
+def _mapped(saved: Arrays, answers: Saved) -> Saved | Mapped:
     if "map_breaks" not in saved:
-        return Solution(answers, report, estimate)
+        return answers
     to_u = Piecewise(saved["map_breaks"], saved["map_coefficients"])
     fits = len(to_u.breaks) == len(to_u.coefficients) + 1 and (np.diff(to_u.breaks) > 0).all()
     require(fits and "estimated_error" in saved, "its map to u is not valid")
-    return Solution(Mapped(answers, to_u, answers.error), report, estimate)
+    return Mapped(answers, to_u, answers.error)
 
 
 def _mosaic(whole: Arrays, arrays: Arrays, report: Report) -> Mosaic:
@@ -96,7 +99,7 @@ def _mosaic(whole: Arrays, arrays: Arrays, report: Report) -> Mosaic:
         own, outer = np.split(outer, [len(saved["side_piece"])])
         require(len(own) == len(saved["side_piece"]), "part_outer does not add up")
         saved |= {} if (frame == np.eye(2)).all() else {"frame": frame}
-        answers = _answers(saved, read_report(saved["report"].item()))
+        answers = _mapped(saved, _answers(saved, read_report(saved["report"].item())))
         parts.append(PartSolution(answers, report, own, int(whole["part_material"][k]), name or None))
     require(report.levels == max(part.report.levels for part in parts), "its report is of another grid")
     # The lattice of the whole is made when it is needed, and should then be no larger than those of the parts suggest.

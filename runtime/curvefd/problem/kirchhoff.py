@@ -198,6 +198,8 @@ def _condition(old: Condition, maps: Kirchhoff) -> Condition:
         u = maps.to_u(phi)
         return _read(g, places, u, time) - _read(alpha, places, u, time) * (u - phi)
 
+    if old.is_shared:
+        return old
     if not old.is_flux:
         if g.uses_normal:
             raise DataError(f"{g.name} cannot use the normal when a depends on u. Write it in x and y.")

@@ -11,6 +11,7 @@ from ..expressions import Expression
 from .conditions import Condition
 from .fields import Field, as_field
 from .problem import Problem
+from .regions import Region
 from .varying import Varying
 
 State = float | Callable[[np.ndarray, np.ndarray], np.ndarray]  # u, as a constant or as a function
@@ -18,7 +19,9 @@ State = float | Callable[[np.ndarray, np.ndarray], np.ndarray]  # u, as a consta
 
 def varying_fields(problem: Problem) -> list[Varying]:
     conditions = dict.fromkeys(condition for row in problem.conditions for condition in row)
-    fields = [problem.a, problem.f, problem.c, *(field for part in conditions for field in (part.g, part.alpha))]
+    owners: list[Problem | Region] = [problem, *problem.regions]
+    fields = [field for owner in owners for field in (owner.a, owner.f, owner.c)]
+    fields += [field for part in conditions for field in (part.g, part.alpha)]
     return [field for field in fields if isinstance(field, Varying)]
 
 

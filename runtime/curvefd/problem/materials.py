@@ -19,6 +19,7 @@ from .fields import Field, FieldLike, as_field
 from .problem import Problem, is_composite, with_data
 from .regions import Region, TensorField
 from .sources import PointSource, strictly_inside
+from .varying import Places, Varying
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,11 @@ def in_parts(problem: Problem) -> Problem:
     """The problem itself if one lattice can hold it, or else its Materials."""
     if not is_composite(problem):
         return problem
+    return Materials(problem, [_material(problem, *pair) for pair in partitioned(problem)])
+
+
+def partitioned(problem: Problem) -> list[tuple[Part, Region | None]]:
+    """The parts of the domain, each with the last of the regions that have its data."""
     regions, domain = problem.regions, problem.domain
     numbers: dict[Hashable, int] = {_key(problem, None): 0}
     of_region = np.array([numbers.setdefault(_key(problem, region), len(numbers)) for region in regions], int)
@@ -74,7 +80,7 @@ def in_parts(problem: Problem) -> Problem:
             "it. Check its place, and list inner regions after those around them."
         )
     given = {number: regions[k] for k, number in enumerate(of_region.tolist()) if number}
-    return Materials(problem, [_material(problem, part, given.get(part.material)) for part in parts])
+    return [(part, given.get(part.material)) for part in parts]
 
 
 def plain_problems(problem: Problem) -> list[Problem]:
@@ -103,8 +109,9 @@ def with_source(
         return with_data(changed, f=source(problem.f, None))
     parts = []
     for material in problem.parts:
-        f = as_field(source(material.physical.f, material.part), "f")
-        parts.append(_material(changed, material.part, material.region, f))
+        old, physical = material.physical, problem_of_part(changed, material.part, material.region)
+        physical.a, physical.c, physical.f = old.a, old.c, as_field(source(old.f, material.part), "f")
+        parts.append(as_material(changed, material.part, material.region, physical))
     return Materials(changed, parts)
 
 
@@ -116,7 +123,7 @@ def _key(problem: Problem, region: Region | None) -> Hashable:
         b and (b[0].key, b[1].key),
         c.key,
         region and region.f and f.key,
-        region and (region.name, region.weight and region.weight.key),
+        region and (region.name, *(field and field.key for field in (region.weight, region.capacity, region.initial))),
     )
 
 
@@ -128,18 +135,24 @@ def _fields(problem: Problem, region: Region | None) -> tuple[Field, tuple[Field
     return region.a or problem.a, b, region.c or problem.c, region.f or problem.f
 
 
-def _material(whole: Problem, part: Part, region: Region | None, f: Field | None = None) -> Material:
+def _material(whole: Problem, part: Part, region: Region | None) -> Material:
+    return as_material(whole, part, region, problem_of_part(whole, part, region))
+
+
+def _conditions(whole: Problem, part: Part) -> list[Condition]:
     outer = whole.domain.panels
-    given = [
+    return [
         SHARED if side < 0 else whole.conditions[outer.side_loop[side]][outer.side_piece[side]]
         for side in part.outer.tolist()
     ]
-    floating = [condition if isinstance(condition, Floating) else None for condition in given]
-    conditions = [SHARED if isinstance(condition, Floating) else condition for condition in given]
+
+
+def problem_of_part(whole: Problem, part: Part, region: Region | None) -> Problem:
+    """In the user's coordinates. Its fields may use u and time."""
+    conditions = [SHARED if isinstance(condition, Floating) else condition for condition in _conditions(whole, part)]
     physical = Problem.__new__(Problem)
     vars(physical).update({name: value for name, value in vars(whole).items() if name != "parts"})
     physical.a, physical.b, physical.c, physical.f = _fields(whole, region)
-    physical.f = f or physical.f
     physical.domain, physical.regions = Domain._of(part.panels), ()
     starts = part.panels.loop_start.tolist()
     physical.conditions = [conditions[first:end] for first, end in zip(starts, starts[1:], strict=False)]
@@ -147,21 +160,27 @@ def _material(whole: Problem, part: Part, region: Region | None, f: Field | None
     if whole.sources:
         is_inside = strictly_inside([source.point for source in whole.sources], physical.domain)
         physical.sources = tuple(source for source, is_own in zip(whole.sources, is_inside, strict=True) if is_own)
+    return physical
+
+
+def as_material(whole: Problem, part: Part, region: Region | None, physical: Problem) -> Material:
+    """`physical` is the part's problem, with plain fields."""
+    floating = [condition if isinstance(condition, Floating) else None for condition in _conditions(whole, part)]
     limits = end_values(physical)
     if not isinstance(physical.a, TensorField):
         return Material(part, region, physical, physical, None, floating, limits, np.ones_like(limits))
 
     frame = physical.a.frame
-    problem = _isotropic(physical, frame)
+    problem = isotropic(physical, frame)
     panels = problem.domain.panels
     ends = np.column_stack([panels.side_start[:-1], panels.side_start[1:] - 1])
     tangents = evaluate(panels, ends, np.array([-1.0, 1.0]), derivative=1)
     stretch = np.linalg.norm(tangents @ frame, axis=2) / np.linalg.norm(tangents, axis=2)
-    limits *= np.where([[condition.is_flux] for condition in conditions], stretch, 1)
+    limits *= np.where([[condition.is_flux] for row in physical.conditions for condition in row], stretch, 1)
     return Material(part, region, physical, problem, frame, floating, limits, stretch)
 
 
-def _isotropic(physical: Problem, frame: np.ndarray) -> Problem:
+def isotropic(physical: Problem, frame: np.ndarray) -> Problem:
     inverse, problem = np.linalg.inv(frame), copy.copy(physical)
     panels = physical.domain.panels
     problem.domain = Domain._of(replace(panels, coefficients=inverse @ panels.coefficients))
@@ -185,13 +204,15 @@ def _isotropic(physical: Problem, frame: np.ndarray) -> Problem:
     return problem
 
 
-def in_frame(material: Material, field: Field) -> Field:
-    """A field of x and y, as the material's lattices see it."""
-    return field if material.frame is None else _stretched(material.frame, [(1, field)])
+def in_frame(frame: np.ndarray | None, field: Field) -> Field:
+    """A field of x and y, as a material's lattices see it."""
+    return field if frame is None else _stretched(frame, [(1, field)])
 
 
 def _stretched(frame: np.ndarray, terms: list[tuple[float, Field]], per_length: bool = False) -> Field:
     """A sum of multiples of fields, as a field of ξ. What is given for each length of wall changes with that."""
+    if isinstance(varying := terms[0][1], Varying):  # never in a sum
+        return _StretchedVarying(frame, varying, per_length)
     if all(field.constant is not None for _, field in terms):
         constant = sum(factor * (field.constant or 0.0) for factor, field in terms)
         if not (per_length and constant):
@@ -207,14 +228,30 @@ class _Stretched(Field):
     def __call__(
         self, x: np.ndarray, y: np.ndarray, t: np.ndarray | None = None, normal: np.ndarray | None = None
     ) -> np.ndarray:
-        (xx, xy), (yx, yy) = self._frame
-        at, stretch = (xx * x + xy * y, yx * x + yy * y), np.ones(())
-        if normal is not None:
-            normal = normal @ np.linalg.inv(self._frame)
-            stretch = np.linalg.norm(normal, axis=-1)
-            normal = normal / stretch[..., None]
-        values = np.sum([factor * field(*at, t, normal) for factor, field in self._terms], axis=0)
+        at, stretch = _in_space(self._frame, (x, y, t, normal))
+        values = np.sum([factor * field(*at) for factor, field in self._terms], axis=0)
         return values * stretch if self._per_length else values
 
     def __repr__(self) -> str:
         return repr(self._terms[0][1])
+
+
+class _StretchedVarying(Varying):
+    def __init__(self, frame: np.ndarray, field: Varying, per_length: bool) -> None:
+        super().__init__(field.values, field.arguments + ("nx",) * per_length, field.name)
+        self._frame, self._field, self._per_length = frame, field, per_length
+
+    def values(self, places: Places, u: np.ndarray | float, time: np.ndarray | float) -> np.ndarray:
+        at, stretch = _in_space(self._frame, places)
+        return self._field.values(at, u, time) * (stretch if self._per_length else 1)
+
+
+def _in_space(frame: np.ndarray, places: Places) -> tuple[Places, np.ndarray]:
+    """The places in x, and the length of wall there for each one in ξ."""
+    (xx, xy), (yx, yy) = frame
+    (x, y, t, normal), stretch = places, np.ones(())
+    if normal is not None:
+        normal = normal @ np.linalg.inv(frame)
+        stretch = np.linalg.norm(normal, axis=-1)
+        normal = normal / stretch[..., None]
+    return (xx * x + xy * y, yx * x + yy * y, t, normal), stretch

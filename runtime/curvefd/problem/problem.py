@@ -68,7 +68,7 @@ class Problem:
         axisymmetric: bool = False,
     ) -> None:
         self.domain = as_domain(domain)
-        self.a, self.f, self.c = as_conductivity(a, "a", as_varying), as_varying(f, "f"), as_varying(c, "c")
+        self.a, self.f, self.c = as_conductivity(a, "a"), as_varying(f, "f"), as_varying(c, "c")
         self.b, self.regions = as_velocity(b), checked_regions(regions)
         if not isinstance(axisymmetric, bool | np.bool_):
             raise DataError(f"axisymmetric must be True or False, not {axisymmetric!r}.")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from ..expressions import parse
 from ..shapes.panels import checked_name
 from ..shapes.shape import ShapeLike, as_shape
 from .fields import INSIDE, ExpressionField, Field, FieldLike, as_field, finite
+from .varying import VaryingLike, as_varying
 from .velocity import Velocity, as_velocity
 
 MOST_ANISOTROPY = 1e12  # beyond it, round-off in the entries decides the smaller principal value
@@ -58,6 +58,7 @@ class Region:
     """A part of the domain with data of its own. It is clipped to the domain, and covers the regions before it.
 
     A field that is left out is the problem's. Each is used only inside the region, and must be smooth only there.
+    As in a `Problem`, a, f and c may use u and time.
 
     Args:
         shape: any closed shape.
@@ -68,45 +69,51 @@ class Region:
         resistance: the contact resistance of its edge. Across that, u falls by this times the flux per unit length.
         name: by which `Solution.integral`, `max` and `min` find it. Several regions may share one.
         weight: its own weight in `modes`.
+        capacity: its own capacity in `evolve`.
+        initial: its own u at time 0, in `evolve`.
     """
 
     def __init__(
         self,
         shape: ShapeLike,
         *,
-        a: FieldLike | Tensor | None = None,
-        f: FieldLike | None = None,
+        a: VaryingLike | Tensor | None = None,
+        f: VaryingLike | None = None,
         b: Velocity = None,
-        c: FieldLike | None = None,
+        c: VaryingLike | None = None,
         resistance: float | str = 0,
         name: str | None = None,
         weight: FieldLike | None = None,
+        capacity: FieldLike | None = None,
+        initial: FieldLike | None = None,
     ) -> None:
         self.shape, self.name = as_shape(shape, "A Region's shape"), None if name is None else checked_name(name)
         if self.shape._slits:
             raise GeometryError("A Region's shape has a wall of no thickness. Take that off the domain instead.")
         owner = "a Region" if name is None else f"the region {name!r}"
         self.a = None if a is None else as_conductivity(a, f"a of {owner}")
-        self.f = None if f is None else as_field(f, f"f of {owner}")
-        self.c = None if c is None else as_field(c, f"c of {owner}")
+        self.f = None if f is None else as_varying(f, f"f of {owner}")
+        self.c = None if c is None else as_varying(c, f"c of {owner}")
         self.b = None if b is None else as_velocity(b) or (as_field(0, "b"),) * 2
         self.weight = None if weight is None else as_field(weight, f"the weight of {owner}")
+        self.capacity = None if capacity is None else as_field(capacity, f"the capacity of {owner}")
+        self.initial = None if initial is None else as_field(initial, f"initial of {owner}")
         self.resistance = finite(resistance, f"The resistance of {owner}")
         if self.resistance < 0:
             raise DataError(f"The resistance of {owner} must not be negative, but is {self.resistance:.6g}.")
 
     def __repr__(self) -> str:
         given = {"a": self.a, "f": self.f, "b": self.b, "c": self.c, "resistance": self.resistance, "name": self.name}
-        given["weight"] = self.weight
+        given |= {"weight": self.weight, "capacity": self.capacity, "initial": self.initial}
         return (
             f"Region({', '.join([repr(self.shape), *(f'{key}={value!r}' for key, value in given.items() if value)])})"
         )
 
 
-def as_conductivity(source: object, name: str, make: Callable[[Any, str], Field] = as_field) -> Field:
+def as_conductivity(source: object, name: str) -> Field:
     if isinstance(source, Tensor):
         return TensorField(source, name) if source.xy or source.xx != source.yy else as_field(source.xx, name)
-    a = make(source, name)
+    a = as_varying(source, name)
     if a.constant is not None and a.constant <= 0:
         raise DataError(f"{name} must be positive, but is {a.constant:.6g}. The equation is −∇·(a∇u) + … = f.")
     return a

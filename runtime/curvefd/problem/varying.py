@@ -188,9 +188,22 @@ def named_in(source: Any, names: tuple[str, ...], parameters: Mapping[str, float
 def bound(field: Field | None, places: Places) -> Bound:
     """A field of either kind at fixed places. None is zero."""
     if isinstance(field, Varying):
-        return lambda u, time: field.values(places, u, time)
+        return once_per_time(field, lambda u, time: field.values(places, u, time))
     values = np.zeros(len(places[0])) if field is None else field(*places)
     return lambda u, time: values
+
+
+def once_per_time(field: Varying, read: Bound) -> Bound:
+    """A step's iterations ask for the same time again and again. Callers must not write to the values."""
+    latest: dict[float, np.ndarray] = {}
+
+    def kept(u: np.ndarray, time: float) -> np.ndarray:
+        if time not in latest:
+            latest.clear()
+            latest[time] = read(u, time)
+        return latest[time]
+
+    return read if field.uses_u else kept
 
 
 def _parameters(function: Callable[..., Any]) -> tuple[str, ...]:

@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
+import numpy as np
+
 from ..api import as_features
 from ..problem.axis import require_half_plane
 from ..problem.fields import INSIDE, Field, as_field
@@ -49,6 +51,11 @@ class SolveOptions(TypedDict, total=False):
     closure: str
     origin: tuple[float, float]
     solver: str
+    count: int
+    weight: Field
+    near: float
+    times: np.ndarray
+    capacity: Field
 
 
 def read_problem(

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from ..problem.regions import Region, Tensor
+from ..problem.varying import STATE
 from .entry import Entry
 from .fields import read_field
 from .shapes import read_shape
 
-TERMS = ("a", "b", "c", "f", "weight")
+TERMS = ("a", "b", "c", "f", "weight", "capacity", "initial")
 REGION = (*TERMS, "resistance")
 
 
@@ -30,7 +31,7 @@ def read_term(entry: Entry, state: tuple[str, ...] = ()) -> Any:
 
 def read_region(table: Entry) -> Region:
     shape = read_shape(table, "[[regions]]", REGION, takes_conditions=False)
-    given = {key: read_term(table[key]) for key in TERMS if key in table}
+    given = {key: read_term(table[key], STATE if key in "acf" else ()) for key in TERMS if key in table}
     if "resistance" in table:
         given["resistance"] = table["resistance"].numbers()
     for key, value in given.items():

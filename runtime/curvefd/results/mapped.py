@@ -49,7 +49,8 @@ class Mapped:
         return points, gradients * self.to_u.with_slope(phi)[1][:, None]
 
     def _noise(self) -> float:
-        return float(0.1 * self.error() * np.ptp(self.values) + QUADRATURE_NOISE * abs(self.values).max())
+        values = self.values if len(self.values) else self.to_u(self.to_u.breaks)  # a thin part may hold no node
+        return float(0.1 * self.error() * np.ptp(values) + QUADRATURE_NOISE * abs(values).max())
 
 
 class _Values(Nested):

@@ -68,6 +68,14 @@ class NodalFunctions:
             polynomials.append(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]))
         return self.scheme.by_row(values), polynomials
 
+    def times(self, weight: Field, values: np.ndarray, fitted: list[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:
+        """The values and the polynomials of some functions, times a field."""
+        if weight.constant is not None:
+            return weight.constant * values, [weight.constant * level for level in fitted]
+        factors, polynomials = self.sampled(weight)
+        pairs = zip(fitted, polynomials, strict=True)
+        return factors * values, [np.array([_product(own, factor) for own in level]) for level, factor in pairs]
+
     def nested(self, values: np.ndarray, polynomials: Sequence[np.ndarray]) -> Nested:
         levels = []
         for grid, anchors, own in zip(self.scheme.grids, self.anchors, polynomials, strict=True):

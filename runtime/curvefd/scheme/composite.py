@@ -33,8 +33,7 @@ class CompositeRightSide:
     parts: list[RightSide]  # in which the values on the interfaces are 0
     fluxes: np.ndarray  # of the floating conductors
     rhs: np.ndarray
-    # For each of the rows' formulas, what its probes have besides the value of its site, if a varies with u or time
-    at_probes: Sequence[np.ndarray] = ()
+    unbalanced: np.ndarray | float = 0.0  # what the probes in the sites' rows do not cancel, if a varies with u or time
 
 
 class CompositeScheme:

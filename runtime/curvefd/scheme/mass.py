@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse
@@ -21,6 +22,7 @@ WIDTH = kernels.constant("MASS_WIDTH")
 NO_WALL, VALUE_WALLS, ALL_WALLS = (kernels.constant(name) for name in ("NO_WALL", "VALUE_WALLS", "ALL_WALLS"))
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
 
+Csr: TypeAlias = scipy.sparse.csr_matrix
 Rows = tuple[int, np.ndarray, np.ndarray, np.ndarray | None]  # a level's number, some rows, their centres and moments
 Block = tuple[int, np.ndarray, np.ndarray, np.ndarray]  # a level's number, some rows, and their targets and weights
 

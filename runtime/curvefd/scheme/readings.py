@@ -11,11 +11,13 @@ from .mass import CHUNK, VALUE_WALLS, Block, on_fields, wall_starts
 from .scheme import Scheme
 
 WIDTH = kernels.constant("FIT_WIDTH")
+MISSED = 1e-6  # of a constant, by a fit whose points lie on one line
 REACH = 4  # of central differences
 
 
-def gradient_matrices(scheme: Scheme) -> list[scipy.sparse.csr_matrix]:
-    """∂/∂x and ∂/∂y at the unknowns. Of the wall's data they take only values."""
+def gradient_matrices(scheme: Scheme, on_wall: bool) -> list[scipy.sparse.csr_matrix]:
+    """∂/∂x and ∂/∂y at the unknowns, and perhaps at the wall points. Of the wall's data they take only values."""
+    starts = wall_starts(scheme)
     offsets = np.arange(-REACH, REACH + 1)
     central = np.linalg.inv(np.vander(offsets, increasing=True))[1]
     central = (central - central[::-1]) / 2
@@ -25,11 +27,15 @@ def gradient_matrices(scheme: Scheme) -> list[scipy.sparse.csr_matrix]:
         lines = [grid.find(grid.nodes[nodes, None] + offsets[:, None] * step) for step in np.eye(2, dtype=int)]
         is_deep = (grid.depth[nodes] >= REACH) & (np.minimum(*lines).min(axis=1, initial=0) >= 0)
         deep, others = grid.unknowns(nodes[is_deep]), grid.unknowns(nodes[~is_deep])
-        targets, weights = _jet_weights(level, grid.points(nodes[~is_deep]), VALUE_WALLS)
+        centres = grid.points(nodes[~is_deep])
+        if on_wall:
+            others = np.append(others, np.arange(*starts[number : number + 2]))
+            centres = np.concatenate([centres, level.conditions.points["position"]])
+        targets, weights = jet_weights(level, centres, VALUE_WALLS)
         for axis, own in enumerate(blocks):
             own.append((number, deep, lines[axis][is_deep], np.tile(central / grid.wall.h, (len(deep), 1))))
             own.append((number, others, targets, weights[:, 1 + axis] / grid.wall.h))
-    return [on_fields(scheme, len(scheme), own) for own in blocks]
+    return [on_fields(scheme, starts[-1], own) for own in blocks]
 
 
 def wall_matrices(scheme: Scheme, is_wanted: np.ndarray) -> tuple[scipy.sparse.csr_matrix, scipy.sparse.csr_matrix]:
@@ -44,24 +50,28 @@ def wall_matrices(scheme: Scheme, is_wanted: np.ndarray) -> tuple[scipy.sparse.c
     for number, level in enumerate(scheme.levels):
         own, conditions = np.flatnonzero(is_wanted[starts[number] : starts[number + 1]]), level.conditions
         points, rows = conditions.points[own], starts[number] + own
-        targets, weights = _jet_weights(level, points["position"].copy(), VALUE_WALLS)
+        targets, weights = jet_weights(level, points["position"].copy(), VALUE_WALLS)
         value, slope = weights[:, 0], np.einsum("nk,nkw->nw", points["normal"], weights[:, 1:])
+        # At the edge of a level's window, little may be in sight. No row uses such a point, but it needs some value.
+        is_lost = abs(value.sum(axis=1) - 1) > MISSED
+        value[is_lost] = slope[is_lost] = 0
         datum = conditions.slope[own, None] * slope + conditions.level[own, None] * value
         share = ((value * datum).sum(axis=1) / ((datum * datum).sum(axis=1) + 1e-6)).clip(0, 1)[:, None]
         values += [(number, rows, targets, value - share * datum), (number, rows, -1 - own[:, None], share)]
         slopes.append((number, rows, targets, slope))
-        # At the edge of a level's window nothing may be in sight. No row uses such a point, but it needs some value.
-        is_lost = ~value.any(axis=1)
         lost.append((rows[is_lost], points["position"][is_lost] / level.grid.wall.scale))
     trace = on_fields(scheme, len(is_wanted), values)
     rows, places = map(np.concatenate, zip(*lost, strict=True))
     if len(rows):
-        nearest = KDTree(scheme.points).query(places)[1]
+        base = scheme.levels[0].conditions  # a thin part may have no node
+        given = np.flatnonzero(base.slope == 0)
+        known = np.concatenate([scheme.points, base.points["position"][given]])
+        nearest = np.append(np.arange(len(scheme)), len(scheme) + given)[KDTree(known).query(places)[1]]
         trace += scipy.sparse.csr_matrix((np.ones(len(rows)), (rows, nearest)), shape=trace.shape)
     return trace, on_fields(scheme, len(is_wanted), slopes)
 
 
-def _jet_weights(level: Level, centres: np.ndarray, walls: int) -> tuple[np.ndarray, np.ndarray]:
+def jet_weights(level: Level, centres: np.ndarray, walls: int) -> tuple[np.ndarray, np.ndarray]:
     targets, weights = np.empty((len(centres), WIDTH), np.int64), np.empty((len(centres), 3, WIDTH))
     for start in range(0, len(centres), CHUNK):
         part = slice(start, start + CHUNK)

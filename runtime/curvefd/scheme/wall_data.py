@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
-import scipy.sparse
 
 from ..problem.conditions import Condition
 from ..problem.problem import Problem
-from ..problem.varying import Bound, Places, Varying, bound
-from .boundary import by_condition
-from .mass import on_fields, wall_starts
+from ..problem.varying import Bound, Places, Varying, bound, once_per_time
+from .boundary import WallConditions, by_condition
+from .mass import wall_starts
 from .scheme import Scheme
 
 NUDGE = 1e-9  # of a panel, from the end of a side into it
@@ -22,7 +21,8 @@ OTHER_VALUE = 30.0  # a step at the very end that is so many times the next is t
 class WallData:
     """A datum is slope ∂u/∂n + level u, as in the scheme's own conditions, which are those of the linear part."""
 
-    def __init__(self, scheme: Scheme, problem: Problem) -> None:
+    def __init__(self, scheme: Scheme, problem: Problem, to_unknown: Callable[[np.ndarray], np.ndarray]) -> None:
+        """The scheme has Dirichlet data for u, and the problem for the unknown."""
         self.scheme, self._a, self._has_ratio = scheme, problem.a, isinstance(problem.a, Varying)
         conditions = [level.conditions for level in scheme.levels]
         self.slope, self.level = (
@@ -30,16 +30,23 @@ class WallData:
         )
         self.plain = np.concatenate([sampled.given for sampled in scheme.right_side.levels])
         self.is_flux, self.is_coupled = self.slope != 0, np.zeros(len(self.slope), bool)  # coupled: it depends on u
+        is_shared = [np.zeros(len(own.points), bool) if own.is_shared is None else own.is_shared for own in conditions]
+        self.is_shared = np.concatenate(is_shared)
+        self.is_fixed, self.assembled = ~self.is_flux & ~self.is_shared, self.plain.copy()
+        self.plain[self.is_fixed] = to_unknown(self.plain[self.is_fixed])
         points = np.concatenate([part.points for part in conditions])
         steps = np.concatenate([np.full(len(part.points), part.wall.h) for part in conditions])
         places = [
             np.concatenate(pair)
             for pair in zip(*(part.wall.physical(part.points["position"]) for part in conditions), strict=True)
         ]
-        self.places: Places = places[0], places[1], None, None
+        self.places_inside = places
+        if self.is_shared.any():  # a field may jump at the very edge of a part, so it is read a little way in
+            self.places_inside = [np.concatenate(pair) for pair in zip(*map(_inside, conditions), strict=True)]
         self.linear_a = scheme.right_side.problem.a(*places)
         self._scale = np.where(self.is_flux, self.slope * steps / self.linear_a, 1)
 
+        self.is_insulated = (self.level == 0) & (self.plain == 0)  # at all times
         self._groups: list[tuple[np.ndarray, Bound, Bound | None]] = []
         for condition, (group, at) in self._by_condition(problem).items():
             varying = [field for field in (condition.g, condition.alpha) if isinstance(field, Varying)]
@@ -52,7 +59,7 @@ class WallData:
             else:
                 g = _constant(self.plain[group] / self._scale[group])
             is_coupled = is_divided or isinstance(condition.alpha, Varying) or any(field.uses_u for field in varying)
-            self.is_coupled[group] = is_coupled
+            self.is_coupled[group], self.is_insulated[group] = is_coupled, False
             self._groups.append((group, g, alpha if is_coupled else None))
 
     def _by_condition(self, problem: Problem) -> dict[Condition, tuple[np.ndarray, Places]]:
@@ -92,16 +99,7 @@ class WallData:
             values[ends[is_off]] = near[is_off]
             return values[: len(u)]
 
-        return g
-
-    @cached_property
-    def matrix(self) -> scipy.sparse.csr_matrix:
-        """From the data to the right side."""
-        blocks = []
-        for number, level in enumerate(self.scheme.levels):
-            nodes, targets, weights, _ = level.collocation.stencils()
-            blocks.append((number, level.grid.unknowns(nodes), targets, weights * (targets < 0)))
-        return on_fields(self.scheme, len(self.scheme), blocks)[:, len(self.scheme) :]
+        return once_per_time(field, g)
 
     def given(self, values: np.ndarray, time: float, ratio: np.ndarray | None = None) -> np.ndarray:
         """`values` has u at the coupled points, and `ratio` is a over that of the linear part."""
@@ -114,6 +112,12 @@ class WallData:
                 flux = (g(u, time) - alpha(u, time) * u) / (1 if ratio is None else ratio[group])
                 data[group] = self._scale[group] * flux + self.level[group] * u
         return data
+
+
+def _inside(conditions: WallConditions) -> tuple[np.ndarray, np.ndarray]:
+    wall, points = conditions.wall, conditions.points
+    moved = wall.points_at(points["panel"].astype(np.int64), points["s"].clip(NUDGE - 1, 1 - NUDGE))[0]
+    return wall.physical(moved["position"] - 2 * wall.tolerance * moved["normal"])
 
 
 def _constant(values: np.ndarray) -> Bound:

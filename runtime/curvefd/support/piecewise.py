@@ -14,7 +14,15 @@ class Piecewise(NamedTuple):
     coefficients: np.ndarray  # (n, terms), of the powers of s, which runs from −1 to 1 over an interval
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        return self.with_slope(x)[0]
+        if not np.size(x) or np.min(x) < self.breaks[0] or np.max(x) > self.breaks[-1]:
+            return self.with_slope(x)[0]
+        piece = np.searchsorted(self.breaks[1:-1], x)
+        s = (x - self.breaks[piece]) / (np.diff(self.breaks) / 2)[piece] - 1
+        value, *columns = self.coefficients.T[::-1].take(piece, axis=1)
+        for column in columns:
+            value *= s
+            value += column
+        return value
 
     def with_slope(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         within = np.clip(x, self.breaks[0], self.breaks[-1])
