@@ -13,6 +13,7 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -111,18 +112,19 @@ of all problems, in units of `tol`.
 
 def many_corners() -> str:
     combs, outlines = [], []
-    for corners in (100, 300, 1000):
+    for tol, corners in product((1e-3, 1e-4, 1e-5), (100, 300, 1000)):
         problem = hard_cases.comb(corners)
         tracemalloc.start()
-        _, *cost = timed(problem, 1e-4)
-        combs.append([f"{corners:,}", *cost, f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"])
+        _, *cost = timed(problem, tol)
+        combs.append([short(tol, 0), f"{corners:,}", *cost, f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f}"])
         tracemalloc.stop()
     for decimals in (15, 6, 5):
         u, *cost = timed(hard_cases.digitised_circle(10_000, decimals), 1e-4)
         outlines.append([decimals, f"{u(0, 0):.8f}", short(u.error_estimate), *cost])
-    return f"""A bar with a row of square teeth, f = 1 and tol = 1e-4:
+    return f"""A bar with a row of square teeth and f = 1. The first grid's error is close to 1e-4, so at that `tol`
+some sizes need a second pass and some do not.
 
-{table("Re-entrant corners | Unknowns | Seconds | MB of arrays", combs)}
+{table("tol | Re-entrant corners | Unknowns | Seconds | MB of arrays", combs)}
 
 A polygon through 10,000 rounded points of the unit circle, f = 1 and tol = 1e-4. On the circle, u(0, 0) is 0.25.
 

@@ -98,11 +98,13 @@ def plan(
     if scheme.depth > 1 or passes > 2:
         return refined
     # Singular functions go a long way without levels, and a uniform grid is cheap.
+    leaves = joints["leaves"]
     uniform = min(
         (aim_at_values / shares.sum()) ** (1 / order),
         (aim / estimate.worst) ** (1 / (ORDER_AT_JOINTS if len(joints) else local_order)),
         (local_steps * LOCAL_SHARE ** (-1 / local_order)).min(initial=1),
-        (joints["finest"] * LOCAL_SHARE ** (-1 / joints["leaves"])).min(initial=1),
+        # A joint's own measures of its error may exceed the error itself.
+        (np.maximum(joints["finest"] ** leaves / LOCAL_SHARE, aim / estimate.worst) ** (1 / leaves)).min(initial=1),
         _for_far_rows(estimate, aim, power),
     )
     plain = Plan(uniform * wall.h, None, refined.by_places[:0])

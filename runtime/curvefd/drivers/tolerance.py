@@ -29,6 +29,7 @@ ACCEPTED = 0.8  # of tol, since the estimate may fall a little short
 SOLVER_SHARE = 1e-3  # of tol; the estimate does not see what the linear solver leaves
 AIM = 0.3  # of tol. After a near miss it is halved
 MOST_GAIN = 1e-4  # planned for in one pass, since an estimate foretells little of a far finer grid
+RESOLVED = 1e-2  # the further an error is below this, the more it does foretell
 # Round-off alone leaves so much of |u| in the estimates of u, and of fluxes and the integral.
 ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
@@ -100,7 +101,10 @@ def solve_to_tolerance(
         )
 
         near_misses += aim <= AIM * goal
-        aim = max(AIM * goal / 2 ** max(near_misses - 1 - (len(passes) == 1), 0), MOST_GAIN * min(error, 1))
+        aim = max(
+            AIM * goal / 2 ** max(near_misses - 1 - (len(passes) == 1), 0),
+            MOST_GAIN * min(error, 1, error**2 / RESOLVED),
+        )
         if is_uniform:
             if h <= finest:
                 raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
