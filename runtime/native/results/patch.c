@@ -4,6 +4,7 @@
 
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
 #define ENOUGH_VALUES 12
+#define LIKE_A_JUMP 0.45 /* as in joints.py */
 #define AT_ONCE 6
 #define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 /* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
@@ -97,7 +98,10 @@ CFD_INLINE void least_squares(workspace *w, int first, int end)
     columns[end] = w->target;
     const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
     for (int f = first; f < end; f++) {
-        double size = dot(columns[f], columns[f], count), inverse = size > 1e-14 * total_weight ? 1 / size : 0;
+        /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
+        const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < LIKE_A_JUMP;
+        const double size = dot(columns[f], columns[f], count), least = (is_strong ? 1e-22 : 1e-14) * total_weight;
+        const double inverse = size > least ? 1 / size : 0;
         inverses[f] = inverse;
         int g = f + 1;
         for (; g + AT_ONCE <= end + 1; g += AT_ONCE)

@@ -174,3 +174,18 @@ def test_an_offset_that_leaves_too_few_digits_warns():
 def test_a_constant_solution(g):
     u = cf.solve(cf.Problem(cf.Polygon(L_SHAPE), a="2 + x*y", g=g), tol=1e-10)
     assert len(u.levels) == 1 and abs(u.values - 5).max() < 1e-12
+
+
+def test_a_flow_too_strong_for_the_memory_is_refused_at_once():
+    with pytest.raises(cf.ResolutionError, match="the flow b is so strong.*too many for the memory"):
+        cf.solve(cf.Problem(SQUARE, b=(1e6, 0), f=1e6, g=[INSULATED] * 3 + [0]), tol=1e-3)
+
+
+def test_the_cube_root_at_a_re_entrant_corner_to_ten_digits():
+    def exact(x, y):
+        return np.hypot(x, y) ** (1 / 3) * np.sin(((np.arctan2(y, x) + 1) % (2 * np.pi) - 1) / 3)
+
+    shape = cf.Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
+    u = cf.solve(cf.Problem(shape, g=[0, *[exact] * 4, INSULATED]), tol=1e-10)
+    z = np.outer(np.geomspace(1e-9, 0.99, 200), np.exp(1j * np.linspace(0.001, 1.499 * np.pi, 15)))
+    assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < 2e-10
