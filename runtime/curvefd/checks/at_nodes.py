@@ -7,12 +7,12 @@ import numpy as np
 from ..results.nested import Fitted
 from ..scheme.rows import InteriorRows
 from ..scheme.scheme import Scheme
-from .estimate import PROBE, TERM, Estimate, Response, _truncation
+from .estimate import PROBE, TERM, Estimate, Response, truncation_errors
 
 
 def estimate_at_nodes(scheme: Scheme, u: Fitted, respond: Response) -> Estimate:
     """Errors are absolute. The equation is that of the patches: a mode has c − λ w there, but a source in its rows."""
-    truncation, misfit, diagonal = _truncation(scheme, u)
+    truncation, misfit, diagonal = truncation_errors(scheme, u)
     truncation -= defects(scheme, u)
     nodal, none = respond(truncation), np.empty(0, PROBE)
     return Estimate(

@@ -86,7 +86,7 @@ class Survey(NamedTuple):
 
 
 def estimate_error(scheme: Scheme, u: Fitted, wall: WallQuadrature, respond: Response) -> Estimate:
-    rows = _truncation(scheme, u)
+    rows = truncation_errors(scheme, u)
     nodal, panels = respond(rows[0]), wall.wall.panels
     found = survey(scheme, u, wall, nodal, u.refitted(u.values - nodal, FOR_CHECKS))
     return estimate_from([found], rows, nodal, panels, [np.arange(len(panels.side_piece))], wall.wall)
@@ -109,7 +109,7 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
     wall_misfit = MISFIT_TO_ERROR * first.misfits(on_wall)
     on_wall_miss = np.maximum(on_wall_miss, wall_misfit)
     inside_miss = np.nan_to_num(abs(first.values_at(between) - second.values_at(between)))
-    terms = _terms(first)
+    terms = joint_terms(first)
     probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
 
     high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
@@ -140,7 +140,7 @@ def estimate_from(
     outer: Sequence[np.ndarray],
     units: Wall,
 ) -> Estimate:
-    """`rows` is from `_truncation`. `outer` has the side of `panels` that each side of a survey lies on, or −1."""
+    """`rows` has the truncation errors. `outer` has the side of `panels` that each side of a survey lies on, or −1."""
     comm, owned = surveys[0].scheme.grid.comm, [part.scheme.grid.owned for part in surveys]
     high, low = max(part.high for part in surveys), min(part.low for part in surveys)
     largest = max(high, -low) or 1.0
@@ -204,7 +204,7 @@ def _extremes(scheme: Scheme, u: Fitted, on_wall: np.ndarray, wall_values: np.nd
     return max(high, low + abs(factors).max(initial=0)), low
 
 
-def _truncation(scheme: Scheme, u: Fitted) -> np.ndarray:
+def truncation_errors(scheme: Scheme, u: Fitted) -> np.ndarray:
     """(3, unknowns): each row's truncation error, the misfit of the fit that gave it, and its diagonal."""
     parts = []
     for level, fitter in zip(scheme.levels, u.fitters, strict=True):
@@ -248,7 +248,7 @@ def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses:
     return joined(found)
 
 
-def _terms(u: Nested) -> np.ndarray:
+def joint_terms(u: Nested) -> np.ndarray:
     """`blur` is a term's size within the distance in which it is not the truth: at a blunt or a stiff Robin joint."""
     found = [np.empty(0, TERM)]
     for level in u.levels:

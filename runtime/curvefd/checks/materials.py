@@ -13,7 +13,7 @@ from ..results.patches import PatchFitter
 from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..scheme.sources import FOR_CHECKS
 from .coefficients import of_smoothness
-from .estimate import PROBE, Estimate, Response, _terms, _truncation, estimate_from, survey
+from .estimate import PROBE, Estimate, Response, estimate_from, joint_terms, survey, truncation_errors
 from .finding import Finding
 from .singularities import SUSPECT, nodes_around
 
@@ -30,7 +30,7 @@ def estimate_materials(
     mended: Callable[[list[Nested]], np.ndarray] | None,
 ) -> Estimate:
     """`mended` gives the error that a second opinion still has, from the outflows that it should have."""
-    of_parts = [_truncation(part, u) for part, u in zip(scheme.parts, fits, strict=True)]
+    of_parts = [truncation_errors(part, u) for part, u in zip(scheme.parts, fits, strict=True)]
     rows = np.concatenate([*of_parts, _of_sites(scheme, values, fits)], axis=1)
     rows[0, scheme.starts[-1] :] -= right_side.unbalanced
 
@@ -53,7 +53,7 @@ def estimate_materials(
 
 
 def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted]) -> np.ndarray:
-    """As `_truncation` gives for the nodes."""
+    """As `truncation_errors` gives for the nodes."""
     found, at_sites = np.zeros((3, len(scheme.sites))), values[scheme.starts[-1] :]
     found[2], (wholes, amplitudes) = 1, _whole_amplitudes(fits)
     for formulas in scheme.rows.formulas:
@@ -80,7 +80,7 @@ def _whole_amplitudes(fits: Sequence[Fitted]) -> tuple[np.ndarray, np.ndarray]:
 
     In a narrow sector a fit can make of it what it likes, which a row for the whole function would take for an error.
     """
-    terms = np.concatenate([_terms(u.nested) for u in fits])
+    terms = np.concatenate([joint_terms(u.nested) for u in fits])
     terms = terms[terms["function"]["share"] != 0]
     functions = terms["function"]
     order = np.lexsort(

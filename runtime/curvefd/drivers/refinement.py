@@ -14,8 +14,7 @@ import numpy as np
 
 from ..checks import Estimate
 from ..checks.estimate import Response
-from ..grid.grid import BLOCK
-from ..grid.nesting import demands, graded, most_levels, nest
+from ..grid.nesting import demands, graded, most_levels
 from ..grid.wall import Wall
 from ..scheme.data import FLOW
 from ..scheme.joints import LIKE_A_JUMP, nodes_near
@@ -24,11 +23,10 @@ from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
 from ..solvers.matrix import GridMatrix
 from ..support.ranges import ranges
+from ..support.records import joined
+from .costs import REFINED_COST, cost_of_pass
 
 MOST_SHRINKING = 4.0  # of a step in one pass, away from joints: τ foretells little beyond that
-# Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
-# rim with its fits, and of a level however small.
-REFINED_COST, ROW_COST, LEVEL_COST = 6.0, 35.0, 2500.0
 SHADES = 8  # steps that are told apart within a factor of 2
 LEAST_CANCELLATION = 0.05  # the error over what it would be if all τ had one sign; rims undo more than this
 MOST_AMPLIFICATION = 100.0  # of the error of u in fluxes and the integral, as far as it is planned for
@@ -107,28 +105,10 @@ def plan(
         (np.maximum(joints["finest"] ** leaves / LOCAL_SHARE, aim / estimate.worst) ** (1 / leaves)).min(initial=1),
         _for_far_rows(estimate, aim, power),
     )
-    plain = Plan(uniform * wall.h, None, refined.by_places[:0])
-    return plain if uniform > LEAST_UNIFORM and _cost(scheme, plain) < _cost(scheme, refined) else refined
-
-
-def _cost(scheme: Scheme, plan: Plan) -> float:
-    """Of a pass after one on a uniform grid, in unknowns on such a grid. The rows about joints are left out."""
-    wall, cells = scheme.grid.wall, np.empty(0)
-    wanted, finer = (
-        np.concatenate([plan.by_places, plan.by_places[:0] if plan.by_rows is None else plan.by_rows]),
-        wall.h / plan.h,
-    )
-    if len(wanted):
-        wanted["step"] *= finer  # the same levels, on the present base lattice
-        cells = np.array([len(blocks) for blocks in nest(wall, wanted)]) * (BLOCK * finer) ** 2
-    is_grid = isinstance(scheme.matrix, GridMatrix) and not len(cells)
-    by_walls = (
-        sum(part.grid.wall.side_length.sum() for part in scheme.parts) + len(scheme) - sum(map(len, scheme.parts))
-    )
-    # A level has a rim and as many rows again about its joints; or else many of its cells are outside.
-    rows = by_walls * finer + np.minimum(8 * np.sqrt(cells), cells).sum() + 0.1 * cells.sum()
-    unknowns = sum(map(len, scheme.parts)) * finer**2 + cells.sum() / 2
-    return (1 if is_grid else REFINED_COST) * unknowns + ROW_COST * rows + LEVEL_COST * len(cells) * len(scheme.parts)
+    none = refined.by_places[:0]
+    cost = cost_of_pass(scheme, refined.h, joined([refined.by_places, none if by_rows is None else by_rows]))
+    is_cheaper = uniform > LEAST_UNIFORM and cost_of_pass(scheme, uniform * wall.h, none) < cost
+    return Plan(uniform * wall.h, None, none) if is_cheaper else refined
 
 
 def _for_far_rows(estimate: Estimate, aim: float, power: int) -> float:

@@ -97,7 +97,7 @@ class CollocationRows(Rows):
         by_wall, has_room = data.grid.depth[nodes] < WALL_IN_REACH, data.grid.room[nodes] >= WALL_IN_REACH
         self.degrees = (order + 1 + (self.conditions.has_flux & by_wall | has_room)).astype(np.uint8)
         found = collocate(data, self.conditions, self._points, foot_start + len(wall.points), self.degrees)
-        self.targets, self.weights, self.row_sums, self._moments, self.bounds, self.is_open = found
+        self.targets, self.weights, self.row_sums, self.moments, self.bounds, self.is_open = found
         targets, weights = self.targets, self.weights
         if not self.degrees.all():
             better = rounded_down(wall.h / 4)
@@ -125,7 +125,7 @@ class CollocationRows(Rows):
 
     def rhs(self, data: Data, given: np.ndarray) -> np.ndarray:
         """`given` is the datum at each wall point of `conditions`."""
-        sources = source_terms(data, self._points, self._moments)
+        sources = source_terms(data, self._points, self.moments)
         return np.bincount(self._rows, self._weights * given[self._wall_points], len(sources)) - sources
 
 

@@ -166,12 +166,6 @@ class CompositeScheme:
         return np.concatenate([*nodes, self.adjacency.cell[self.sites.side]])
 
     @property
-    def rows_of_parts(self) -> list[np.ndarray]:
-        """The nodes of each part, and its share of the sites."""
-        part = np.append(np.repeat(np.arange(len(self.parts)), np.diff(self.starts)), self.rows.part)
-        return np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part, minlength=len(self.parts)))[:-1])
-
-    @property
     def depth(self) -> int:
         return max(part.depth for part in self.parts)
 

@@ -60,7 +60,7 @@ def formula_mass(scheme: Scheme, weight: Field, count: int, formulas: Iterable[R
 def _own_rows(scheme: Scheme) -> Iterable[Rows]:
     for number, level in enumerate(scheme.levels):
         grid, closure = level.grid, level.collocation
-        for nodes, moments in ((np.flatnonzero(level.has_interior_row()), None), (closure.nodes, closure._moments)):
+        for nodes, moments in ((np.flatnonzero(level.has_interior_row()), None), (closure.nodes, closure.moments)):
             yield number, grid.unknowns(nodes), grid.points(nodes), moments
 
 

@@ -83,7 +83,7 @@ class InteriorRows:
         return rhs
 
     def truncation(self, data: Data, values: np.ndarray) -> np.ndarray:
-        """Each row's truncation error, or NaN where its stencil does not fit at twice the step."""
+        """Each row's truncation error, or NaN where a wall is in the way of its stencil at twice the step."""
         truncation = np.empty(len(values))
         kernels.call(
             "interior_truncation",

@@ -68,8 +68,6 @@ class Scheme:
         """As in CompositeScheme."""
         return [self]
 
-    rows_of_parts = (slice(None),)
-
     @property
     def depth(self) -> int:
         """How many levels there are."""

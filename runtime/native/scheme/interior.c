@@ -40,8 +40,8 @@ CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, i
         const int di = k < 8 ? cfd_neighbour_di[k] : KNIGHTS[k - 8][0];
         const int dj = k < 8 ? cfd_neighbour_dj[k] : KNIGHTS[k - 8][1] * (swirl < 0 ? 1 : -1);
         const int32_t other = cfd_known_node(grid, &box, i + 2 * di, j + 2 * dj);
-        if (other < 0)
-            return NAN;
+        if (other < 0) /* beyond a rim, where the coarser level's errors are 2^(order + 2) times as large */
+            return 0;
         residual -= (k < 8 ? out[k][lane] : -2 * fabs(swirl)) * (to->values[other] - centre);
     }
     return residual / ((4 << to->order) - 4);
