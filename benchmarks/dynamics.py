@@ -22,6 +22,11 @@ X, Y = RADII * np.cos(40 * RADII), RADII * np.sin(40 * RADII)
 TOO_SLOW = 3.0  # times the best so far, beyond which a row of ever finer settings is given up
 
 Setting = dict[str, Any]
+SHOWN: dict[str, Callable[[Any], str]] = {
+    "tol": lambda tol: f"tol = {tol:.0e}",
+    "h": lambda h: f"1/h = {1 / h:.0f}",
+    "refine": lambda places: f"refine {places[0][2]:g}",
+}
 
 
 def modes(**setting: Any) -> np.ndarray:
@@ -84,7 +89,13 @@ def race() -> list[dict[str, Any]]:
             return bool((abs(result - exact) <= error * scale).all())
 
         own: list[list[Setting]] = [[{"tol": error * factor} for factor in (1000, 300, 100, 30, 10, 3, 1)]]
-        own += [] if ours is modes else [[{"h": 1 / n} for n in (6, 7, 8, 10, 12, 14, 16, 18, 20, 23, 26, 30)]]
+        steps = [1 / n for n in (6, 7, 8, 10, 12, 14, 16, 18, 20, 23, 26, 30)]
+        if ours is modes:  # graded towards the corner by hand, as the peer's mesh is
+            own += [
+                [{"tol": 1e-5, "h": h, "refine": [(1, 1, size)]} for h in steps[5:]] for size in (0.02, 0.01, 0.005)
+            ]
+        else:
+            own += [[{"h": h} for h in steps]]
         ours(**own[0][0])  # so that no import is timed
         chosen = {"curvefd": (ours, fastest(ours, own, meets))}
         chosen["NGSolve"] = theirs, fastest(theirs, dynamics_peer.SETTINGS[ours.__name__], meets)
@@ -94,9 +105,7 @@ def race() -> list[dict[str, Any]]:
                 if setting is not None:
                     seconds[solver] = min(seconds.get(solver, np.inf), timed(partial(solve, **setting))[0])
         found = chosen["curvefd"][1] or {}
-        shown = ", ".join(
-            f"1/h = {1 / value:.0f}" if key == "h" else f"tol = {value:.0e}" for key, value in found.items()
-        )
+        shown = ", ".join(SHOWN[key](value) for key, value in found.items())
         with_tol = min(timed(partial(ours, tol=error))[0] for _ in range(2))
         runs.append(
             {

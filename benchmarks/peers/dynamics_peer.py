@@ -69,7 +69,9 @@ def cooling(degree: int, size: float) -> np.ndarray:
     total, sigma = stiffness.CreateMatrix(), 8 / np.sqrt(TIMES[0] * TIMES[-1])
     total.AsVector().data = stiffness.AsVector() + sigma * mass.AsVector()
     solve = _on_arrays(total.Inverse(space.FreeDofs(), "sparsecholesky"))
-    changes = exponential(solve, _on_arrays(mass), sigma, -_on_arrays(stiffness)(start), TIMES, 1e-6)
+    changes = exponential(
+        lambda rows, _: solve(rows), _on_arrays(mass), sigma, -_on_arrays(stiffness)(start), TIMES, 1e-6
+    )
     assert changes is not None
     for change in changes[0]:
         found.vec.FV().NumPy()[:] = start + change

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 import threading
 import time
@@ -103,7 +104,7 @@ class Terminal:
         while not finished.wait(TICK):
             with self._lock:
                 if doing := ": ".join(filter(None, (self._grid, self._stage))):
-                    self._draw(f"{time.monotonic() - start:4.0f} s  {doing}"[:60])
+                    self._draw(f"{time.monotonic() - start:4.0f} s  {doing}"[: shutil.get_terminal_size().columns - 1])
 
     def _end_progress(self) -> None:
         with self._lock:

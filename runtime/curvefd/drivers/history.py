@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-import scipy.sparse
 
 from ..problem.materials import with_source
 from ..problem.options import Options
 from ..problem.problem import Problem, with_data
 from ..problem.timeline import Stage
 from ..problem.varying import Undefined
+from ..solvers import LinearSolver, make_solver
 from ..solvers.exponential import exponential
 from ..solvers.shifted import ShiftedSolver, least_residual
 from ..support.progress import announce, stage
@@ -25,7 +25,9 @@ from .posed import Posed
 from .snapshot import Moment
 from .stepping import Stepper
 
-WINDOW = 40.0  # the ratio of the times that one pole serves
+ROUGHEST = 1e-2  # the accuracy of a solve for the last of Arnoldi's vectors
+AS_STEPS = 15.0  # the error of one leap may be that of so many steps
+WINDOW = 150.0  # the ratio of the times that one pole serves
 POLE = 8.0  # over their geometric mean
 WAITS = (0, 0.01, 0.1, 1, 10)  # in units of the time that u takes to cross the finest step
 
@@ -48,7 +50,7 @@ class History(Pencil):
         self, course: Course, linear: Problem, h: float, options: Options, wanted: np.ndarray | None = None
     ) -> None:
         super().__init__(linear, h, options, wanted)
-        self.course = course
+        self.course, self._lasting = course, dict[float, LinearSolver]()
         with stage(self._times, "mass matrix"):
             self.equation = equation = Equation(self, course.posed)
             self.diffusivity = min((part.linear_a[part.rows.fed] / part.capacities).min() for part in equation.parts)
@@ -87,7 +89,7 @@ class History(Pencil):
             while True:
                 self.steps, self._largest_bulk = 0, 0.0
                 is_constant = course.is_timeless and self.equation.is_affine
-                moments = (is_constant and self._leap(start, tol, spread)) or self._march(start, tol, spread)
+                moments = (is_constant and self._leap(start, AS_STEPS * tol, spread)) or self._march(start, tol, spread)
                 states = [moment.state for moment in moments]
                 self.extremes = self.extremes_of([self.first, *states])
                 low, high = self.extremes.min(), self.extremes.max()
@@ -97,9 +99,13 @@ class History(Pencil):
                     return moments
                 spread = found
 
-    def lasting(self, time: float) -> ShiftedSolver:
+    def lasting(self, time: float) -> LinearSolver:
         """Gives about what a right side does if it lasts so long."""
-        return self.shifted(scipy.sparse.diags(abs(self._mass @ np.ones(len(self.scheme))) / time).tocsr())
+        if time not in self._lasting:
+            matrix = self.scheme.matrix
+            matrix = replace(matrix, row_sum=matrix.row_sum + abs(self._mass @ np.ones(len(matrix))) / time)
+            self._lasting = {time: make_solver(matrix, self.options.solver, self.scheme.is_indefinite)}
+        return self._lasting[time]
 
     def _guess_spread(self) -> float:
         """From one step over the whole time, with the data of each of their peaks."""
@@ -167,10 +173,14 @@ class History(Pencil):
             own = copies.reshape(-1, count)
             return np.concatenate([self._mass @ u + (unlumped @ own[k - 1] if k else 0) for k, u in enumerate(own)])
 
-        def solve(solver: ShiftedSolver, sigma: float, rows: np.ndarray) -> np.ndarray:
+        def solve(solver: ShiftedSolver, sigma: float, rows: np.ndarray, slack: float) -> np.ndarray:
             found: list[np.ndarray] = []
             for own in rows.reshape(-1, count):
-                found.append(solver.solve(own - sigma * (unlumped @ found[-1]) if found else own, accuracy))
+                found.append(
+                    solver.solve(
+                        own - sigma * (unlumped @ found[-1]) if found else own, min(slack * accuracy, ROUGHEST)
+                    )
+                )
             return np.concatenate(found)
 
         while len(moments) < len(times):

@@ -22,7 +22,7 @@ from ..problem.derived import derived, positive_values
 from ..problem.fields import Field
 from ..problem.materials import in_frame, plain_problems
 from ..problem.options import Options
-from ..problem.problem import Problem
+from ..problem.problem import Problem, is_fixed
 from ..results.flux import WallQuadrature
 from ..results.materials import SolvedPart
 from ..results.nested import Fitted, Nested
@@ -147,8 +147,8 @@ class Eigen(Pencil):
             errors = abs(np.diag(self._shares)) + UNCANCELLED * abs(duals * nodal).sum(axis=0)
             self.errors = (errors * lever + abs(values.imag)) / sizes * (self.eigenvalues != 0)
             worst = np.argsort(-self.errors)[:PLANNED_FOR]
-            if self.options.tol is not None and not self.errors.max() <= ACCEPTED * self.options.tol:
-                for k in worst:
+            if self.options.tol is not None:
+                for k in worst[~(self.errors[worst] <= ACCEPTED * self.options.tol)]:
                     estimates[k] = self._everywhere(k, estimates[k])
             estimate = merged(estimates, self.errors, self.respond)
         images = self.stiffness @ self.vectors - self.mass @ self.vectors * self.eigenvalues
@@ -228,17 +228,22 @@ class Eigen(Pencil):
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Modes:  # type: ignore[override]
         report = dataclasses.replace(attempt.report, warnings=warnings)
+        self.release()
+        # Often only the eigenvalues are wanted. A user's function, though, may have changed by the time that more is.
+        problems, items = plain_problems(self.problem), partial(self._solutions, report)
+        is_text = all(map(is_fixed, problems)) and all(weight.expression for weight in self.request.weights)
+        errors = np.maximum(self.errors, np.finfo(float).eps)
+        return Modes(items if is_text else items(), self.eigenvalues, errors, report)
+
+    def _solutions(self, report: Report) -> list[Solution]:
         gaps = np.diff(self.eigenvalues) / np.maximum(abs(self.eigenvalues[1:]), self.unit)
         close = 1e-9 + 10 * self.errors.max() if self._has_flow else max(CLUSTER, 10 * self.errors.max())
         clusters = np.split(np.arange(len(self.eigenvalues)), np.flatnonzero(gaps > min(close, 10 * CLUSTER)) + 1)
-        with stage(self._times, "normalising"):
-            turned = self._orthonormal(clusters)
-        items = []
+        turned, items = self._orthonormal(clusters), []
         for cluster in clusters:
             error = cache(partial(self._function_error, cluster))
             items += [self._solution(k, turned[k], error, report) for k in cluster]
-        self.release()
-        return Modes(items, self.eigenvalues, np.maximum(self.errors, np.finfo(float).eps), report)
+        return items
 
     def _solution(self, k: int, values: np.ndarray, error: Callable[[], float], report: Report) -> Solution:
         kind = Solved if isinstance(self.scheme, Scheme) else SolvedPart

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..scheme.data import JET, SOURCE, TERMS, Data
 from ..scheme.mass import ALL_WALLS, wall_starts
 from ..scheme.scheme import Scheme
 from ..scheme.sources import SINGULAR
+from ..solvers.matrix import NEIGHBOURS
 from ..support import kernels
 from .interpolant import Interpolant, choose_anchors
 from .nested import Nested
@@ -39,10 +41,13 @@ class NodalFunctions:
         starts, found = wall_starts(self.scheme), []
         for number, (level, centres) in enumerate(zip(self.scheme.levels, self.centres, strict=True)):
             values = np.array([level.grid.pick(field) for field in fields])
-            given, parts = np.ascontiguousarray(fields[:, starts[number] : starts[number + 1]]), []
-            for start in range(0, max(len(centres), 1), CHUNK):
-                at = centres[start : start + CHUNK]
-                parts.append(polynomials := np.empty((len(fields), len(at), TERMS)))
+            given = np.ascontiguousarray(fields[:, starts[number] : starts[number + 1]])
+            leader, offsets = self._leaders[number]
+            own = np.flatnonzero(leader == np.arange(len(leader)))
+            found.append(polynomials := np.empty((len(fields), len(centres), TERMS)))
+            for start in range(0, len(own), CHUNK):
+                some = own[start : start + CHUNK]
+                fits = np.empty((len(fields), len(some), TERMS))
                 if not kernels.call(
                     "nodal_polynomials",
                     grid=level.grid.struct,
@@ -51,12 +56,31 @@ class NodalFunctions:
                     fields=len(fields),
                     values=values,
                     given=given,
-                    n=len(at),
-                    centres=at,
-                    polynomials=polynomials,
+                    n=len(some),
+                    centres=centres[some],
+                    polynomials=fits,
                 ):
                     raise MemoryError
-            found.append(np.concatenate(parts, axis=1))
+                polynomials[:, some] = fits
+            for offset in NEIGHBOURS:
+                followers = np.flatnonzero((offsets == offset).all(axis=1))
+                polynomials[:, followers] = polynomials[:, leader[followers]] @ _shift(*offset)
+        return found
+
+    @cached_property
+    def _leaders(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """The anchor whose fit each one takes, and the steps from there. Clear of the wall, 3 × 3 nodes share one."""
+        found = []
+        for grid, anchors in zip(self.scheme.grids, self.anchors, strict=True):
+            leader, offsets = np.arange(len(anchors)), np.zeros((len(anchors), 2), int)
+            clear = np.flatnonzero(anchors < len(grid))
+            clear = clear[grid.room[anchors[clear]] > 0]
+            place = np.full(len(grid) + 1, -1)
+            place[anchors[clear]] = clear
+            steps = grid.nodes[anchors[clear]] % 3 - 1
+            middle = place[grid.find(grid.nodes[anchors[clear]] - steps)]
+            leader[clear[middle >= 0]], offsets[clear[middle >= 0]] = middle[middle >= 0], steps[middle >= 0]
+            found.append((leader, offsets))
         return found
 
     def sampled(self, field: Field) -> tuple[np.ndarray, list[np.ndarray]]:
@@ -121,6 +145,19 @@ def _product(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     for factor, places in zip(first, _product_terms(), strict=True):
         product[places] += factor * second[: len(places)]
     return product.T
+
+
+@cache
+def _shift(x: int, y: int) -> np.ndarray:
+    """From a polynomial's terms, as a row, to those about another point."""
+    powers = [(d - j, j) for d in range(kernels.constant("DEGREE") + 1) for j in range(d + 1)]
+    return np.array(
+        [
+            [math.comb(i, k) * math.comb(j, m) * x ** max(i - k, 0) * y ** max(j - m, 0) for k, m in powers]
+            for i, j in powers
+        ],
+        float,
+    )
 
 
 @cache

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -21,12 +22,23 @@ class Series(Sequence[Solution]):
 
     label = ""
 
-    def __init__(self, items: Sequence[Solution], labels: np.ndarray, errors: np.ndarray, report: Report) -> None:
-        self._items, self.labels, self.error_estimates, self.report = tuple(items), labels, errors, report
+    def __init__(
+        self,
+        items: Sequence[Solution] | Callable[[], Sequence[Solution]],
+        labels: np.ndarray,
+        errors: np.ndarray,
+        report: Report,
+    ) -> None:
+        """`items` may be a function that makes them, which is called when the first is wanted."""
+        self._given, self.labels, self.error_estimates, self.report = items, labels, errors, report
         self.labels.flags.writeable = self.error_estimates.flags.writeable = False
 
+    @cached_property
+    def _items(self) -> tuple[Solution, ...]:
+        return tuple(self._given() if callable(self._given) else self._given)
+
     def __len__(self) -> int:
-        return len(self._items)
+        return len(self.labels)
 
     @overload
     def __getitem__(self, index: int) -> Solution: ...

@@ -8,7 +8,7 @@ from ..errors import SolverError
 from .shifted import Operator
 
 MOST_FOR_DENSE = 120  # unknowns
-CHECK_ACCURACY = 1e-3
+CHECK_ACCURACY, CHECK_VECTORS = 1e-3, 12
 SAME = 1e-9  # a relative difference within which it does not matter which of two eigenvalues is taken
 MOST_RESTARTS = 300
 
@@ -32,7 +32,7 @@ def dominant_eigenpairs(apply: Operator, size: int, count: int, accuracy: float)
     while True:
         basis = np.linalg.qr(np.column_stack([basis, vectors]))[0]
         last = np.sort(abs(values))[-count]
-        rough, start = _arnoldi(deflated, random.normal(size=size), 1, CHECK_ACCURACY)
+        rough, start = _arnoldi(deflated, random.normal(size=size), 1, CHECK_ACCURACY, CHECK_VECTORS)
         if abs(rough).max() < (1 - 10 * CHECK_ACCURACY) * last:
             break
         more, missed = _arnoldi(deflated, start[:, 0].copy(), 1, accuracy)
@@ -52,13 +52,15 @@ def _is_sound(vectors: np.ndarray) -> bool:
     return bool(np.linalg.eigvalsh(unit.T @ unit)[0] > 1e-6)
 
 
-def _arnoldi(apply: Operator, start: np.ndarray, count: int, accuracy: float) -> tuple[np.ndarray, np.ndarray]:
+def _arnoldi(
+    apply: Operator, start: np.ndarray, count: int, accuracy: float, vectors_kept: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """A conjugate pair is never split, so there may be one more than `count`."""
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
     operator = LinearOperator((len(start),) * 2, apply, dtype=float)
     try:
-        values, vectors = eigs(operator, count, v0=start, tol=accuracy, maxiter=MOST_RESTARTS)
+        values, vectors = eigs(operator, count, v0=start, ncv=vectors_kept, tol=accuracy, maxiter=MOST_RESTARTS)
     except ArpackError:
         raise SolverError(
             "The search for eigenvalues did not converge, as happens when many lie close together. Give near= a "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .base import max_norm
@@ -9,23 +11,31 @@ from .shifted import Operator
 
 MOST_VECTORS = 80
 CHECKED_EVERY = 3
+SLACK = 1.0  # over the relative change from the latest vectors
 ROUND_OFF = 1e-12  # of w
 
 
 def exponential(
-    solve: Operator, mass: Operator, sigma: float, load: np.ndarray, times: np.ndarray, allowed: float
+    solve: Callable[[np.ndarray, float], np.ndarray],
+    mass: Operator,
+    sigma: float,
+    load: np.ndarray,
+    times: np.ndarray,
+    allowed: float,
 ) -> tuple[np.ndarray, np.ndarray, int] | None:
     """w and w′ at the times, and the number of solves. None if the error does not fall to what is allowed.
 
-    `solve` is (A + σM)⁻¹, with σ near a few over the times.
+    `solve` is (A + σM)⁻¹, with σ near a few over the times. It is also told how many times less accurate than at
+    first it may be, since later vectors add ever less.
     """
-    first = solve(load)
+    first, slack = solve(load, 1.0), 1.0
     if not (length := float(np.linalg.norm(first))):
         return np.zeros((len(times), len(load))), np.zeros((len(times), len(load))), 1
-    basis, hessenberg = [first / length], np.zeros((MOST_VECTORS + 1, MOST_VECTORS))
+    basis, hessenberg = np.empty((MOST_VECTORS + 1, len(load))), np.zeros((MOST_VECTORS + 1, MOST_VECTORS))
+    basis[0] = first / length
     tried, before = times[np.unique([0, len(times) // 2, len(times) - 1])], None
     for count in range(1, MOST_VECTORS + 1):
-        vector, known = solve(mass(basis[-1])), np.array(basis)
+        vector, known = solve(mass(basis[count - 1]), slack), basis[:count]
         for _ in range(2):
             hessenberg[:count, count - 1] += (shares := known @ vector)
             vector -= shares @ known
@@ -38,8 +48,10 @@ def exponential(
                 if is_whole or (before is not None and max_norm(found - before) <= max(allowed, noise) < np.inf):
                     values, rates = np.swapaxes(length * _coefficients(hessenberg[:count, :count], sigma, times), 0, 1)
                     return (values @ known, rates @ known, count + 1) if np.isfinite(values).all() else None
+                if before is not None and (change := max_norm(found - before)) > 0:
+                    slack = max(SLACK * max_norm(found) / change, 1.0)
             before = found
-        basis.append(vector / rest)
+        basis[count] = vector / rest
     return None
 
 

@@ -77,7 +77,7 @@ def _factorised(matrix: scipy.sparse.csr_matrix) -> Any:
     if shortfall := memory_shortfall(matrix.nnz // 9):
         raise SolverError(f"{shortfall}, or a larger tol")
     try:
-        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, relax=1, panel_size=1, options={"SymmetricMode": True})
     except RuntimeError:
         raise SolverError("The matrix is singular to working precision. Try another h.") from None
 

@@ -5,6 +5,11 @@ import pytest
 from scipy.optimize import brentq
 
 import curvefd as cf
+from curvefd.drivers.equation import Equation
+from curvefd.drivers.pencil import Pencil
+from curvefd.drivers.posed import Posed
+from curvefd.problem.fields import as_field
+from curvefd.problem.options import Options
 
 DISC, SQUARE, INSULATED = cf.Circle((0, 0), 1), cf.Rectangle((0, 0), (1, 1)), cf.Neumann(0)
 RIGHT = cf.Rectangle((0.47, -1), (2, 2))
@@ -15,14 +20,14 @@ R = np.hypot(X, Y)
 @pytest.mark.parametrize("tol", [1e-4, 1e-8])
 def test_moving_robin_data_and_two_materials(tol):
     """Both sides have harmonic functions, times sin(1 + time), whose values and fluxes meet at r = 0.5."""
-    inner, outer = "(1 + x + x*y)", "(1 + x*(2 - 1/(4*r^2)) + x*y*(2 - 1/(16*r^4)))"
+    inner, outer = "(1 + x)", "(1 + x*(2 - 1/(4*r^2)))"
     core = cf.Region(DISC.scale(0.5), a=3, capacity=5, f=f"5*{inner}*cos(1 + time)", initial=f"{inner}*sin(1)")
-    wall = cf.Robin(2, f"(2*{outer} + 2.25*x + 4.125*x*y)*sin(1 + time)")
+    wall = cf.Robin(2, f"(2*{outer} + 2.25*x)*sin(1 + time)")
     problem = cf.Problem(DISC, f=f"{outer}*cos(1 + time)", g=wall, regions=[core])
     found = cf.evolve(problem, f"where(r < 0.4, 0, {outer}*sin(1))", [0.01, 0.1, 1], tol=tol)
-    shape = np.where(R < 0.5, 1 + X + X * Y, 1 + X * (2 - 1 / (4 * R**2)) + X * Y * (2 - 1 / (16 * R**4)))
+    shape = np.where(R < 0.5, 1 + X, 1 + X * (2 - 1 / (4 * R**2)))
     for time, u in zip(found.times, found, strict=True):
-        assert u(X, Y) == pytest.approx(shape * np.sin(1 + time), abs=4 * tol)  # the range is over 4
+        assert u(X, Y) == pytest.approx(shape * np.sin(1 + time), abs=3.5 * tol)  # that is the range of u
 
 
 def test_a_layered_wall_after_a_sudden_start():
@@ -106,8 +111,33 @@ def test_laws_of_their_own_in_time():
     layer = cf.Region(RIGHT, a="2*u", f="1/(2*u)", capacity=1)
     left, right = "x - 0.47 + sqrt(2 + time)", "sqrt(x + 1.53 + time)"
     problem = cf.Problem(SQUARE, f="1/sqrt(2 + time)", g=f"where(x < 0.47, {left}, {right})", regions=[layer])
-    u = cf.evolve(problem, f"where(x < 0.47, {left}, {right})".replace("time", "0"), 0.5, 0.12, capacity=2)[0]
-    assert u(X, Y) == pytest.approx(np.where(X < 0.47, X - 0.47 + 2.5**0.5, np.sqrt(X + 2.03)), abs=1e-5)
+    u = cf.evolve(problem, f"where(x < 0.47, {left}, {right})".replace("time", "0"), 0.2, 0.14, capacity=2)[0]
+    assert u(X, Y) == pytest.approx(np.where(X < 0.47, X - 0.47 + 2.2**0.5, np.sqrt(X + 1.73)), abs=1e-5)
+
+
+def test_no_eigenvalue_of_the_stepped_pencil_lies_in_the_left_half_plane():
+    """The unlumped one fails on most of these."""
+    random, one = np.random.default_rng(0), as_field(1, "one")
+    for k in range(8):
+        left, (a, capacity, resistance, width) = random.uniform(0.2, 0.7), 10 ** random.uniform(-2, [2, 2, 0, 0])
+        strip = cf.Rectangle((left, random.choice([-1, 0.3])), (left + width, 2)).rotate(0.1 * k, (0.5, 0.5))
+        region = cf.Region(strip, a=a, capacity=capacity, resistance=k % 2 * resistance)
+        posed = Posed(cf.Problem(SQUARE, g=[INSULATED, 0, cf.Robin(5, 0), 0], regions=[region]), one, [0.0], one)
+        pencil = Pencil(posed.linear, 0.13, Options())
+        inverses = np.linalg.eigvals(
+            np.linalg.solve(pencil.stiffness.toarray(), Equation(pencil, posed).square_mass.toarray())
+        )
+        assert abs(np.angle(inverses[abs(inverses) > 1e-12 * abs(inverses).max()])).max() < np.radians(45)
+
+
+def test_a_problem_file_gives_a_region_all_that(tmp_path):
+    (path := tmp_path / "p.toml").write_text(
+        '[[boundary]]\nshape = "circle"\ncenter = [0, 0]\nradius = 1\nneumann = 0\n'
+        "[evolve]\ninitial = 0\ntimes = [0.01]\n"
+        '[[regions]]\nshape = "circle"\ncenter = [0, 0]\nradius = 2\nf = "8*time - u"\ncapacity = 2\ninitial = 1\n'
+    )
+    problem, options = cf.read_problem(path)
+    assert cf.evolve(problem, h=0.3, **options)[0](0, 0) == pytest.approx(0.08 - 16 + 17 * np.exp(-0.005))
 
 
 def test_a_layer_with_no_node_is_named():
