@@ -10,6 +10,7 @@
 #define WIDEST_RADIUS 4
 #define SOURCE_DEGREE 5
 #define MOST_GROWTH 30.0 /* of the sum of a source row's weights, without signs, over that of degree 1 */
+#define GROWTH_BY_INTERFACE 5.0 /* for the top degree. After a jump, time steps ripple by its square */
 #define DIAMOND_REACH 3
 #define DIAMOND_DEGREE 6
 #define INTERIOR_RHS 9 /* among the outputs of an interior kernel */
@@ -136,10 +137,11 @@ static void source_row(cfd_nodal_fit *fit, const cfd_grid *grid, const cfd_condi
     cfd_prepare_fit(fit, grid, conditions, walls, point, CFD_MASS_WIDTH, SOURCE_DEGREE, 1);
     const int count = fit->local.seen.count;
     cfd_fit_weights(fit, 1, functional, weights);
-    const double largest = MOST_GROWTH * size_of(weights, count);
+    const double least = size_of(weights, count);
     for (int degree = SOURCE_DEGREE; degree > 0; degree--) {
         cfd_fit_weights(fit, degree, functional, weights);
-        if (size_of(weights, count) <= largest)
+        const int is_spare = walls == CFD_VALUE_WALLS && degree > PENCIL_DEGREE;
+        if (size_of(weights, count) <= least * (is_spare ? GROWTH_BY_INTERFACE : MOST_GROWTH))
             break;
     }
     take_targets(fit, targets, weights);
