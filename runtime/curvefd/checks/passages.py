@@ -86,6 +86,7 @@ def _lost_tip(wall: Wall, thin: np.ndarray, lost: int, width: np.ndarray) -> Unr
         k = abs(np.hypot(*(points["position"] - tip).T) - NODE_REACH).argmin()
         x, y = wall.physical(points["position"][k] - points["normal"][k] * width[thin[k]] / 2)
         origin = float(x), float(y)
+        advice = f"tol= in place of h seeks a grid with a node there, such as that of origin={origin}. {advice}"
     return Unresolved(
         f"The tip at {wall.place(tip)} is so sharp that no node is within {LONGEST_REACH} steps of it, and flux "
         f"conditions alone do not fix u there. {advice}",

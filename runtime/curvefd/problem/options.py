@@ -111,6 +111,6 @@ def no_node(panels: Panels, h: float) -> ResolutionError:
     better = rounded_down(min(coarse_step(panels), h / 2))
     return ResolutionError(
         f"No node of the grid with h = {h:.3g} lies inside the domain, which spans {left:.4g} to {right:.4g} in x "
-        f"and {bottom:.4g} to {top:.4g} in y. Try h = {better:g} or less.",
+        f"and {bottom:.4g} to {top:.4g} in y. Try h = {better:g} or less, or tol= in place of h.",
         better,
     )
