@@ -41,7 +41,7 @@ LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
 INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
 ORDER_AT_JOINTS = 4.0  # the most that is counted on with singular functions alone
 ROWS_BEYOND_RADIUS = 6.0  # the error from the rows just too far from a joint to take a function, over their τ
-LEAST_UNIFORM = 0.1  # of the last step
+LEAST_UNIFORM = (0.1, 0.5)  # of the last step, after each pass. A second wide miss has a cause that needs levels
 HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
 MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
@@ -93,7 +93,7 @@ def plan(
         _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
     ]
     refined = Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
-    if scheme.depth > 1 or passes > 2:
+    if scheme.depth > 1 or passes > len(LEAST_UNIFORM):
         return refined
     # Singular functions go a long way without levels, and a uniform grid is cheap.
     leaves = joints["leaves"]
@@ -107,7 +107,7 @@ def plan(
     )
     none = refined.by_places[:0]
     cost = cost_of_pass(scheme, refined.h, joined([refined.by_places, none if by_rows is None else by_rows]))
-    is_cheaper = uniform > LEAST_UNIFORM and cost_of_pass(scheme, uniform * wall.h, none) < cost
+    is_cheaper = uniform > LEAST_UNIFORM[passes - 1] and cost_of_pass(scheme, uniform * wall.h, none) < cost
     return Plan(uniform * wall.h, None, none) if is_cheaper else refined
 
 

@@ -26,7 +26,7 @@ from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, 
 PATCH_MARGIN = kernels.constant("PATCH_MARGIN")
 
 SHORT_SIDE = 0.4  # steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
-STIFF = 0.3  # steps of a / |alpha| below which a Robin wall has the singular functions of a Dirichlet one
+STIFF = 0.1  # steps of a / |alpha| below which a Robin wall has the singular functions of a Dirichlet one
 LEAST_JUMP = 1e-9  # of the range of g: a smaller step is round-off
 # Smoother terms do little harm to rows, and to patches.
 LARGEST_ROW_POWER, LARGEST_POWER = 3.1, 4.6
