@@ -11,17 +11,15 @@ import numpy as np
 from ..errors import SolverError
 from ..problem.timeline import Stage
 from ..problem.varying import Undefined
-from ..solvers.newton import Newton
-from ..solvers.shifted import Operator, ShiftedSolver
 from ..support.progress import announce
 from .equation import Equation
+from .one_step import OneStep
 from .snapshot import Moment
 
 HIGHEST_ORDER = 5
 GAMMA = np.concatenate([[0], np.cumsum(1 / np.arange(1, HIGHEST_ORDER + 1))])
 SAFETY, LEAST_GAIN, MOST_GAIN, MOST_CUT = 0.8, 2.0, 10.0, 0.2
-NEWTON_SHARE, NEWTON_STEPS = 0.05, 5  # of a step's allowed error
-CHORDS, FASTEST_CHORDS, SLOWEST_CHORDS = 4, 0.05, 0.3  # iterations without a Jacobian, and the gain of each
+SOLVER_SHARE = 0.05  # of a step's allowed error
 SHORTEST = 1e-14  # of the time
 BLOWN_UP = 1e-7  # a step, over the time, at which a u that has outgrown all guesses is given up
 MOST_FAILURES = 60  # in a row, with too few good steps between to count as progress
@@ -38,9 +36,7 @@ class Stepper:
     ) -> None:
         self.equation, self.tol, self.spread, self._diffusivity = equation, tol, spread, diffusivity
         self._bulk, self.largest_bulk, self._peak, self.steps = bulk, 0.0, 0.0, 0
-        self._sigma, self._gain, self._last = 0.0, math.inf, slice(-equation.length, None)
-        self._inverse: Operator | None = None
-        self._solver: ShiftedSolver | None = None  # in place of that, if the equation is affine
+        self._one_step, self._last = OneStep(equation, 0.0), slice(-equation.length, None)
 
     @property
     def copies(self) -> np.ndarray:
@@ -90,86 +86,13 @@ class Stepper:
 
     def _advance(self, time: float) -> np.ndarray:
         """The copies after one more step, less their prediction."""
-        equation, order, differences = self.equation, self._order, self._differences
-        if self._sigma != (sigma := GAMMA[order] / self._step):
-            self._sigma, self._inverse, self._solver = sigma, None, None
+        order, differences, shape = self._order, self._differences, self.copies.shape
+        if self._one_step.sigma != (sigma := GAMMA[order] / self._step):
+            self._one_step = OneStep(self.equation, sigma)
         guess = differences[: order + 1].sum(axis=0)
         past = guess - GAMMA[1 : order + 1] @ differences[1 : order + 1] / GAMMA[order]
-        guesses, pasts = guess.reshape(equation.copies, -1), past.reshape(equation.copies, -1)
-        first, states = equation.with_data(guesses[0], time), list[np.ndarray]()
-        solve = (
-            partial(self._solve_affine, first, equation.residual(first, time)) if equation.is_affine else self._solve
-        )
-        for k in range(equation.copies):
-            left_over = equation.left_over(states[-1], time, sigma * (states[-1] - pasts[k - 1])) if k else 0.0
-            state = guesses[k] + states[-1] - guesses[k - 1] if k else first
-            states.append(
-                solve(
-                    state if equation.is_affine or not k else equation.with_data(state, time), pasts[k], time, left_over
-                )
-            )
-        return np.concatenate(states) - guess
-
-    def _solve_affine(
-        self,
-        first: np.ndarray,
-        residual: np.ndarray,
-        state: np.ndarray,
-        past: np.ndarray,
-        time: float,
-        left_over: np.ndarray | float,
-    ) -> np.ndarray:
-        """`residual` is that of the first copy without its rate, so that the data are read once."""
-        equation, count, sigma = self.equation, self.equation.count, self._sigma
-        if self._solver is None:
-            self._solver = equation.pencil.shifted(sigma * equation.square_mass)
-            equation.method = self._solver.method
-        state = np.concatenate([state[:count], first[count:]])
-        rows = residual[:count] - left_over - equation.stable_mass @ (sigma * (state - past))
-        if np.ndim(left_over):
-            rows -= equation.scheme.matrix.apply((state - first)[:count])
-        state[:count] += self._solver.solve(rows, enough=NEWTON_SHARE * self._allowed)
-        return state
-
-    def _solve(self, state: np.ndarray, past: np.ndarray, time: float, left_over: np.ndarray | float) -> np.ndarray:
-        equation, sigma, allowed = self.equation, self._sigma, NEWTON_SHARE * self._allowed
-
-        def residual(state: np.ndarray) -> np.ndarray:
-            return equation.residual(state, time, sigma * (state - past), left_over)
-
-        def inverse_at(state: np.ndarray) -> Operator:
-            return equation.inverse(state, time, sigma * equation.stable_mass)
-
-        self._inverse = self._inverse or inverse_at(state)
-        if (
-            found := self._by_chords(state, residual, self._inverse, allowed, is_first=not np.ndim(left_over))
-        ) is not None:
-            return found
-        newton, self._inverse = Newton(residual, inverse_at, equation.row_scale, equation.count, self._inverse), None
-        state = newton.solve(state, lambda _: allowed, NEWTON_STEPS, is_damped=False)
-        self._inverse = newton.inverse
-        return state
-
-    def _by_chords(
-        self, state: np.ndarray, residual: Operator, inverse: Operator, allowed: float, is_first: bool
-    ) -> np.ndarray | None:
-        """The preconditioner alone mostly suffices. The first copy measures its gain, and the others rely on that."""
-        before = math.nan
-        for _ in range(CHORDS):
-            change = inverse(residual(state))
-            state, size = state + change, float(abs(change[: self.equation.count]).max())
-            if before > 0:
-                self._gain = size / before
-            if size < 2e-15 * self._peak or not size:
-                return state
-            if before > 0 or not is_first:
-                if not self._gain < SLOWEST_CHORDS:
-                    break
-                if size * max(self._gain, FASTEST_CHORDS) <= allowed / 2:
-                    return state
-            before = size
-        self._gain = math.inf
-        return None
+        found = self._one_step.solve(guess.reshape(shape), past.reshape(shape), time, SOLVER_SHARE * self._allowed)
+        return found.ravel() - guess
 
     @property
     def _allowed(self) -> float:

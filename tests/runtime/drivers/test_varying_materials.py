@@ -115,6 +115,13 @@ def test_laws_of_their_own_in_time():
     assert u(X, Y) == pytest.approx(np.where(X < 0.47, X - 0.47 + 2.2**0.5, np.sqrt(X + 1.73)), abs=1e-5)
 
 
+def test_a_hot_core_does_not_overshoot_out_of_the_range_of_its_laws():
+    """It once reached u = −2, where the outer a vanishes."""
+    problem = cf.Problem(DISC, a="1 + u/2", regions=[cf.Region(DISC.scale(0.5), a="5 - u", capacity=3, initial=1)])
+    with pytest.warns(cf.AccuracyWarning, match="does not resolve"):
+        assert cf.evolve(problem, 0, 1e-5, 0.0878)[0].values == pytest.approx(0.5, abs=0.7)
+
+
 def test_no_eigenvalue_of_the_stepped_pencil_lies_in_the_left_half_plane():
     """The unlumped one fails on most of these."""
     random, one = np.random.default_rng(0), as_field(1, "one")
