@@ -384,3 +384,13 @@ def test_data_that_turn_just_short_of_a_corner_do_not_jump(peak):
     g = f"cos((x - {x} - {peak})/3)*cosh((y - {y})/3)"
     u = cf.solve(cf.Problem(cf.Rectangle((x, y), (x + 5, y + 5)), g=g), 0.25)
     assert u.flux(0, 3) == pytest.approx(-np.sin(peak / 3) * np.sinh(5 / 3), abs=1e-6)
+
+
+@pytest.mark.parametrize("h", [0.05, 0.0428, 0.037, 0.031])
+def test_a_line_of_sight_past_a_gentle_corner_keeps_its_branch(h):
+    def angle(x, y):
+        return (np.arctan2(y - 0.284, x + 0.2646) + 1) % (2 * pi) - 1
+
+    shape = cf.Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -0.66)]).translate(-0.2646, 0.284)
+    u = cf.solve(cf.Problem(shape, g=[0, angle, angle, angle, pi + np.arctan(0.66)]), h)
+    assert abs(u.values - angle(*u.points.T)).max() < 1e-7 and u.estimate_error() < 1e-7

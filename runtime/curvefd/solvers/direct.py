@@ -15,7 +15,7 @@ from .matrix import Matrix
 SINGULAR = (
     "The matrix is singular to working precision. Look for a negative c or Robin coefficient at resonance, a flow "
     "that traps the solution away from every Dirichlet boundary, or a needle-sharp tip between flux walls whose "
-    "nodes are cut off from the rest."
+    "nodes are cut off from the rest. For such a tip, try tol= in place of h."
 )
 
 

@@ -65,14 +65,16 @@ typedef struct {
 } cfd_branch;
 
 #define CFD_TURN 6.283185307179586
+#define CFD_GENTLE 0.7 /* of a turn: the widest opening of a corner that a line of sight may graze */
 #define CFD_BLUNT 1e-6 /* a joint wider than this is no point */
 #define CFD_AT_TIP 10 /* times the round-off in the place of a joint */
 
-/* A line of sight that touches the tip has turned by half a turn either way. The way through the domain is meant. */
+/* A line of sight that touches the tip has turned by half a turn either way, and one that grazes past the outside of
+ * a gentle corner by nearly that. The way through the domain is meant. */
 CFD_INLINE double cfd_continued(double from, double turned, double opening)
 {
-    const int is_outside =
-        (fabs(turned) > 0.49 * CFD_TURN) & (fabs(from + turned - 0.5 * opening) > 0.5 * CFD_TURN + 1e-3);
+    const double least = (opening < CFD_GENTLE * CFD_TURN ? 0.3 : 0.49) * CFD_TURN;
+    const int is_outside = (fabs(turned) > least) & (fabs(from + turned - 0.5 * opening) > 0.5 * CFD_TURN + 1e-3);
     return from + turned - (is_outside ? copysign(CFD_TURN, turned) : 0);
 }
 

@@ -1,7 +1,7 @@
 /* The coarse unknowns and the prolongator of algebraic multigrid. */
 #include "solvers/sparse.h"
 
-#define STRONG 0.2 /* of a row's largest entry; so the compact stencil's corners count, and one node in four stays */
+#define STRONG 0.3 /* of a row's largest entry. These two kept the iterations flattest over 2 to 40 levels */
 #define SMALL 0.1 /* of the largest weight of a row of the prolongator */
 #define MOST_CANDIDATES 64
 enum { FINE = -1, UNDECIDED = -2 };
