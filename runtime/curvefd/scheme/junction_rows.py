@@ -188,17 +188,24 @@ def _columns(sector: _Sector, degree: int) -> _Columns:
     )
 
 
+def _diagonal(blocks: list[np.ndarray]) -> np.ndarray:
+    """As scipy's block_diag, whose checks cost more than the work at this size."""
+    whole, row, column = np.zeros(np.sum([block.shape for block in blocks], axis=0)), 0, 0
+    for block in blocks:
+        whole[row : row + len(block), column : column + block.shape[1]] = block
+        row, column = row + len(block), column + block.shape[1]
+    return whole
+
+
 def _priced(columns: list[_Columns], degree: int, decay: float) -> tuple[np.ndarray, np.ndarray]:
     """The functions over the points of all sectors, and the price of missing each by 1.
 
     The parts of a singular function are joined. The probes could tie them too, but only with huge weights.
     """
-    from scipy.linalg import block_diag
-
     count = 2 * degree + 1
-    polynomials = block_diag(*(own.applied[:count] for own in columns))
+    polynomials = _diagonal([own.applied[:count] for own in columns])
     parts, singular = (
-        block_diag(*(own.applied[count:] for own in columns)),
+        _diagonal([own.applied[count:] for own in columns]),
         np.concatenate([own.singular for own in columns]),
     )
     is_part = singular["share"] != 0

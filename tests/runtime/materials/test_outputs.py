@@ -155,3 +155,9 @@ def test_a_file_of_version_2_keeps_opening():
     u = cf.load(Path(__file__).parents[1] / "files" / "version_2_materials.npz")
     assert u([0, 0.3, 0.6], [0, 0.1, -0.5]) == pytest.approx([0.8125, 0.7875, 0.39])
     assert [u.flux(), u.integral(1, "core")] == pytest.approx([-8 * np.pi, np.pi / 6])
+
+
+def test_a_file_of_version_2_with_a_map_in_each_part_keeps_opening():
+    """A slab from u = 0 to 1, with a = 1 + u up to x = ½ and twice that beyond."""
+    u = cf.load(Path(__file__).parents[1] / "files" / "version_2_mapped_parts.npz")
+    assert u([0.2, 0.8], [0.1, 0.3]) == pytest.approx(np.sqrt([1.8, 3.6]) - 1) and u.flux("right") == pytest.approx(0.8)
