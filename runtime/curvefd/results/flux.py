@@ -56,8 +56,9 @@ class WallQuadrature:
 
     def fluxes_from(self, u: Nested, located: list[Located], values: np.ndarray, gradients: np.ndarray) -> np.ndarray:
         """The same, from what has been read of u at the points."""
-        slopes = gradients.reshape(-1, GAUSS, 2) * self.normals
-        density, given = self.a * (slopes[..., 0] + slopes[..., 1]) / self.wall.h, self._is_given
+        density, given, rest = np.empty_like(self.a), self._is_given, ~self._is_given
+        slopes = (gradients.reshape(-1, GAUSS, 2) * self.normals)[rest]
+        density[rest] = self.a[rest] * (slopes[..., 0] + slopes[..., 1]) / self.wall.h
         if given.any():
             alpha = self.alpha[given]
             density[given] = self.g[given] - alpha * np.where(alpha != 0, values.reshape(-1, GAUSS)[given], 0)

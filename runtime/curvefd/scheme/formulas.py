@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import rounded_down
+from ..errors import DataError, rounded_down
 from ..grid.grid import SPLIT
 from ..grid.nesting import Unresolved, demands
 from .boundary import WallConditions
@@ -22,6 +22,8 @@ from .level import Level, Sampled
 from .rows import Stencils
 from .scheme import Scheme
 from .sources import logarithm_terms
+
+LARGEST_A = 1e280
 
 
 @dataclass
@@ -84,7 +86,11 @@ def by_level(scheme: Scheme, panels: np.ndarray, s: np.ndarray) -> Iterator[tupl
 
 def flux_per_slope(level: Level, points: np.ndarray, speeds: np.ndarray) -> np.ndarray:
     """The flux for each unit of s that a slope of 1 per step gives. Both sides of an interface have the same s."""
-    return positive_a(level.sampled.data.problem.a, *level.grid.wall.physical(points["position"])) * speeds
+    a = positive_a(level.sampled.data.problem.a, *level.grid.wall.physical(points["position"]))
+    if a.max(initial=0) > LARGEST_A:
+        where = level.grid.wall.place(points["position"][a.argmax()])
+        raise DataError(f"a is {a.max():g} at {where}, so the flux across the interface overflows; rescale the data.")
+    return a * speeds
 
 
 def flux_formulas(

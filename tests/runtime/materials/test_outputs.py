@@ -161,3 +161,9 @@ def test_a_file_of_version_2_with_a_map_in_each_part_keeps_opening():
     """A slab from u = 0 to 1, with a = 1 + u up to x = ½ and twice that beyond."""
     u = cf.load(Path(__file__).parents[1] / "files" / "version_2_mapped_parts.npz")
     assert u([0.2, 0.8], [0.1, 0.3]) == pytest.approx(np.sqrt([1.8, 3.6]) - 1) and u.flux("right") == pytest.approx(0.8)
+
+
+def test_an_a_whose_flux_would_overflow_is_refused():
+    region = cf.Region(cf.Rectangle((0, 0), (0.5, 0.5)), a=1e308)
+    with pytest.raises(cf.DataError, match="overflows; rescale"):
+        cf.solve(cf.Problem(cf.Rectangle((0, 0), (1, 1)), f=1, regions=[region]), 0.1)
