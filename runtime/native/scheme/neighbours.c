@@ -4,6 +4,7 @@
 #define ROUND_CORNER 1.5 /* from in front of a corner, all points this near it are taken */
 #define NEAR_BLUNT 0.25 /* its true shape shows within the root of its width, or this */
 #define POINTS_FOR_A_VALUE 3 /* that stand in for it. With fewer, a fit would pass through all and show no misfit */
+#define ENOUGH_AT_RIM 24
 #define NEAR_STIFF 0.1 /* within this distance, a stiff Robin wall is no longer like a Dirichlet one */
 
 /* Whether a function cannot be trusted to meet the condition at a wall point. */
@@ -98,7 +99,9 @@ double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_condit
             values += target >= 0 || (p % 3 == 0 && conditions->slope[-1 - target] == 0);
         }
         const int is_fixed = local->seen.count >= POINTS_FOR_A_VALUE * enough;
-        if (values >= enough || (values >= 3 && reach > 5 && is_fixed) || reach >= CFD_LONGEST_REACH)
+        /* At the corner of a level most of the nodes around are two steps apart, and too few to fix a fit. */
+        const int is_sparse = grid->wall->scale > 1 && enough > 3 && local->seen.count < ENOUGH_AT_RIM && reach < 5;
+        if ((values >= enough && !is_sparse) || (values >= 3 && reach > 5 && is_fixed) || reach >= CFD_LONGEST_REACH)
             return reach;
     }
 }
