@@ -111,9 +111,11 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
     inside_miss = np.nan_to_num(abs(first.values_at(between) - second.values_at(between)))
     terms = joint_terms(first)
     probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
+    probes.append(by_peaks := _by_peaks(first, abs(nodal).max(initial=0)))
 
     high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
-    misses = (abs(nodal[scheme.grid.owned]), on_wall_miss, inside_miss, abs(terms["amplitude"]) * terms["blur"])
+    blurs = abs(terms["amplitude"]) * terms["blur"]
+    misses = (abs(nodal[scheme.grid.owned]), on_wall_miss, inside_miss, blurs, by_peaks["error"])
     worst = scheme.grid.comm.max(np.max([miss.max(initial=0) for miss in misses]))
     fluxes = wall.fluxes_from(first, on_wall, wall_values, gradients)
     by_arc = [
@@ -130,6 +132,16 @@ def _tried_inside(level: Level) -> np.ndarray:
     points = grid.points(nodes)
     points = points[(grid.depth[nodes] < WALL_IN_REACH) | (points @ [1, 2] % 5 == 0)]
     return (points[:, None] + OFF_NODE).reshape(-1, 2) / grid.wall.scale
+
+
+def _by_peaks(u: Nested, nodal: float) -> np.ndarray:
+    """The rows know f, so they may follow a peak that no polynomial through the nodes does."""
+    found = []
+    for level in u.levels:
+        grid, errors = level.grid, level.tensor_errors()
+        points = grid.points(nodes := np.flatnonzero(errors > nodal / 2))
+        found.append(_probes(points / grid.wall.scale, grid.wall.scale, errors[nodes] * grid.owns(points)))
+    return joined(found)
 
 
 def estimate_from(

@@ -123,6 +123,12 @@ class Interpolant:
         )
         return values, gradients
 
+    def tensor_errors(self) -> np.ndarray:
+        """For each node, about what the polynomial through those around it misses between them."""
+        errors = np.empty(len(self.grid))
+        kernels.call("tensor_errors", grid=self.grid.struct, values=self.values, slot=self.slot, errors=errors)
+        return errors
+
     def singular_parts(self, points: np.ndarray, anchors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The conjugate and the gradient of the singular terms of fitted patches."""
         conjugates, gradients = np.empty(len(points)), np.empty((len(points), 2))

@@ -1,6 +1,9 @@
 #include "results/interpolant.h"
 
 #define THROUGH_NODE 1e-9
+/* Half a step off, the next term is 2.8e-5 of its difference. At a peak, several such terms are as large as the last.
+ */
+#define MISSED_OF_LAST 1e-4
 #define RUN 512 /* wall points that one thread takes in turn */
 
 static int sees_no_node(const cfd_grid *grid, int role, double reach, const cfd_wall_point *point)
@@ -148,4 +151,28 @@ void cfd_interpolate(const cfd_interpolant *u, int64_t n, const double *points, 
     CFD_OMP(parallel for schedule(static, 1) if (n > 4 * chunk))
     for (int64_t first = 0; first < n; first += chunk)
         interpolate_some(u, first, first + chunk < n ? first + chunk : n, points, anchors, values, gradients);
+}
+
+void cfd_tensor_errors(const cfd_grid *grid, const double *values, const int32_t *slot, double *errors)
+{
+    double weights[CFD_DEEP + 1] = {[CFD_DEEP] = 1}; /* of the highest difference, by the distance */
+    for (int k = CFD_DEEP; k > 0; k--)
+        weights[k - 1] = -weights[k] * (CFD_DEEP + k) / (CFD_DEEP - k + 1);
+    const cfd_box *box = NULL;
+    int64_t lines[CFD_TENSOR_WIDTH] = {0}; /* from a node to those above and below it */
+    for (int32_t node = 0, last = -2; node < grid->count; node++) {
+        errors[node] = 0;
+        if (slot[node] >= 0 || cfd_role(grid, node) < CFD_ANCHOR)
+            continue;
+        const int64_t *at = grid->nodes + 2 * (int64_t)node;
+        for (int k = -CFD_DEEP; k <= CFD_DEEP && last != node - 1; k++) /* they are the same along a stretch */
+            lines[CFD_DEEP + k] = grid->index[cfd_cell_near(grid->window, &box, at[0], at[1] + k)] - node;
+        const double *u = values + (last = node);
+        double along = 0, down = 0;
+        for (int k = 1; k <= CFD_DEEP; k++) {
+            along += weights[k] * ((u[k] - u[0]) + (u[-k] - u[0]));
+            down += weights[k] * ((u[lines[CFD_DEEP + k]] - u[0]) + (u[lines[CFD_DEEP - k]] - u[0]));
+        }
+        errors[node] = MISSED_OF_LAST * (fabs(along) + fabs(down));
+    }
 }

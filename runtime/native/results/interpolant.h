@@ -36,6 +36,10 @@ void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const dou
 void cfd_interpolate(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
                      const int32_t *anchors /* n */, double *values /* n */, double *gradients /* n, 2 */);
 
+/* About what the tensor polynomial misses between the nodes, from its last term. 0 at nodes that have none. */
+void cfd_tensor_errors(const cfd_grid *grid, const double *values /* grid->count */, const int32_t *slot /* any */,
+                       double *errors /* grid->count */);
+
 /* For the singular terms alone: the harmonic conjugate, whose change along a path is the flux across it, and the
  * gradient. At a jump of u, where the conjugate is infinite, it is cut off at one step. */
 void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,

@@ -189,3 +189,11 @@ def test_the_cube_root_at_a_re_entrant_corner_to_ten_digits():
     u = cf.solve(cf.Problem(shape, g=[0, *[exact] * 4, INSULATED]), tol=1e-10)
     z = np.outer(np.geomspace(1e-9, 0.99, 200), np.exp(1j * np.linspace(0.001, 1.499 * np.pi, 15)))
     assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < 2e-10
+
+
+@pytest.mark.parametrize("tol", [1e-5, 1e-6, 3e-7])
+def test_the_top_of_a_peak_between_the_nodes(tol):
+    x, y = np.mgrid[-0.01:0.01:41j, -0.01:0.01:41j].reshape(2, -1)
+    u = cf.solve(cf.Problem.manufactured(DISC, "log((x + 0.1038)^2 + (y - 0.2924)^2 + 1e-4)"), tol=tol)
+    error = abs(u(x - 0.1038, y + 0.2924) - np.log(x**2 + y**2 + 1e-4)).max() / np.ptp(u.values)
+    assert error < min(tol, 3 * u.error_estimate)
