@@ -45,6 +45,7 @@ class Pass(NamedTuple):
     unknowns: int
     error: float
     for_flow: float  # the unknowns that it would take to resolve the flow
+    levels: int
 
 
 class Kind(Protocol):
@@ -90,7 +91,7 @@ def solve_to_tolerance(
                 has_kinks, passes = True, []  # their errors were too low
         error += misplaced
         for_flow, count = (None, 0.0) if is_uniform else plan_for_flow(steady.scheme, estimate, AIM * goal)
-        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count))
+        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count, steady.scheme.depth))
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
@@ -200,7 +201,7 @@ def _observed_order(passes: list[Pass], order: int) -> float:
 
 
 def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
-    steady, (unknowns, error, for_flow) = attempt.steady, passes[-1]
+    steady, (unknowns, error, for_flow, levels) = attempt.steady, passes[-1]
     is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
         raise _unreachable(tol, attempt, f"refining no longer lowers the error near {worst_place(attempt)}")
@@ -212,6 +213,8 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
         )
         raise _unreachable(tol, attempt, reason)
     if len(passes) < 2 or (unknowns < min(PATIENCE, most_unknowns / 16)):
+        return
+    if len(passes) > 2 and passes[-2].levels == 1 < levels:  # the trend of uniform grids says nothing of levels
         return
     order = _observed_order(passes, steady.options.order) if error < 1e-2 else steady.options.order
     if math.log(unknowns) + 2 / order * math.log(error / tol) > math.log(most_unknowns):

@@ -3,7 +3,6 @@
 #include "support/vector_math.h"
 
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
-#define LIKE_A_JUMP 0.45 /* as in joints.py */
 #define AT_ONCE 6
 #define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 #define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
@@ -61,7 +60,7 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
     const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
     for (int f = first; f < end; f++) {
         /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
-        const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < LIKE_A_JUMP;
+        const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < 1;
         const double size = dot(columns[f], columns[f], count), least = (is_strong ? 1e-22 : 1e-14) * total_weight;
         const double inverse = size > least ? 1 / size : 0;
         inverses[f] = inverse;

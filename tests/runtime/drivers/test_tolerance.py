@@ -181,12 +181,13 @@ def test_a_flow_too_strong_for_the_memory_is_refused_at_once():
         cf.solve(cf.Problem(SQUARE, b=(1e6, 0), f=1e6, g=[INSULATED] * 3 + [0]), tol=1e-3)
 
 
-def test_the_cube_root_at_a_re_entrant_corner_to_ten_digits():
+@pytest.mark.parametrize(("power", "last"), [(1 / 3, INSULATED), (2 / 3, 0)])
+def test_a_re_entrant_corner_to_ten_digits(power, last):
     def exact(x, y):
-        return np.hypot(x, y) ** (1 / 3) * np.sin(((np.arctan2(y, x) + 1) % (2 * np.pi) - 1) / 3)
+        return np.hypot(x, y) ** power * np.sin(((np.arctan2(y, x) + 1) % (2 * np.pi) - 1) * power)
 
     shape = cf.Polygon([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, -1), (0, -1)])
-    u = cf.solve(cf.Problem(shape, g=[0, *[exact] * 4, INSULATED]), tol=1e-10)
+    u = cf.solve(cf.Problem(shape, g=[0, *[exact] * 4, last]), tol=1e-10)
     z = np.outer(np.geomspace(1e-9, 0.99, 200), np.exp(1j * np.linspace(0.001, 1.499 * np.pi, 15)))
     assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < 2e-10
 
