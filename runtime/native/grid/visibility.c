@@ -174,7 +174,7 @@ CFD_INLINE int sees(const cfd_view *view, double x, double y, const cfd_wall_poi
     int is_doubtful = end && x * end->nx + y * end->ny < near;
     for (const cfd_chord *chord = view->chords; chord < view->chords + view->turned_away; chord++) {
         const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
-        is_doubtful |= (cfd_min(first, last) < touch) & (cfd_max(first, last) > -touch);
+        is_doubtful |= cfd_min(first, last) < touch && cfd_max(first, last) > -touch;
     }
     return !is_doubtful || comes_through(view, x, y, end);
 }
