@@ -69,7 +69,7 @@ class WallQuadrature:
         lengths = self.weights.sum(axis=1) * self.parts["scale"]
         is_tiny = (lengths < SAME_PLACE) & (self.wall.side_length[self.sides] * self.parts["scale"] < SHORT_SIDE)
         is_short = is_tiny | (lengths < SHORT_ARC)
-        if not is_tiny.any() and is_short.mean() < 0.5:
+        if self.comm.sum(2 * np.count_nonzero(is_short) - len(is_short)) < 0 and not is_tiny.any() or not len(lengths):
             return u.locate(self.positions, is_on_wall=True)
         apart = np.hypot(*np.diff(self.positions[::GAUSS], axis=0, prepend=np.inf).T) * self.parts["scale"]
         follows = is_tiny & np.roll(is_tiny, 1) & (apart < SAME_PLACE)
