@@ -150,9 +150,7 @@ class MaterialSteady(Steady):
     def finish(self, attempt: MaterialAttempt, warnings: list[str], error_estimate: float | None = None) -> Solution:  # type: ignore[override]
         report, materials = dataclasses.replace(attempt.report, warnings=warnings), attempt.given.problem
         answers = [
-            SolvedPart(
-                scheme, material.problem, u, partial(lambda k: attempt.walls()[k], k), lambda: attempt.estimate.values
-            )
+            SolvedPart(scheme, material.problem, u, partial(lambda k: attempt.walls()[k], k), attempt.error)
             for k, (material, scheme, u) in enumerate(zip(materials.parts, self.scheme.parts, attempt.u, strict=True))
         ]
         return mosaic_of(self, materials, answers, report, error_estimate)

@@ -25,9 +25,14 @@ def window_of(corners: np.ndarray, sizes: np.ndarray) -> kernels.Struct:
     )
 
 
+def _lattice_points(points: np.ndarray) -> np.ndarray:
+    """(n, 2): the lower left point of the cell that holds each."""
+    return np.ascontiguousarray(points if points.dtype.kind == "i" else np.floor(points), np.int64).reshape(-1, 2)
+
+
 def find_cells(window: kernels.Struct, points: np.ndarray) -> np.ndarray:
     """The place in a window's arrays of the cell that holds each point, or −1."""
-    flat = np.ascontiguousarray(points if points.dtype.kind == "i" else np.floor(points), np.int64).reshape(-1, 2)
+    flat = _lattice_points(points)
     cells = np.empty(len(flat), np.int64)
     kernels.call("find_cells", window=window, n=len(flat), points=flat, cells=cells)
     return cells.reshape(points.shape[:-1])
@@ -148,8 +153,7 @@ class Grid:
 
     def find(self, points: np.ndarray) -> np.ndarray:
         """The node at each lattice point, or −1 if u is not known there."""
-        flat = np.ascontiguousarray(points if points.dtype.kind == "i" else np.floor(points), np.int64).reshape(-1, 2)
-        return self.beside(flat, NO_OFFSET).reshape(points.shape[:-1])
+        return self.beside(_lattice_points(points), NO_OFFSET).reshape(points.shape[:-1])
 
     def beside(self, points: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         """(points, offsets): as `find`, at some whole steps from each point."""

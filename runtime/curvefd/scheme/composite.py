@@ -16,7 +16,7 @@ from ..problem.materials import Materials
 from ..problem.options import Options
 from ..problem.problem import Problem
 from ..shapes.adjacency import Adjacency
-from ..solvers.matrix import SparseMatrix
+from ..solvers.matrix import Entries, SparseMatrix
 from ..support.progress import stage
 from .interface_rows import InterfaceRows
 from .joints import LEFT_BEYOND, Joints
@@ -108,41 +108,26 @@ class CompositeScheme:
             found.append(replace(part, levels=levels))
         return found
 
-    def _entries(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    def _entries(self) -> Iterator[Entries]:
         first_site = self.starts[-1]
-        for start, part, by_level in zip(self.starts, self.parts, self.sites.of_points, strict=False):
-            assert isinstance(part.matrix, SparseMatrix)
-            own = part.matrix.off_diagonal.tocoo()
-            yield own.row + start, own.col + start, own.data
-            for level, sites in zip(part.levels, by_level, strict=True):
-                rows = level.collocation
-                row, entry = (
-                    np.nonzero((rows.targets < 0) & (sites[(-1 - rows.targets).clip(0)] >= 0))
-                    if len(sites)
-                    else (rows.nodes[:0],) * 2
-                )
-                columns = first_site + sites[-1 - rows.targets[row, entry]]
-                yield start + level.grid.unknowns(rows.nodes[row]), columns, -rows.weights[row, entry]
+        of_points = [[np.where(own < 0, -1, first_site + own) for own in levels] for levels in self.sites.of_points]
+        for start, part, shared in zip(self.starts, self.parts, of_points, strict=False):
+            yield from part.entries(start, shared)
         for formulas in self.rows.formulas:
             grid = self.parts[formulas.part].grids[formulas.number]
-            row, entry = np.nonzero(formulas.weights)
-            targets, rows = formulas.targets[row, entry], first_site + formulas.rows[row]
-            sites = np.append(self.sites.of_points[formulas.part][formulas.number][: len(grid.wall.points)], -1)
-            columns = sites[(-1 - targets).clip(0, len(sites) - 1)]
-            columns[columns >= 0] += first_site
-            columns[targets >= 0] = self.starts[formulas.part] + grid.unknowns(targets[targets >= 0])
-            is_entry = (columns >= 0) & (columns != rows)
-            yield rows[is_entry], columns[is_entry], -formulas.weights[row, entry][is_entry]
+            of_nodes = self.starts[formulas.part] + grid.unknowns(np.arange(len(grid)))
+            shared_points = of_points[formulas.part][formulas.number][: len(grid.wall.points)]  # and no probes
+            yield Entries(first_site + formulas.rows, formulas.targets, formulas.weights, of_nodes, shared_points)
 
     def _join(self) -> SparseMatrix:
         leaks = np.zeros(len(self.sites))
         for formulas in self.rows.formulas:
             np.add.at(leaks, formulas.rows, formulas.leaks)
         leaks[self.sites.fixed_values(self.junctions)[0]] = 1
-        closure_rows = [start + part.matrix.closure_rows for start, part in zip(self.starts, self.parts, strict=False)]
+        closure_rows = [start + part.closure_rows() for start, part in zip(self.starts, self.parts, strict=False)]
         return SparseMatrix.from_entries(
-            *map(np.concatenate, zip(*self._entries(), strict=True)),
-            row_sum=np.concatenate([*(part.matrix.row_sum for part in self.parts), leaks]),
+            self._entries(),
+            row_sum=np.concatenate([*(part.row_sums() for part in self.parts), leaks]),
             closure_rows=np.concatenate([*closure_rows, np.arange(self.starts[-1], len(self))]),
             log_a=np.concatenate([*map(_log_a, self.parts), np.log(abs(self.rows.weights))]),
         )
@@ -192,5 +177,5 @@ class CompositeScheme:
 
 
 def _log_a(scheme: Scheme) -> np.ndarray:
-    log_a = scheme.matrix.log_a
+    log_a = scheme.log_a()
     return np.full(len(scheme), np.log(scheme.right_side.problem.a.constant or 1)) if log_a is None else log_a

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from ..errors import DataError
 from ..grid.grid import Grid
 from ..problem.options import Options
 from ..problem.problem import Problem, is_composite
-from ..solvers.matrix import Matrix, SparseMatrix
+from ..solvers.matrix import Entries, Matrix, SparseMatrix
 from ..support.progress import stage
 from .data import REACTION
 from .joints import LEFT_BEYOND, Joints
@@ -32,6 +32,8 @@ class RightSide:
 
 
 class Scheme:
+    matrix: Matrix
+
     def __init__(
         self,
         problem: Problem,
@@ -40,7 +42,7 @@ class Scheme:
         times: dict[str, float],
         joints: Joints | None = None,
     ) -> None:
-        """One of several materials is given its joints. Its matrix then lacks the columns of the shared unknowns."""
+        """One of several materials is given its joints. It then has no matrix of its own."""
         self.grids, self.grid, self.options = grids, grids[0], options
         if joints is None and is_composite(problem):
             raise DataError(
@@ -53,15 +55,12 @@ class Scheme:
             self.joints = joints or Joints(problem, self.grid.wall, options.tol or LEFT_BEYOND)
         self.levels = [Level(problem, grid, self.joints, options, times) for grid in grids]
         with stage(times, "boundary rows"):
-            base = self.levels[0]
-            is_uniform = len(grids) == 1 and joints is None
-            self.matrix: Matrix = (
-                build_matrix(base.sampled.data, base.interior, base.closures) if is_uniform else self._join()
-            )
+            if joints is None:
+                self.matrix = self._uniform() if len(grids) == 1 else self._join()
             self.right_side = self._right_side(problem, self.joints, [level.sampled for level in self.levels])
 
     def __len__(self) -> int:
-        return len(self.matrix)
+        return self.grids[-1].total
 
     @property
     def parts(self) -> list[Scheme]:
@@ -100,23 +99,34 @@ class Scheme:
             whole[level.grid.unknowns(nodes)] = part[nodes]
         return whole
 
-    def _join(self) -> SparseMatrix:
-        rows, columns, values, closure_rows = [], [], [], []
-        for level in self.levels:
+    def _uniform(self) -> Matrix:
+        level = self.levels[0]
+        return build_matrix(level.sampled.data, level.interior, level.closures)
+
+    def _join(self) -> Matrix:
+        rest = {"closure_rows": self.closure_rows(), "log_a": self.log_a()}
+        return SparseMatrix.from_entries(self.entries(), self.row_sums(), **rest)
+
+    def entries(self, first: int = 0, of_points: Sequence[np.ndarray] | None = None) -> Iterator[Entries]:
+        """With the unknowns numbered from `first`. `of_points` has the unknown at each wall point of each level."""
+        for number, level in enumerate(self.levels):
+            of_nodes = first + level.grid.unknowns(np.arange(len(level.grid)))
+            shared = () if of_points is None else (of_points[number],)
             for nodes, targets, weights, _ in level.stencils(np.flatnonzero(level.has_interior_row())):
-                is_entry = (targets >= 0) & (weights != 0)
-                rows.append(np.repeat(level.grid.unknowns(nodes), is_entry.sum(axis=1)))
-                columns.append(level.grid.unknowns(targets[is_entry]))
-                values.append(-weights[is_entry])
+                yield Entries(of_nodes[nodes], targets, weights, of_nodes, *shared)
+
+    def row_sums(self) -> np.ndarray:
+        for level in self.levels:
             level.interior.row_sums[level.collocation.nodes] = level.collocation.row_sums
-            closure_rows.append(level.grid.unknowns(level.collocation.nodes))
-        log_a = [own for level in self.levels if (own := level.sampled.data.log_weights()) is not None]
-        return SparseMatrix.from_entries(
-            *(np.concatenate(parts) for parts in (rows, columns, values)),
-            row_sum=self.by_row([level.interior.row_sums for level in self.levels]),
-            closure_rows=np.sort(np.concatenate(closure_rows)),
-            log_a=self.by_row(log_a) if log_a else None,
-        )
+        return self.by_row([level.interior.row_sums for level in self.levels])
+
+    def closure_rows(self) -> np.ndarray:
+        rows = [level.grid.unknowns(rows.nodes) for level in self.levels for rows in level.closures]
+        return np.sort(np.concatenate(rows))
+
+    def log_a(self) -> np.ndarray | None:
+        parts = [own for level in self.levels if (own := level.sampled.data.log_weights()) is not None]
+        return self.by_row(parts) if parts else None
 
     def field(self, row: int) -> np.ndarray:
         """One row of the data's samples at every unknown, in the units of its own level."""
@@ -143,7 +153,7 @@ class Scheme:
         kinds = sum(
             (Counter({k: len(v) for k, v in level.row_kinds().items()}) for level in self.levels), Counter[str]()
         )
-        return {"interior": len(self) - len(self.matrix.closure_rows), **kinds}
+        return {"interior": len(self) - len(self.closure_rows()), **kinds}
 
     def fallbacks(self) -> dict[str, int]:
         return dict(sum((Counter(level.fallbacks()) for level in self.levels), Counter[str]()))

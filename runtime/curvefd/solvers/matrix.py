@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -73,6 +74,20 @@ class GridMatrix:
         return scipy.sparse.csr_matrix((values, (rows, columns)), shape=(size, size))
 
 
+class Entries(NamedTuple):
+    """Of some rows. See cfd_entries in sparse.h."""
+
+    rows: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray
+    of_nodes: np.ndarray
+    of_points: np.ndarray = np.empty(0, np.int64)
+
+    def native(self) -> kernels.Struct:
+        (count, width), sizes = self.targets.shape, {"nodes": len(self.of_nodes), "points": len(self.of_points)}
+        return kernels.Struct("entries", count=count, width=width, **sizes, **self._asdict())
+
+
 @dataclass(eq=False)
 class SparseMatrix:
     """The same difference form and the same sizes of rows as GridMatrix, for unknowns on several lattices."""
@@ -83,8 +98,20 @@ class SparseMatrix:
     log_a: np.ndarray | None = None
 
     @classmethod
-    def from_entries(cls, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, **rest: Any) -> SparseMatrix:
-        return cls(scipy.sparse.csr_matrix((values, (rows, columns)), shape=(len(rest["row_sum"]),) * 2), **rest)
+    def from_entries(cls, blocks: Iterable[Entries], row_sum: np.ndarray, **rest: Any) -> SparseMatrix:
+        """Entries that share a place are summed."""
+        structs, size = [block.native() for block in blocks], len(row_sum)
+        start = np.zeros(size + 1, np.int32)
+        for entries in structs:
+            kernels.call("place_entries", entries=entries, next=start[1:], column=None, value=None)
+        if (count := int(start.sum(dtype=np.int64))) >= 2**31:
+            raise MemoryError
+        column, value, work = np.empty(count, np.int32), np.empty(count), np.cumsum(start, out=start)[:-1].copy()
+        for entries in structs:
+            kernels.call("place_entries", entries=entries, next=work, column=column, value=value)
+        work[:] = -1
+        kernels.call("merge_entries", rows=size, start=start, column=column, value=value, work=work)
+        return cls(scipy.sparse.csr_matrix((value, column, start), shape=(size, size)), row_sum, **rest)
 
     def __len__(self) -> int:
         return len(self.row_sum)
@@ -94,29 +121,23 @@ class SparseMatrix:
         return self.row_sum - self.off_diagonal @ np.ones(len(self))
 
     @cached_property
-    def _native(self) -> kernels.Struct:
-        return compressed(self.off_diagonal)
+    def native(self) -> kernels.Struct:
+        """The entries off the diagonal as C sees them. The arrays are shared, not copied."""
+        own, size = self.off_diagonal, len(self)
+        return kernels.Struct("sparse", rows=size, columns=size, start=own.indptr, column=own.indices, value=own.data)
 
     def apply(self, u: np.ndarray) -> np.ndarray:
         """A u."""
         product = np.empty(len(self))
         u = np.ascontiguousarray(u, dtype=float)
-        kernels.call("sparse_apply", matrix=self._native, row_sum=self.row_sum, u=u, out=product)
+        kernels.call("sparse_apply", matrix=self.native, row_sum=self.row_sum, u=u, out=product)
         return product
 
     def has_m_signs(self) -> bool:
         return bool(self.off_diagonal.data.max(initial=0) <= 0 and self.diagonal.min() > 0)
 
     def to_csr(self) -> scipy.sparse.csr_matrix:
-        return (self.off_diagonal + scipy.sparse.diags(self.diagonal)).tocsr()
+        return (self.off_diagonal + scipy.sparse.diags(self.diagonal)).tocsr().sorted_indices()
 
 
 Matrix = GridMatrix | SparseMatrix
-
-
-def compressed(matrix: scipy.sparse.csr_matrix) -> kernels.Struct:
-    """Compressed rows as C sees them. The arrays are shared, not copied."""
-    rows, columns = matrix.shape
-    return kernels.Struct(
-        "sparse", rows=rows, columns=columns, start=matrix.indptr, column=matrix.indices, value=matrix.data
-    )

@@ -8,14 +8,6 @@
 #define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
-CFD_INLINE double dot(const double *a, const double *b, int count)
-{
-    cfd_lanes sum = {0};
-    for (int block = 0; block < count / CFD_LANES; block++)
-        sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
-    return cfd_lane_sum(&sum);
-}
-
 /* Takes their parts along `pivot` off some columns. Several at once share its loads, and overlap their sums. */
 CFD_INLINE void project_out(const double *pivot, double inverse, int blocks, const int count, double *const *columns,
                             double *shares)
@@ -48,7 +40,7 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
 {
     double *columns[CFD_MOST_FUNCTIONS + 1], upper[CFD_MOST_FUNCTIONS][CFD_MOST_FUNCTIONS + 1];
     double inverses[CFD_MOST_FUNCTIONS];
-    const int count = w->local.padded, singular = w->local.singular_count;
+    const int blocks = w->local.padded / CFD_LANES, singular = w->local.singular_count;
     int order[CFD_MOST_FUNCTIONS];
     for (int k = first; k < end; k++) {
         const int is_singular = k >= LOW_FUNCTIONS && k < LOW_FUNCTIONS + singular;
@@ -57,22 +49,22 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
         columns[k] = w->local.applied[order[k]];
     }
     columns[end] = w->target;
-    const double total_weight = dot(w->weight, w->weight, count) + 1e-300;
+    const double total_weight = cfd_dot(w->weight, w->weight, blocks) + 1e-300;
     for (int f = first; f < end; f++) {
         /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
         const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < 1;
-        const double size = dot(columns[f], columns[f], count), least = (is_strong ? 1e-22 : 1e-14) * total_weight;
+        const double size = cfd_dot(columns[f], columns[f], blocks), least = (is_strong ? 1e-22 : 1e-14) * total_weight;
         const double inverse = size > least ? 1 / size : 0;
         inverses[f] = inverse;
         int g = f + 1;
         for (; g + AT_ONCE <= end + 1; g += AT_ONCE)
-            project_out(columns[f], inverse, count / CFD_LANES, AT_ONCE, columns + g, upper[f] + g);
+            project_out(columns[f], inverse, blocks, AT_ONCE, columns + g, upper[f] + g);
         for (; g < end; g += 2)
-            project_out(columns[f], inverse, count / CFD_LANES, 2, columns + g, upper[f] + g);
+            project_out(columns[f], inverse, blocks, 2, columns + g, upper[f] + g);
         if (g == end)
-            project_out(columns[f], inverse, count / CFD_LANES, 1, columns + g, upper[f] + g);
+            project_out(columns[f], inverse, blocks, 1, columns + g, upper[f] + g);
     }
-    w->misfit = w->unit * sqrt(dot(w->target, w->target, count) / total_weight);
+    w->misfit = w->unit * sqrt(cfd_dot(w->target, w->target, blocks) / total_weight);
     for (int f = end - 1; f >= first; f--) {
         const double amount = w->amounts[order[f]] = upper[f][end];
         for (int g = first; g < f; g++)
@@ -90,7 +82,7 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
         }
         added = cfd_max(added, w->amounts[order[s]] * w->amounts[order[s]] / variance);
     }
-    w->gain = sqrt(1 + added / (dot(w->target, w->target, count) + 1e-300));
+    w->gain = sqrt(1 + added / (cfd_dot(w->target, w->target, blocks) + 1e-300));
 }
 
 /* Re z^9 and Im z^9, which are all that counts of the next local solutions. */

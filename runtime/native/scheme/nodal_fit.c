@@ -11,14 +11,6 @@
  */
 #define MOST_GROWTH 150.0
 
-CFD_INLINE double dot(const double *a, const double *b, int blocks)
-{
-    cfd_lanes sum = {0};
-    for (int block = 0; block < blocks; block++)
-        sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
-    return ((sum[0] + sum[4]) + (sum[2] + sum[6])) + ((sum[1] + sum[5]) + (sum[3] + sum[7]));
-}
-
 CFD_INLINE void subtract(double *a, double share, const double *b, int blocks)
 {
     for (int block = 0; block < blocks; block++)
@@ -93,11 +85,11 @@ CFD_CLONED static void factorise(cfd_nodal_fit *fit, const cfd_conditions *condi
         }
     for (int t = 0; t < cfd_terms(degree); t++) {
         const int blocks = blocks_of(fit, t);
-        const double inverse = 1 / (fit->r[t][t] = sqrt(dot(fit->q[t], fit->q[t], blocks)));
+        const double inverse = 1 / (fit->r[t][t] = sqrt(cfd_dot(fit->q[t], fit->q[t], blocks)));
         for (int block = 0; block < blocks; block++)
             ((cfd_lanes *)fit->q[t])[block] *= inverse;
         for (int other = t + 1; other < cfd_terms(degree); other++)
-            subtract(fit->q[other], fit->r[t][other] = dot(fit->q[t], fit->q[other], blocks), fit->q[t], blocks);
+            subtract(fit->q[other], fit->r[t][other] = cfd_dot(fit->q[t], fit->q[other], blocks), fit->q[t], blocks);
     }
 }
 
@@ -128,7 +120,7 @@ CFD_CLONED static void least_weights(const cfd_nodal_fit *fit, int degree, const
         }
     /* In this order, and with these products, it does not matter that Gram-Schmidt loses orthogonality. */
     for (int t = cfd_terms(degree) - 1; t >= 0; t--)
-        subtract(sum, dot(fit->q[t], sum, blocks_of(fit, t)) - shares[t], fit->q[t], blocks_of(fit, t));
+        subtract(sum, cfd_dot(fit->q[t], sum, blocks_of(fit, t)) - shares[t], fit->q[t], blocks_of(fit, t));
     for (int p = 0; p < fit->local.seen.count; p++)
         weights[p] = sum[p] * fit->trust[p];
 }
@@ -189,7 +181,7 @@ CFD_CLONED static void fit_polynomial(const cfd_nodal_fit *fit, int degree, cons
         rest[p] = fit->trust[p] * (seen->target[p] >= 0 ? values[seen->target[p]] : given[-1 - seen->target[p]]);
     memset(polynomial, 0, sizeof(double[CFD_TERMS]));
     for (int t = 0; t < cfd_terms(degree); t++)
-        subtract(rest, polynomial[t] = dot(fit->q[t], rest, blocks_of(fit, t)), fit->q[t], blocks_of(fit, t));
+        subtract(rest, polynomial[t] = cfd_dot(fit->q[t], rest, blocks_of(fit, t)), fit->q[t], blocks_of(fit, t));
     for (int t = cfd_terms(degree) - 1; t >= 0; t--) {
         for (int other = t + 1; other < cfd_terms(degree); other++)
             polynomial[t] -= fit->r[t][other] * polynomial[other];

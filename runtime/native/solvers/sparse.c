@@ -13,61 +13,34 @@ void cfd_sparse_apply(const cfd_sparse *matrix, const double *row_sum, const dou
     }
 }
 
-void cfd_split_rows(const cfd_sparse *matrix, int32_t *start, int32_t *middle, double *diagonal, int32_t *column,
-                    double *value)
+void cfd_place_entries(const cfd_entries *entries, int32_t *next, int32_t *column, double *value)
 {
-    int32_t count = start[0] = 0;
-    for (int32_t row = 0; row < matrix->rows; start[++row] = count) {
-        double sum = 0;
-        /* Every entry is written, and then kept or overwritten, since a branch could not be foreseen. */
-        CFD_EACH_ENTRY (matrix, row, e) {
-            column[count] = matrix->column[e], value[count] = matrix->value[e], count += matrix->column[e] < row;
-            sum += matrix->value[e] * (matrix->column[e] == row);
+    const cfd_entries e = *entries;
+    for (int64_t k = 0; k < e.count; k++) {
+        const int64_t row = e.rows[k];
+        int32_t place = next[row];
+        for (int64_t m = k * e.width; m < (k + 1) * e.width; m++) {
+            const int64_t target = e.targets[m], point = -1 - target;
+            const int64_t own = target >= 0 ? (target < e.nodes ? e.of_nodes[target] : -1)
+                                            : (point < e.points ? e.of_points[point] : -1);
+            if (own < 0 || own == row || e.weights[m] == 0)
+                continue;
+            if (column)
+                column[place] = (int32_t)own, value[place] = -e.weights[m];
+            place++;
         }
-        middle[row] = count, diagonal[row] = sum;
-        for (int32_t e = matrix->start[row]; e < matrix->start[row + 1] && count < matrix->start[row + 1]; e++)
-            column[count] = matrix->column[e], value[count] = matrix->value[e], count += matrix->column[e] > row;
-        const double inverse = 1 / sum;
-        for (int32_t e = start[row]; e < count; e++)
-            value[e] *= inverse;
+        next[row] = place;
     }
 }
 
-CFD_INLINE double product(const int32_t *column, const double *value, int32_t first, int32_t end, const double *x)
+void cfd_merge_entries(int64_t rows, int32_t *start, int32_t *column, double *value, int32_t *work)
 {
-    double sum = 0;
-    for (int32_t e = first; e < end; e++)
-        sum += value[e] * x[column[e]];
-    return sum;
-}
-
-void cfd_descend(const cfd_smoother *level, const double *rhs, double *restrict x, int64_t count,
-                 double *restrict coarse_rhs)
-{
-    const cfd_smoother m = *level;
-    const cfd_sparse p = *m.prolongator;
-    memset(coarse_rhs, 0, sizeof(double) * (size_t)count);
-    for (int64_t row = 0; row < m.rows; row++)
-        x[row] = rhs[row] / m.diagonal[row] - product(m.column, m.value, m.start[row], m.middle[row], x);
-    for (int64_t row = 0; row < m.rows; row++) { /* the sweep has left only the entries to the right unbalanced */
-        const double residual = -m.diagonal[row] * product(m.column, m.value, m.middle[row], m.start[row + 1], x);
-        CFD_EACH_ENTRY (&p, row, e)
-            coarse_rhs[p.column[e]] += p.value[e] * residual;
-    }
-}
-
-void cfd_ascend(const cfd_smoother *level, const double *rhs, double *restrict x, int64_t count,
-                const double *correction)
-{
-    (void)count;
-    const cfd_smoother m = *level;
-    const cfd_sparse p = *m.prolongator;
-    for (int64_t row = 0; row < m.rows; row++)
-        x[row] += product(p.column, p.value, p.start[row], p.start[row + 1], correction);
-    for (int64_t row = m.rows - 1; row >= 0; row--) {
-        double sum = rhs[row] / m.diagonal[row] - product(m.column, m.value, m.start[row], m.middle[row], x);
-        for (int32_t e = m.start[row + 1] - 1; e >= m.middle[row]; e--) /* the newest value is mostly needed last */
-            sum -= m.value[e] * x[m.column[e]];
-        x[row] = sum;
-    }
+    for (int32_t row = 0, e = 0, count = 0; row < rows; start[++row] = count)
+        for (; e < start[row + 1]; e++) {
+            const int32_t place = work[column[e]];
+            if (place >= start[row])
+                value[place] += value[e];
+            else
+                work[column[e]] = count, column[count] = column[e], value[count++] = value[e];
+        }
 }

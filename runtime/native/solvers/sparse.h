@@ -1,4 +1,4 @@
-/* Matrices in compressed rows, and the parts of algebraic multigrid that scipy lacks. */
+/* Matrices in compressed rows. */
 #ifndef CFD_SPARSE_H
 #define CFD_SPARSE_H
 
@@ -17,38 +17,27 @@ typedef struct {
 void cfd_sparse_apply(const cfd_sparse *matrix, const double *row_sum /* matrix->rows */,
                       const double *u /* matrix->rows */, double *out /* matrix->rows */);
 
-/* Chooses the coarse unknowns after Ruge and Stüben. `coarse` gets their numbers, and -1 for the others. Returns how
- * many there are, or -1 if memory ran out. */
-int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse /* matrix->rows */);
-
-#define CFD_MOST_PARENTS 6
-/* The prolongator's rows, padded with zero weights. Returns 0 if memory ran out. */
-int cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse /* matrix->rows */,
-                    int32_t *parents /* matrix->rows, CFD_MOST_PARENTS */,
-                    double *weights /* matrix->rows, CFD_MOST_PARENTS */);
-
-/* A matrix as Gauss-Seidel wants it. Each row is divided by its diagonal and lacks it, and has its entries to the left
- * of it first, up to `middle`. */
+/* Each weight is minus an entry of its row. Target k >= 0 has the column of_nodes[k], and -1 - k has of_points[k]. One
+ * whose column is negative, or missing from its list, is a datum. */
 typedef struct {
-    int64_t rows;
-    const int32_t *start /* rows + 1 */;
-    const int32_t *middle /* rows */;
-    const int32_t *column /* any */;
-    const double *value /* any */;
-    const double *diagonal /* rows */;
-    const cfd_sparse *prolongator;
-} cfd_smoother;
+    int64_t count;
+    int64_t width;
+    const int64_t *rows /* count */;
+    const int64_t *targets /* count, width */;
+    const double *weights /* count, width */;
+    int64_t nodes;
+    const int64_t *of_nodes /* nodes */;
+    int64_t points;
+    const int64_t *of_points /* points */;
+} cfd_entries;
 
-/* Fills those arrays. The last two need as much room as the matrix's own. */
-void cfd_split_rows(const cfd_sparse *matrix, int32_t *start /* matrix->rows + 1 */, int32_t *middle /* matrix->rows */,
-                    double *diagonal /* matrix->rows */, int32_t *column /* any */, double *value /* any */);
+/* Writes the entries off the diagonal at next[row], and moves that on. If `column` is NULL, it only does the latter. */
+void cfd_place_entries(const cfd_entries *entries, int32_t *next /* any */, int32_t *column /* any */,
+                       double *value /* any */);
 
-/* The two halves of a V-cycle on one level. The first smooths from x = 0 and restricts the residual, and the second
- * adds the coarse correction and smooths in the other direction. */
-void cfd_descend(const cfd_smoother *level, const double *rhs /* level->rows */, double *x /* level->rows */,
-                 int64_t count, double *coarse_rhs /* count */);
-void cfd_ascend(const cfd_smoother *level, const double *rhs /* level->rows */, double *x /* level->rows */,
-                int64_t count, const double *correction /* count */);
+/* Sums the entries that share a place, and closes the gaps. `work` must start as -1. */
+void cfd_merge_entries(int64_t rows, int32_t *start /* rows + 1 */, int32_t *column /* any */, double *value /* any */,
+                       int32_t *work /* rows */);
 /* cffi: end */
 
 #define CFD_EACH_ENTRY(matrix, row, e) for (int32_t e = (matrix)->start[row]; e < (matrix)->start[(row) + 1]; e++)

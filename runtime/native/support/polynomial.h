@@ -23,6 +23,14 @@ CFD_INLINE double cfd_lane_sum(const cfd_lanes *lanes)
     return q[0] + q[1];
 }
 
+CFD_INLINE double cfd_dot(const double *a, const double *b, int blocks)
+{
+    cfd_lanes sum = {0};
+    for (int block = 0; block < blocks; block++)
+        sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
+    return cfd_lane_sum(&sum);
+}
+
 /* Runs over the terms x^i y^j in order; t counts them. */
 #define CFD_EACH_TERM(i, j, t)                                                                                         \
     for (int degree_##t = 0, t = 0; degree_##t <= CFD_DEGREE; degree_##t++)                                            \

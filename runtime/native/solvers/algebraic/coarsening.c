@@ -1,13 +1,14 @@
 /* The coarse unknowns and the prolongator of algebraic multigrid. */
-#include "solvers/sparse.h"
+#include "solvers/algebraic/level.h"
 
 #define STRONG 0.3 /* of a row's largest entry. These two kept the iterations flattest over 2 to 40 levels */
 #define SMALL 0.1 /* of the largest weight of a row of the prolongator */
+#define MOST_PARENTS 6
 #define MOST_CANDIDATES 64
 enum { FINE = -1, UNDECIDED = -2 };
 
 /* Entries at or below this are strong. */
-static double strong_limit(const cfd_sparse *matrix, int64_t row)
+static double strong_limit(const cfd_rows *matrix, int64_t row)
 {
     double least = -1e-300;
     CFD_EACH_ENTRY (matrix, row, e)
@@ -37,7 +38,7 @@ static void link_into(queue *q, int32_t k)
 static void rescore(queue *q, int32_t k, int change) { unlink_from(q, k), q->score[k] += change, link_into(q, k); }
 
 /* Takes the unknown that most others depend on, and makes those fine. `users` lists who depends on each. */
-static void split(const cfd_sparse *matrix, const double *limit, const int32_t *user_start, const int32_t *users,
+static void split(const cfd_rows *matrix, const double *limit, const int32_t *user_start, const int32_t *users,
                   queue *q, int32_t *coarse)
 {
     for (int32_t head = q->rows; head <= q->rows + q->most; head++)
@@ -66,13 +67,13 @@ static void split(const cfd_sparse *matrix, const double *limit, const int32_t *
     }
 }
 
-int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse)
+int32_t cfd_choose_coarse(const cfd_rows *matrix, int32_t *coarse)
 {
-    const int32_t rows = (int32_t)matrix->rows, most = 255;
+    const int32_t rows = matrix->rows, most = 255;
     const size_t linked = (size_t)rows + (size_t)most + 1;
     double *limit = malloc(sizeof(double) * linked);
     int32_t *work = calloc(4 * linked + (size_t)matrix->start[rows], sizeof(int32_t));
-    int64_t count = -1;
+    int32_t count = -1;
     if (limit && work) {
         int32_t *user_start = work + 3 * linked, *users = work + 4 * linked;
         for (int32_t row = 0; row < rows; row++) {
@@ -90,7 +91,7 @@ int64_t cfd_choose_coarse(const cfd_sparse *matrix, int32_t *coarse)
               coarse);
         count = 0;
         for (int32_t row = 0; row < rows; row++)
-            coarse[row] = coarse[row] < 0 ? FINE : (int32_t)count++;
+            coarse[row] = coarse[row] < 0 ? FINE : count++;
     }
     free(limit), free(work);
     return count;
@@ -113,7 +114,7 @@ CFD_INLINE void add(candidates *c, int32_t parent, double weight)
 
 /* Hands a fine neighbour's weight on to its own coarse neighbours, in proportion to its entries. Those that the row
  * has too count in full, and the others, which lie on the far side, only where there are none of those. */
-CFD_INLINE void hand_on(const cfd_sparse *to_coarse, int32_t neighbour, double weight, unsigned direct, candidates *c)
+CFD_INLINE void hand_on(const cfd_rows *to_coarse, int32_t neighbour, double weight, unsigned direct, candidates *c)
 {
     double in_common = 0, all = 0;
     CFD_EACH_ENTRY (to_coarse, neighbour, e)
@@ -130,7 +131,7 @@ CFD_INLINE void hand_on(const cfd_sparse *to_coarse, int32_t neighbour, double w
 }
 
 /* Returns the sum that the weights should have. */
-static double find_parents(const cfd_sparse *matrix, const cfd_sparse *to_coarse, const int32_t *coarse, int64_t row,
+static double find_parents(const cfd_rows *matrix, const cfd_rows *to_coarse, const int32_t *coarse, int64_t row,
                            candidates *c)
 {
     CFD_EACH_ENTRY (to_coarse, row, e)
@@ -146,8 +147,8 @@ static double find_parents(const cfd_sparse *matrix, const cfd_sparse *to_coarse
     return -negative < positive ? -negative / positive : 1;
 }
 
-/* The largest weights are kept, and scaled to the total. */
-static void keep_largest(candidates *c, double total, int32_t *parent, double *weight)
+/* The largest weights are kept, and scaled to the total. Returns how many. */
+static int keep_largest(candidates *c, double total, int32_t *parent, double *weight)
 {
     double largest = 0, kept = 1e-300;
     for (int m = 1; m <= c->count; m++)
@@ -157,7 +158,7 @@ static void keep_largest(candidates *c, double total, int32_t *parent, double *w
         int k = count;
         if (!(c->weight[m] > SMALL * largest))
             continue;
-        if (count == CFD_MOST_PARENTS) {
+        if (count == MOST_PARENTS) {
             for (int other = k = 0; other < count; other++)
                 k = weight[other] < weight[k] ? other : k;
             if (c->weight[m] <= weight[k])
@@ -167,42 +168,52 @@ static void keep_largest(candidates *c, double total, int32_t *parent, double *w
     }
     for (int k = 0; k < count; k++)
         kept += weight[k];
-    for (int k = 0; k < CFD_MOST_PARENTS; k++)
-        parent[k] = k < count ? parent[k] : 0, weight[k] = k < count ? weight[k] * (total / kept) : 0;
+    for (int k = 0; k < count; k++)
+        weight[k] *= total / kept;
+    return count;
 }
 
-int cfd_prolongator(const cfd_sparse *matrix, const int32_t *coarse, int32_t *parents, double *weights)
+/* The sizes of each fine row's negative entries at coarse unknowns. */
+static int entries_to_coarse(const cfd_rows *matrix, const int32_t *coarse, cfd_rows *out)
 {
-    /* The sizes of each fine row's negative entries at coarse unknowns. */
-    const size_t rows = (size_t)matrix->rows, entries = (size_t)matrix->start[rows] + 1;
-    int32_t *start = malloc(sizeof(int32_t) * (rows + 1 + entries));
-    double *value = malloc(sizeof(double) * entries);
-    int failures = !start || !value;
-    if (!failures) {
-        int32_t *column = start + rows + 1, count = start[0] = 0;
-        for (size_t row = 0; row < rows; start[++row] = count)
-            for (int32_t e = matrix->start[row]; e < matrix->start[row + 1] && coarse[row] < 0; e++) {
-                column[count] = coarse[matrix->column[e]], value[count] = -matrix->value[e];
-                count += (column[count] >= 0) & (value[count] > 0);
-            }
-        const cfd_sparse to_coarse = {matrix->rows, matrix->rows, start, column, value};
-        CFD_OMP(parallel reduction(+ : failures) if (rows > 20000))
-        {
-            candidates c = {.place = calloc(rows + 1, 1)};
-            failures += !c.place;
-            CFD_OMP(for schedule(static, 1024))
-            for (int64_t row = 0; row < matrix->rows; row++) {
-                if (!c.place)
-                    continue;
-                c.count = 0;
-                if (coarse[row] >= 0)
-                    add(&c, coarse[row], 1);
-                const double total = coarse[row] < 0 ? find_parents(matrix, &to_coarse, coarse, row, &c) : 1;
-                keep_largest(&c, total, parents + row * CFD_MOST_PARENTS, weights + row * CFD_MOST_PARENTS);
-            }
-            free(c.place);
+    if (!cfd_new_rows(out, matrix->rows, matrix->rows, (size_t)matrix->start[matrix->rows]))
+        return 0;
+    for (int32_t row = 0, count = 0; row < matrix->rows; out->start[++row] = count)
+        for (int32_t e = matrix->start[row]; e < matrix->start[row + 1] && coarse[row] < 0; e++) {
+            out->column[count] = coarse[matrix->column[e]], out->value[count] = -matrix->value[e];
+            count += (out->column[count] >= 0) & (out->value[count] > 0);
         }
+    return 1;
+}
+
+int cfd_prolongator(const cfd_rows *matrix, const int32_t *coarse, int32_t count, cfd_rows *prolongator)
+{
+    cfd_rows to_coarse = {0}, *p = prolongator;
+    const size_t rows = (size_t)matrix->rows;
+    int failures =
+        !entries_to_coarse(matrix, coarse, &to_coarse) || !cfd_new_rows(p, matrix->rows, count, MOST_PARENTS * rows);
+    const int32_t made = failures ? 0 : matrix->rows;
+    CFD_OMP(parallel reduction(+ : failures) if (rows > 20000))
+    {
+        candidates c = {.place = calloc(rows + 1, 1)};
+        failures += !c.place;
+        CFD_OMP(for schedule(static, 1024))
+        for (int32_t row = 0; row < made; row++) {
+            if (!c.place)
+                continue;
+            c.count = 0;
+            if (coarse[row] >= 0)
+                add(&c, coarse[row], 1);
+            const double total = coarse[row] < 0 ? find_parents(matrix, &to_coarse, coarse, row, &c) : 1;
+            p->start[row + 1] = keep_largest(&c, total, p->column + row * MOST_PARENTS, p->value + row * MOST_PARENTS);
+        }
+        free(c.place);
     }
-    free(start), free(value);
-    return !failures;
+    cfd_free_rows(&to_coarse);
+    for (int32_t row = 0; row < made && !failures; row++) { /* each row has its length, and a place of its own */
+        p->start[row + 1] += p->start[row];
+        for (int32_t e = p->start[row], from = row * MOST_PARENTS; e < p->start[row + 1]; e++, from++)
+            p->column[e] = p->column[from], p->value[e] = p->value[from];
+    }
+    return !failures && cfd_resize_rows(p, (size_t)p->start[rows]);
 }
