@@ -124,13 +124,8 @@ CFD_INLINE int cfd_next(cfd_search *s)
         if (++s->strip >= s->bins->strips || s->bins->bottom[s->strip] > s->top)
             return 0;
         s->next = s->bins->start[s->strip], s->end = s->bins->start[s->strip + 1];
-        for (int64_t high = s->end; s->next < high;) {
-            int64_t middle = (s->next + high) / 2;
-            if (s->bins->x[middle] < s->left)
-                s->next = middle + 1;
-            else
-                high = middle;
-        }
+        for (int64_t size = s->end - s->next; size > 0; size /= 2)
+            s->next += (s->bins->x[s->next + size / 2] < s->left) * (size - size / 2);
     }
     s->item = s->bins->item[s->next++];
     return 1;

@@ -217,6 +217,16 @@ static int is_in_thin_layer(cfd_local *local, const job *to, int64_t row)
     return width < THIN;
 }
 
+/* Whether a node lacks a neighbour, though no wall is near. No shorter reach than the third holds a row for it. */
+static int is_on_rim(const cfd_grid *grid, int64_t i, int64_t j)
+{
+    const cfd_box *box = NULL;
+    int lacks = 0;
+    for (int k = 0; k < 9; k++)
+        lacks |= cfd_known_node(grid, &box, i + k % 3 - 1, j + k / 3 - 1) < 0;
+    return lacks && grid->depth[cfd_cell(grid, i, j)] >= 3;
+}
+
 static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
 {
     /* The terms x^2 of Phi_0, Re Phi_1 and Im Phi_1 are a quarter of c h^2 / a and of the cell Peclet vector. */
@@ -234,8 +244,8 @@ static int find_row(cfd_local *local, const job *to, int64_t row, int degree)
         if (widen_until_good(local, to, row, &wanted, USUAL_REACHES) < BAD_MISS)
             return degree;
         wanted.is_signed = 1;
-    } else /* from a point of the wall, the shortest reach holds too few nodes for the full degree */
-        wanted.first_reach = to->conditions->probes && degree >= CFD_DEGREE - 1;
+    } else if (degree >= CFD_DEGREE - 1) /* from a point of the wall, too, the shortest reach holds too few nodes */
+        wanted.first_reach = to->conditions->probes ? 1 : 2 * is_on_rim(grid, cfd_round(local->x), cfd_round(local->y));
     /* Where the gradient is infinite, the singular functions matter more than the degree. */
     const int is_strong = local->singular_count && local->singular[0]->power < 1;
     const int lowest = is_strong && degree > LEAST_DEGREE ? LEAST_DEGREE : degree;
