@@ -135,7 +135,8 @@ CFD_CLONED static void fit_points(cfd_local_fit *w, const cfd_known *known, int 
     for (int p = 0; p < seen->count; p++) {
         const int64_t target = seen->target[p];
         w->target[p] = target >= 0 ? known->values[target] : known->given[-1 - target];
-        w->weight[p] = -1 - target >= first_probe ? NO_WEIGHT : is_wide && target == node && node >= 0 ? OWN_WEIGHT : 1;
+        const double weight = !is_wide ? 1 : target == node && node >= 0 ? OWN_WEIGHT : w->weight[p];
+        w->weight[p] = -1 - target >= first_probe ? NO_WEIGHT : weight;
         if (is_wide && cfd_is_datum(known->conditions, target))
             w->weight[p] *= DATUM_WEIGHT;
         if (node < 0 && local->slope[p] == 0)

@@ -30,7 +30,8 @@ CFD_INLINE int32_t cfd_node_at(const cfd_grid *grid, double x, double y)
 }
 
 /* Fits the points seen, whose weights fall off from `reach / 3` on. A patch passes through its node, and looks mostly
- * at the nearest points. A wide fit does neither, since it is after the highest terms. */
+ * at the nearest points. A wide fit does neither, since it is after the highest terms; its points come with
+ * weights. */
 void cfd_fit_points(cfd_local_fit *w, const cfd_known *known, int lane, int purpose, double reach, int is_wide);
 
 /* The polynomial of the latest fit: F and the local solutions, less the series that were taken off the singular

@@ -3,6 +3,7 @@
 #include "results/local_fit.h"
 
 #define ENOUGH_VALUES 12
+#define IN_ROW 1.4142135623730951 /* a point that a row uses counts twice in the fit that judges it */
 /* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
 #define PATCH_REACH 3.2
 #define CHECK_REACH 3.7
@@ -81,8 +82,24 @@ static void fit_patch(cfd_local_fit *w, const job *to, int lane, int64_t k)
     cfd_sum_polynomials(w, lane, amplitudes, to->out + k * CFD_TERMS);
 }
 
+/* Where a target is among the points seen. It is added if need be. */
+CFD_INLINE int place_of(cfd_local_fit *w, const cfd_known *known, int64_t target)
+{
+    const cfd_seen *seen = &w->local.seen;
+    int64_t place = -1;
+    for (int64_t p = 0; p < seen->count; p++) { /* with no early exit, this vectorises */
+        const int64_t own = seen->target[p] == target ? p : -1;
+        place = own > place ? own : place;
+    }
+    if (place < 0)
+        w->weight[place = seen->count] = 1, cfd_add_target(&w->local, known->data->grid, known->conditions, target);
+    else
+        w->weight[place] = IN_ROW;
+    return (int)place;
+}
+
 /* The values satisfy the row, so what the fit leaves in it is the row applied to the fit's residual. */
-static void fit_truncation(cfd_local_fit *w, const job *to, int lane, int64_t k)
+CFD_CLONED static void fit_truncation(cfd_local_fit *w, const job *to, int lane, int64_t k)
 {
     const cfd_known *known = to->known;
     const cfd_grid *grid = known->data->grid;
@@ -92,17 +109,18 @@ static void fit_truncation(cfd_local_fit *w, const job *to, int lane, int64_t k)
     const double reach = cfd_reach_values(local, grid, known->conditions, CFD_TRUNCATION_REACH, ENOUGH_VALUES);
     if (seen->count > CFD_MOST_SEEN - 1 - to->width)
         seen->count = CFD_MOST_SEEN - 1 - (int)to->width;
-    const int first = seen->count;
-    double weights[CFD_MOST_SEEN];
-    weights[seen->count] = -to->diagonal[k];
+    for (int p = 0; p < seen->count; p++)
+        w->weight[p] = 1;
+    double weights[CFD_MOST_SEEN], sum = 0;
+    int places[CFD_MOST_SEEN], count = 0;
     if (to->diagonal[k] != 0)
-        cfd_add_seen(seen, 0, 0, NULL, cfd_node_at(grid, local->x, local->y));
-    cfd_add_row(local, grid, known->conditions, (int)to->width, to->targets + k * to->width,
-                to->weights + k * to->width, weights);
+        places[count] = place_of(w, known, cfd_node_at(grid, local->x, local->y)), weights[count++] = -to->diagonal[k];
+    for (int64_t e = k * to->width; e < (k + 1) * to->width; e++)
+        if (to->weights[e] != 0)
+            places[count] = place_of(w, known, to->targets[e]), weights[count++] = to->weights[e];
     cfd_fit_points(w, known, lane, CFD_FOR_CHECKS, reach, 1);
-    double sum = 0;
-    for (int p = first; p < seen->count; p++)
-        sum -= weights[p] * w->target[p] / w->weight[p];
+    for (int e = 0; e < count; e++)
+        sum -= weights[e] * w->target[places[e]] / w->weight[places[e]];
     to->out[k] = w->unit * sum, to->misfit[k] = w->misfit;
 }
 

@@ -136,9 +136,8 @@ CFD_INLINE cfd_complex cfd_drift(const cfd_local *local)
 void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, int degree, cfd_complex drift,
                            int first);
 
-/* Adds a row's targets to the points seen, and puts each one's weight in `used`. There must be room. */
-void cfd_add_row(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int width,
-                 const int64_t *targets, const double *weights, double *used);
+/* Adds a node or a wall point to the points seen. There must be room. */
+void cfd_add_target(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int64_t target);
 
 /* Fills slope, level and `padded` for the points seen. Spare lanes give zero. */
 CFD_INLINE void cfd_take_conditions(cfd_local *local, const cfd_conditions *conditions)

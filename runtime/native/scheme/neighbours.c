@@ -106,16 +106,10 @@ double cfd_reach_values(cfd_local *local, const cfd_grid *grid, const cfd_condit
     }
 }
 
-void cfd_add_row(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int width,
-                 const int64_t *targets, const double *weights, double *used)
+void cfd_add_target(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int64_t target)
 {
-    for (int e = 0; e < width; e++) {
-        if (weights[e] == 0)
-            continue;
-        const cfd_wall_point *point = targets[e] < 0 ? conditions->points - 1 - targets[e] : NULL;
-        const double x = point ? point->x : (double)grid->nodes[2 * targets[e]];
-        const double y = point ? point->y : (double)grid->nodes[2 * targets[e] + 1];
-        used[local->seen.count] = weights[e];
-        cfd_add_seen(&local->seen, x - local->x, y - local->y, point, targets[e]);
-    }
+    const cfd_wall_point *point = target < 0 ? conditions->points - 1 - target : NULL;
+    const double x = point ? point->x : (double)grid->nodes[2 * target];
+    const double y = point ? point->y : (double)grid->nodes[2 * target + 1];
+    cfd_add_seen(&local->seen, x - local->x, y - local->y, point, target);
 }

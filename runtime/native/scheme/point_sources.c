@@ -15,7 +15,9 @@ int cfd_logarithm_terms(const cfd_data *data, const cfd_conditions *conditions, 
         cfd_centre_on(local, conditions, centres + 2 * k, CFD_FOR_SOURCES);
         local->view.x = local->x, local->view.y = local->y, local->seen.count = 0;
         double used[CFD_MOST_SEEN];
-        cfd_add_row(local, data->grid, conditions, (int)width, targets + k * width, weights + k * width, used);
+        for (int64_t e = k * width; e < (k + 1) * width; e++)
+            if (weights[e] != 0)
+                used[local->seen.count] = weights[e], cfd_add_target(local, data->grid, conditions, targets[e]);
         cfd_take_conditions(local, conditions);
         cfd_apply_to_singular(local, conditions, degree, cfd_drift(local), 0);
         out[k] = 0;
