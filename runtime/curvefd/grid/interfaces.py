@@ -12,7 +12,7 @@ GRADED = np.array([0.03, 0.08, 0.18])  # steps from a junction
 
 
 def on_interfaces(
-    panels: Panels, arcs: np.ndarray, is_interface: np.ndarray, spacing: float, in_a_turn: int
+    panels: Panels, arcs: np.ndarray, is_interface: np.ndarray, spacing: np.ndarray, in_a_turn: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each point there is an unknown, so these are also points of the other side and of the finer levels."""
     own = np.flatnonzero(is_interface[arcs["side"]])
@@ -20,9 +20,9 @@ def on_interfaces(
     curves = series.from_panels(panels.coefficients[distinct])
     lengths = 2 * abs(series.derivative(curves) @ chebyshev.to_values(PANEL_TERMS, 5)).max(axis=1, initial=0)
     turns = 8 * abs(curves[:, 2] / curves[:, 1]) / (2 * np.pi)
-    needed = np.maximum(lengths / spacing, in_a_turn * turns) * (1 - 1e-7)
+    needed = np.maximum(lengths[which] / spacing[own], in_a_turn * turns[which]) * (1 - 1e-7)
     unit = 2.0 ** (np.floor(np.log2(needed)) - 3).clip(0)  # so that the counts double as the spacing halves
-    counts = (np.ceil(needed / unit) * unit)[which]
+    counts = np.ceil(needed / unit) * unit
     low, high = np.ceil((arcs["s"][own].T + 1) / 2 * counts).astype(np.int64)
     arc, k = ranges(low, high - low)
     return own[arc], (2 * k - counts[arc]) / counts[arc]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -26,7 +27,8 @@ MOST_FEET = kernels.constant("MOST_FEET")
 class Wall:
     """A boundary cut into short arcs, with evenly spread points on it at which conditions are imposed.
 
-    The points come in runs from `run_start`, which on the whole wall are its sides.
+    The points come in runs from `run_start`, which on the whole wall are its sides. On an interface, each arc has its
+    own `spacing` for them.
     """
 
     scale = 1.0  # steps in one step of the base lattice
@@ -72,6 +74,7 @@ class Wall:
         )
         first = np.searchsorted(self.arcs["side"], np.arange(len(sides)))
         self.side_length = self._lengths(first)
+        self.spacing = np.full(0 if is_interface is None else len(self.arcs), POINT_SPACING * h)
         self._spread(first, self.side_length)
 
     @property
@@ -124,7 +127,7 @@ class Wall:
         arc, s = map(
             np.concatenate,
             zip(
-                on_interfaces(self.panels, self.arcs, self.is_interface, POINT_SPACING * self.h, LEAST_POINTS),
+                on_interfaces(self.panels, self.arcs, self.is_interface, self.spacing, LEAST_POINTS),
                 towards_junctions(self.panels, self.arcs, self.is_interface),
                 strict=True,
             ),
@@ -245,9 +248,12 @@ class Wall:
 
 
 class RefinedWall(Wall):
-    """Some arcs of a wall, on the lattice with half its step. Every point's coordinates are exactly doubled."""
+    """Some arcs of a wall, on the lattice with half its step. Every point's coordinates are exactly doubled.
 
-    def __init__(self, coarser: Wall, arcs: np.ndarray) -> None:
+    Points on an interface are unknowns, so it gets more of them only where `is_used` holds.
+    """
+
+    def __init__(self, coarser: Wall, arcs: np.ndarray, is_used: Callable[[np.ndarray], np.ndarray]) -> None:
         self.panels, self.origin, self.curves, self._whole = (
             coarser.panels,
             coarser.origin,
@@ -264,6 +270,10 @@ class RefinedWall(Wall):
         )
         self.tolerance = max(min(2 * coarser.tolerance, MOST_TOLERANCE), self.round_off)
         self._cut("halve_arcs", 4 * len(arcs), coarser=coarser.struct, n=len(arcs), chosen=arcs)
+        if self.is_interface is not None:
+            self.spacing = np.where(
+                is_used(self.arcs["start"]), POINT_SPACING * self.h, coarser.spacing[self.arcs["parent"]]
+            )
         is_first = np.diff(self.arcs["side"], prepend=-1) != 0
         is_first[1:] |= (self.arcs["start"][1:] != self.arcs["end"][:-1]).any(axis=1)
         first = np.append(np.flatnonzero(is_first), len(self.arcs))
