@@ -7,7 +7,10 @@ import numpy as np
 from ..grid.wall import Wall
 from ..problem.materials import Materials, plain_problems
 from ..problem.options import Options
+from ..problem.probing.boundary import Track
 from ..problem.problem import Problem
+from ..scheme.boundary import side_conditions
+from ..scheme.joints import SHORT_SIDE
 from ..scheme.sources import logarithms
 from ..shapes.adjacency import Adjacency
 
@@ -22,8 +25,8 @@ def small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
 
 
 def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
-    """Small holes, and the gaps between point sources and the wall."""
-    panels, features = problem.domain.panels, np.empty((0, 3))
+    """Small holes, tight bends, and the gaps between point sources and the wall."""
+    panels, features = problem.domain.panels, _tight_bends(problem, h)
     if panels.loop_is_hole.any() or problem.sources:
         wall = Wall(panels, h, options.origin)
         # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
@@ -36,6 +39,21 @@ def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
         _, across, centres = wall.small_holes(SMALL_HOLE)
         features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
     return features
+
+
+def _tight_bends(problem: Problem, h: float) -> np.ndarray:
+    """Short, curved sides with a flux condition. Both their joints have singular functions, which there let any fit
+    pass through the few points, and no given value shows its error."""
+    conditions, label = side_conditions(problem, panels := problem.domain.panels)
+    is_flux = np.array([condition.is_flux for condition in conditions])[label]
+    if not is_flux.any():
+        return np.empty((0, 3))
+    track, first, last = Track(panels), panels.side_start[:-1], panels.side_start[1:] - 1
+    lengths, (leaving, arriving) = np.add.reduceat(track.lengths, first), track.end_velocities
+    turns = np.add.reduceat(abs(np.angle(arriving * leaving.conj())), first)
+    is_tight = is_flux & (lengths > SHORT_SIDE * h) & (turns > SLIGHT)
+    middles = track.point((first + last)[is_tight] // 2, np.zeros(np.count_nonzero(is_tight)))
+    return np.column_stack([middles.real, middles.imag, (lengths / turns.clip(max=1).clip(SLIGHT))[is_tight]])
 
 
 def _of_junctions(problem: Materials, h: float, options: Options) -> np.ndarray:

@@ -116,10 +116,13 @@ def _convert(name: str, values: dict[str, Any], names: Iterable[str]) -> list[An
             value = ffi.NULL
         elif array is not None:
             dtype, c_type, is_written, rank, shape = array
-            is_typed = isinstance(value, np.ndarray) and (value.dtype is dtype or value.dtype == dtype)
-            if not (is_typed and value.flags.c_contiguous):
-                raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}")
-            actual = value.shape
+            try:
+                if value.dtype is not dtype and value.dtype != dtype:
+                    raise ValueError
+                actual = value.shape
+                value = _from_buffer(c_type, value, is_written)  # which refuses an array that is not contiguous
+            except (AttributeError, ValueError):
+                raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}") from None
             fits = len(actual) == rank
             for axis, argument, field, size in shape:
                 if argument:
@@ -127,8 +130,6 @@ def _convert(name: str, values: dict[str, Any], names: Iterable[str]) -> list[An
                 fits = fits and actual[axis] == size
             if not fits:
                 raise ValueError(f"cfd_{name}: {parameter} has shape {actual}, not the one its header declares")
-            # numpy describes records to a buffer field by field, which takes far longer than all the rest.
-            value = _from_buffer(c_type, value.view(np.uint8) if dtype.names else value, is_written)
         elif type(value) is Struct:
             value = value.pointer
         converted.append(value)
