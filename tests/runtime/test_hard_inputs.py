@@ -208,7 +208,7 @@ def test_that_thin_insulating_layer_is_solved_as_a_region():
 def test_a_smooth_solution_has_no_singular_corner(h):
     shape = cf.Polygon([(1.8, 0.8), (0.7, 1.8), (0.1, 1.8), (1.4, 0.3)])
     u = cf.solve(cf.Problem.manufactured(shape, "sin(3*x + y)", a="2 + sin(3*x + 2*y)"), h)
-    assert abs(u.values - np.sin(u.points @ [3, 1])).max() < 8 * h**6  # a false corner leaves 1e-2
+    assert abs(u.values - np.sin(u.points @ [3, 1])).max() < h**6  # a false corner leaves 1e-2
 
 
 @pytest.mark.parametrize(("lobes", "depth", "h"), [(5, 0.2, 1 / 20), (7, 0.3, 1 / 32), (8, 0.15, 1 / 16)])

@@ -176,6 +176,7 @@ class Data:
             self._fit_points = self._plan_samples()
         tiles, samples = len(self.discs), self._sample(self._fit_points)
         polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
+        plain_a = np.zeros((tiles, TERMS))
         if not kernels.call(
             "fit",
             grid=grid.struct,
@@ -190,6 +191,7 @@ class Data:
             sample_count=samples.shape[1],
             samples=samples,
             polynomials=polynomials,
+            plain_a=plain_a,
             misfit=self.misfit,
         ):
             raise MemoryError
@@ -203,5 +205,6 @@ class Data:
             tiles=self._tiles,
             discs=self.discs,
             polynomials=polynomials,
+            plain_a=plain_a,
             **self.axis,
         )

@@ -4,10 +4,17 @@
  * accurate in the domain, the only place where it is used. */
 #include "scheme/fit.h"
 
+#include "support/vector_math.h"
+
 #define ENOUGH_POINTS 100
 #define SMALLEST_RADIUS 3.0
 #define MOST_RIM 96
 #define MOST_POINTS 768 /* the largest disc and MOST_RIM */
+/* A fit of a itself is tried where that of ln a misses by an amount between these, and is kept if it does so much
+ * better. */
+#define LEAST_MISFIT 1e-11
+#define MOST_MISFIT 1e-2
+#define BETTER 0.3
 #define POWERS (2 * CFD_DEGREE + 1)
 
 /* The keys of the half-lattice points of a disc on one line; none if first > last. Returns the key at x = 0. */
@@ -61,6 +68,7 @@ void cfd_fine_points(const cfd_window *window, int64_t n, const int64_t *keys, d
 /* One tile in each lane. A lane with fewer points than `most` has weight 0 at the rest. */
 typedef struct {
     cfd_lanes x[MOST_POINTS], y[MOST_POINTS], weight[MOST_POINTS], residual[MOST_POINTS], leading[MOST_POINTS];
+    cfd_lanes a[MOST_POINTS]; /* over its value at the centre */
     cfd_lanes factor[CFD_TERMS * (CFD_TERMS + 1) / 2]; /* Cholesky, row by row, with the diagonal inverted */
     cfd_lanes x0, y0, scale; /* x and y are relative to (x0, y0) from the disc's centre, times scale */
     int64_t sample[CFD_LANES][MOST_POINTS];
@@ -216,15 +224,21 @@ CFD_INLINE void subtract_polynomial(workspace *w, const cfd_lanes *poly)
     }
 }
 
-CFD_INLINE void fit_field(workspace *w, const double *samples, cfd_lanes *poly, double *misfit)
+CFD_INLINE void take_samples(workspace *w, const double *samples)
 {
-    cfd_lanes level = {0}, steps[2][CFD_TERMS], scale = level + 1;
-    for (int lane = 0; lane < CFD_LANES; lane++) {
-        const double first = level[lane] = w->count[lane] ? samples[w->sample[lane][0]] : 0;
-        for (int p = 0; p < w->count[lane]; p++)
-            LANE(w->residual, p) = samples[w->sample[lane][p]] - first;
-        misfit[lane] = 0;
-    }
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        for (int p = 0; p < w->most; p++)
+            LANE(w->residual, p) = p < w->count[lane] ? samples[w->sample[lane][p]] : 0;
+}
+
+/* Fits what `residual` holds. */
+CFD_CLONED static void fit_field(workspace *w, cfd_lanes *poly, double *misfit)
+{
+    const cfd_lanes level = w->most ? w->residual[0] : (cfd_lanes){0};
+    cfd_lanes steps[2][CFD_TERMS], scale = (cfd_lanes){0} + 1;
+    for (int p = 0; p < w->most; p++)
+        w->residual[p] = (w->residual[p] - level) * w->weight[p];
+    memset(misfit, 0, sizeof(double[CFD_LANES]));
     for (int pass = 0; pass < 2; pass++) {
         if (pass)
             subtract_polynomial(w, steps[0]);
@@ -243,29 +257,75 @@ CFD_INLINE void fit_field(workspace *w, const double *samples, cfd_lanes *poly, 
     poly[0] += level;
 }
 
-CFD_CLONED static void fit_tiles(workspace *w, const source *from, int count, const double *discs, double *polynomials,
-                                 double *misfit)
+/* Where a has a zero not far off, if only a complex one, ln a and all that is divided by a are rough, though a and f
+ * may be polynomials. This fits a, and makes that 0 in the lanes where it is no gain. Returns whether any is left. */
+CFD_INLINE int fit_plain_a(workspace *w, const double *logs, const cfd_lanes *at_centre, const double *log_misfit,
+                           cfd_lanes *poly)
 {
+    int is_tried[CFD_LANES], any = 0;
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        any |= is_tried[lane] = log_misfit[lane] > LEAST_MISFIT && log_misfit[lane] < MOST_MISFIT;
+    if (!any)
+        return 0;
+    double misfit[CFD_LANES], least[CFD_LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
+    take_samples(w, logs);
+    for (int p = 0; p < w->most; p++) {
+        const cfd_lanes rise = (*at_centre - w->residual[p]) * w->weight[p];
+        CFD_EACH_LANE {
+            LANE(w->a, p) = LANE(w->residual, p) = vector_exp(cfd_max(cfd_min(rise[lane], 100), -100));
+            least[lane] = cfd_min(least[lane], LANE(w->a, p));
+        }
+    }
+    fit_field(w, poly, misfit);
+    any = 0;
+    for (int lane = 0; lane < CFD_LANES; lane++) {
+        const int is_kept = is_tried[lane] && misfit[lane] < BETTER * least[lane] * log_misfit[lane];
+        for (int p = 0; p < w->most && !is_kept; p++)
+            LANE(w->a, p) = 1;
+        for (int t = 0; t < CFD_TERMS && !is_kept; t++)
+            LANE(poly, t) = 0;
+        any |= is_kept;
+    }
+    return any;
+}
+
+static void store(const cfd_lanes *poly, int count, int64_t stride, double *out)
+{
+    for (int lane = 0; lane < count; lane++)
+        for (int t = 0; t < CFD_TERMS; t++)
+            out[lane * stride + t] = poly[t][lane];
+}
+
+CFD_CLONED static void fit_tiles(workspace *w, const source *from, int count, const double *discs, double *polynomials,
+                                 double *plain_a, double *misfit)
+{
+    const int64_t fields = from->fields;
     w->most = 0;
     for (int lane = 0; lane < CFD_LANES; lane++)
         gather(w, lane, from, discs + 3 * (lane < count ? lane : 0));
     centre(w);
     factorise(w);
-    for (int64_t field = 0; field < from->fields; field++) {
-        cfd_lanes poly[CFD_TERMS];
+    int has_plain = 0;
+    for (int64_t k = 0; k < fields; k++) {
+        const int64_t field = (k + CFD_LOG_A) % fields;
+        const double *samples = from->samples + field * from->sample_count;
+        cfd_lanes poly[CFD_TERMS], plain[CFD_TERMS];
         double largest[CFD_LANES];
-        fit_field(w, from->samples + field * from->sample_count, poly, largest);
-        for (int lane = 0; lane < count; lane++) {
-            misfit[lane * from->fields + field] = largest[lane];
-            for (int t = 0; t < CFD_TERMS; t++)
-                polynomials[(lane * from->fields + field) * CFD_TERMS + t] = LANE(poly, t);
-        }
+        take_samples(w, samples);
+        for (int p = 0; p < w->most && has_plain; p++)
+            w->residual[p] *= w->a[p];
+        fit_field(w, poly, largest);
+        store(poly, count, fields * CFD_TERMS, polynomials + field * CFD_TERMS);
+        for (int lane = 0; lane < count; lane++)
+            misfit[lane * fields + field] = largest[lane];
+        if (field == CFD_LOG_A && (has_plain = fit_plain_a(w, samples, poly, largest, plain)))
+            store(plain, count, CFD_TERMS, plain_a);
     }
 }
 
 int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs, int64_t key_count, const int64_t *keys,
             int64_t rim_count, const double *rim, const cfd_bins *rim_bins, int64_t fields, int64_t sample_count,
-            const double *samples, double *polynomials, double *misfit)
+            const double *samples, double *polynomials, double *plain_a, double *misfit)
 {
     (void)rim_count;
     const source from = {grid, key_count, fields, sample_count, keys, rim, samples, rim_bins};
@@ -278,7 +338,8 @@ int cfd_fit(const cfd_grid *grid, int64_t tiles, const double *discs, int64_t ke
         for (int64_t first = 0; first < tiles; first += CFD_LANES)
             if (w)
                 fit_tiles(w, &from, tiles - first < CFD_LANES ? (int)(tiles - first) : CFD_LANES, discs + 3 * first,
-                          polynomials + first * fields * CFD_TERMS, misfit + first * fields);
+                          polynomials + first * fields * CFD_TERMS, plain_a + first * CFD_TERMS,
+                          misfit + first * fields);
         cfd_aligned_free(w);
     }
     return !failures;

@@ -63,19 +63,59 @@ void cfd_central_jets(const cfd_data *data, int64_t i, int64_t j, int count, dou
         central_jets(data, i, j, count, blocks);
 }
 
-/* Moves each lane's fitted polynomial to that lane's point. */
-CFD_CLONED static void fitted_jets(const cfd_data *data, const int32_t *tiles, const cfd_lanes *dx, const cfd_lanes *dy,
-                                   double *restrict block)
+/* Each lane's polynomial, from those of all tiles, about that lane's point. */
+CFD_CLONED static void shifted(const double *fitted, int64_t stride, const int32_t *tiles, const cfd_lanes *dx,
+                               const cfd_lanes *dy, cfd_lanes *jet)
 {
-    for (int64_t field = 0; field < data->fields; field++) {
-        cfd_lanes poly[CFD_TERMS];
-        for (int lane = 0; lane < CFD_LANES; lane++) {
-            const double *fitted = data->polynomials + (tiles[lane] * data->fields + field) * CFD_TERMS;
-            for (int t = 0; t < CFD_TERMS; t++)
-                ((double *)poly)[t * CFD_LANES + lane] = fitted[t];
+    cfd_lanes poly[CFD_TERMS];
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        for (int t = 0; t < CFD_TERMS; t++)
+            ((double *)poly)[t * CFD_LANES + lane] = fitted[tiles[lane] * stride + t];
+    cfd_shift(poly, dx, dy);
+    memcpy(jet, poly, sizeof(cfd_lanes[CFD_JET]));
+}
+
+CFD_CLONED static void divide(cfd_lanes *restrict jet, const cfd_lanes *a)
+{
+    const cfd_lanes inverse = 1 / a[0];
+    for (int d = 0; d < CFD_DEGREE; d++)
+        for (int j = 0; j <= d; j++) {
+            cfd_lanes rest = jet[cfd_term(d - j, j)];
+            for (int k = 0; k <= d - j; k++)
+                for (int l = !k; l <= j; l++)
+                    rest -= a[cfd_term(k, l)] * jet[cfd_term(d - j - k, j - l)];
+            jet[cfd_term(d - j, j)] = rest * inverse;
         }
-        cfd_shift(poly, dx, dy);
-        memcpy(block + field * CFD_JET * CFD_LANES, poly, sizeof(double[CFD_JET][CFD_LANES]));
+}
+
+static void fitted_jets(const cfd_data *data, const int32_t *tiles, const cfd_lanes *dx, const cfd_lanes *dy,
+                        cfd_lanes (*jets)[CFD_JET])
+{
+    const int64_t stride = data->fields * CFD_TERMS;
+    for (int64_t field = 0; field < data->fields; field++)
+        shifted(data->polynomials + field * CFD_TERMS, stride, tiles, dx, dy, jets[field]);
+    int is_plain[CFD_LANES], any = 0;
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        any |= is_plain[lane] = data->plain_a[tiles[lane] * CFD_TERMS] != 0;
+    if (!any)
+        return;
+    /* x d/dx + y d/dy multiplies each term by its degree, and of ln a it is that of a, over a. */
+    cfd_lanes a[CFD_JET], rate[CFD_JET];
+    shifted(data->plain_a, CFD_TERMS, tiles, dx, dy, a);
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        a[0][lane] += !is_plain[lane];
+    for (int d = 0, t = 0; d < CFD_DEGREE; d++)
+        for (; t < cfd_terms(d); t++)
+            rate[t] = a[t] * (double)d;
+    for (int64_t field = 0; field < data->fields; field++)
+        divide(field == CFD_LOG_A ? rate : jets[field], a);
+    for (int lane = 0; lane < CFD_LANES; lane++) {
+        if (!is_plain[lane])
+            continue;
+        jets[CFD_LOG_A][0][lane] = data->polynomials[tiles[lane] * stride + CFD_LOG_A * CFD_TERMS] - log(a[0][lane]);
+        for (int d = 1, t = 1; d < CFD_DEGREE; d++)
+            for (; t < cfd_terms(d); t++)
+                jets[CFD_LOG_A][t][lane] = -rate[t][lane] / d;
     }
 }
 
@@ -122,7 +162,7 @@ void cfd_block_jets(const cfd_data *data, int count, const double *points, doubl
         }
     }
     if (data->tile_count)
-        fitted_jets(data, tiles, &dx, &dy, block);
+        fitted_jets(data, tiles, &dx, &dy, (cfd_lanes(*)[CFD_JET])block);
     for (int lane = 0; lane < CFD_LANES; lane++) {
         if (how[lane] == FITTED)
             continue;

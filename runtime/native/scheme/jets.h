@@ -14,6 +14,7 @@ typedef struct {
     const double *tiles /* tile_count, 2 */; // j / CFD_TILE and i / CFD_TILE, ascending
     const double *discs /* tile_count, 3 */;
     const double *polynomials /* tile_count, fields, CFD_TERMS */;
+    const double *plain_a /* tile_count, CFD_TERMS */; // see cfd_fit
     int64_t is_revolved; // about the line x = axis, which is a wall over some spans of y
     double axis;
     int64_t span_count;
