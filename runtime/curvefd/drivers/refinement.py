@@ -39,6 +39,7 @@ WIDEST = 40.0  # steps; farther out, the rows' own τ is the better guide
 JOINT = np.dtype([("position", float, 2), ("step", float), ("finest", float), ("leaves", float)])
 LOCAL_SHARE = 0.5  # of the aim, for an error that stays where it is made
 INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measures it
+LEAST_POWER = 0.2  # of the step, with which the error at a joint is taken to fall
 ORDER_AT_JOINTS = 4.0  # the most that is counted on with singular functions alone
 ROWS_BEYOND_RADIUS = 6.0  # the error from the rows just too far from a joint to take a function, over their τ
 LEAST_UNIFORM = (0.1, 0.5)  # of the last step, after each pass. A second wide miss has a cause that needs levels
@@ -67,7 +68,7 @@ def plan(
     aim_at_values = aim / np.nan_to_num(np.clip(estimate.worst / (estimate.values + 1e-300), 1, most), nan=1)
 
     local = _local_errors(scheme, estimate, in_core)
-    joints, local = _joints(estimate, local, LOCAL_SHARE * aim)
+    joints, local = _joints(estimate, local, LOCAL_SHARE * aim, (local_order / (order + 1)) ** 2)
     is_counted = ~_in_joints_core(scheme, joints)
     *of_parts, of_sites = np.split(truncation * is_counted, np.cumsum([len(part) for part in scheme.parts]))
     sizes = np.concatenate([*map(_sizes, scheme.parts, of_parts), abs(of_sites) + 1e-300])
@@ -210,8 +211,11 @@ def _local_errors(scheme: Scheme, estimate: Estimate, in_core: np.ndarray) -> np
     return probes
 
 
-def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each joint with the step that its own errors ask for, and the probes that are no joint's."""
+def _joints(estimate: Estimate, probes: np.ndarray, aim: float, trust: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each joint with the step that its own errors ask for, and the probes that are no joint's.
+
+    Only the share `trust` of the order is counted on. In a narrow sector, the error may fall no faster than u does.
+    """
     terms = estimate.terms
     _, first, joint = np.unique(terms["position"] @ [1, 1j], return_index=True, return_inverse=True)
     joints = np.empty(len(first), JOINT)
@@ -224,7 +228,7 @@ def _joints(estimate: Estimate, probes: np.ndarray, aim: float) -> tuple[np.ndar
     is_near = distance < CORE * joints["step"][nearest]
     error, lead = np.full(len(joints), 1e-300), np.full(len(joints), np.inf)
     np.maximum.at(error, nearest[is_near], probes["error"][is_near])
-    np.minimum.at(lead, joint, terms["leaves"])
+    np.minimum.at(lead, joint, np.clip(terms["power"].clip(LEAST_POWER), trust * terms["leaves"], terms["leaves"]))
     finest = joints["step"] * np.minimum(aim / error, 1) ** (1 / lead)
     blurred = np.flatnonzero(abs(terms["amplitude"]) * terms["blur"] > aim * estimate.spread)
     np.minimum.at(finest, joint[blurred], (terms["width"] / terms["scale"])[blurred] / 2)
