@@ -198,3 +198,27 @@ def test_the_top_of_a_peak_between_the_nodes(tol):
     u = cf.solve(cf.Problem.manufactured(DISC, "log((x + 0.1038)^2 + (y - 0.2924)^2 + 1e-4)"), tol=tol)
     error = abs(u(x - 0.1038, y + 0.2924) - np.log(x**2 + y**2 + 1e-4)).max() / np.ptp(u.values)
     assert error < min(tol, 3 * u.error_estimate)
+
+
+@pytest.mark.parametrize("radius", [0.02, 0.028, 0.035, 0.042])
+def test_tight_fillets_between_robin_walls(radius):
+    """With only the base lattice there, rows lose degree and the estimate does not see it all."""
+    ways = np.exp(2j * np.pi * np.arange(4) / 3 + 0.4j)
+    pieces = []
+    for here, there in zip(ways, ways[1:], strict=False):
+        angle, out = np.angle(here), radius * here * np.exp(1j * np.pi / 3)
+        pieces.append(cf.Arc((here.real, here.imag), radius, angle - np.pi / 3, angle + np.pi / 3))
+        pieces.append(cf.Segment(*((z.real, z.imag) for z in (here + out, there + out))))
+    exact = "sin(3*x + 2*y)"
+    g = [cf.Robin(alpha, f"{alpha}*{exact} + (3*nx + 2*ny)*cos(3*x + 2*y)") for alpha in (0.4, 0.1, 30, 0.2, 1, 40)]
+    u = cf.solve(cf.Problem(cf.Loop(pieces), f=f"13*{exact}", g=g), tol=1e-4)
+    z = (ways[:, None] * (1 + radius * np.exp(1j * np.linspace(-1, 1, 50) * np.pi / 3))).ravel()
+    assert abs(u(z.real, z.imag) - np.sin(3 * z.real + 2 * z.imag)).max() < 1e-6
+
+
+def test_the_estimate_with_regions_includes_a_jump_in_f():
+    regions = [cf.Region(cf.Rectangle((0.7, 0), (1, 1)), a=3)]
+    with pytest.warns(cf.AccuracyWarning, match="f is not smooth.*estimated at") as caught:
+        u = cf.solve(cf.Problem(SQUARE, f="x < 0.4712", c=1, g=INSULATED, regions=regions), 1 / 100)
+    stated = float(str(caught[0].message).split("estimated at ")[1].split()[0])
+    assert u.estimate_error() == pytest.approx(stated, rel=0.5)

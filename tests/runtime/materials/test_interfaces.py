@@ -202,3 +202,11 @@ def test_a_system_takes_new_data():
     fresh = cf.solve(cf.Problem(DISC, f="x", g="y", regions=regions), 0.08)
     assert abs(system.solve(f="x", g="y").values - fresh.values).max() < 1e-12
     assert abs(system.matrix @ system.solve()(system.points) - system.rhs).max() < 1e-6
+
+
+@pytest.mark.parametrize("h", [0.1, 0.093, 0.07])
+def test_no_site_by_a_junction_is_made_of_itself(h):
+    """A tensor's sector has other units, in which a site must still be known. If not, its row may read u = u."""
+    wedge = cf.Region(cf.Polygon([(0, 0.2), (0.8, 0.2), (0.4, 0.6)]), a=cf.Tensor(4, 0.8, 1))
+    problem = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g={"bottom": 0, "top": 1, "default": N}, regions=[wedge])
+    assert cf.assemble(problem, h).matrix.diagonal().min() > 0.999

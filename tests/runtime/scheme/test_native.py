@@ -60,6 +60,24 @@ def test_jets_of_a_polynomial_are_right_even_in_an_acute_corner(shape):
         assert abs(jet - exact).max() < 1e-8 * abs(jets[0]).max()
 
 
+def test_jets_by_the_wall_are_right_where_a_is_a_polynomial_with_a_zero_nearby():
+    """With a = 1 + kx about a node, −ln a has the terms (−k)^i / i, and 1 / a has (−k)^i."""
+    h, problem = 0.1, cf.Problem(cf.Circle((0, 0), 1), a="1.5 + x", f=1)
+    grid = Grid(Wall(problem.domain.panels, h, (0.013, 0.021)))
+    nodes = np.flatnonzero((grid.depth < 4) & (grid.physical_points()[:, 0] < 0))
+    a = 1.5 + grid.physical_points(nodes)[:, 0]
+    source, log_a = np.split(Data(problem, grid).jets(grid.points(nodes)), 2)
+    for k, (i, j) in enumerate(exponents(7)):
+        assert source[k] / h**2 == pytest.approx(-((-h / a) ** i) / a * (j == 0), abs=1e-9)
+        assert log_a[k] == pytest.approx(((-h / a) ** i / i if i else -np.log(a)) * (j == 0), abs=1e-9)
+
+
+@pytest.mark.parametrize("x", [np.zeros(6)[::2], np.zeros(3, np.float32), [0.0] * 3, np.zeros(4)])
+def test_an_unfit_array_never_reaches_c(x):
+    with pytest.raises((TypeError, ValueError), match="cfd_negative_log: a "):
+        kernels.call("negative_log", n=3, a=x, out=np.empty(3))
+
+
 def digest():
     domain = cf.Domain(cf.Circle((0, 0), 1), [cf.Circle((0.3, 0), 0.2)])
     problem = cf.Problem(domain, a="2 + sin(x*y)", f="cos(x)", b=("-y", "x"), g=[cf.Robin(1, "x"), 0])
