@@ -200,10 +200,10 @@ def test_the_top_of_a_peak_between_the_nodes(tol):
     assert error < min(tol, 3 * u.error_estimate)
 
 
-@pytest.mark.parametrize("radius", [0.02, 0.028, 0.035, 0.042])
-def test_tight_fillets_between_robin_walls(radius):
+@pytest.mark.parametrize(("radius", "turn"), [(0.016, 0.1), (0.032, 0.1), (0.04, 1)])
+def test_tight_fillets_between_robin_walls(radius, turn):
     """With only the base lattice there, rows lose degree and the estimate does not see it all."""
-    ways = np.exp(2j * np.pi * np.arange(4) / 3 + 0.4j)
+    ways = np.exp(2j * np.pi * np.arange(4) / 3 + 1j * turn)
     pieces = []
     for here, there in zip(ways, ways[1:], strict=False):
         angle, out = np.angle(here), radius * here * np.exp(1j * np.pi / 3)
