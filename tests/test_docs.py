@@ -51,7 +51,9 @@ def test_links(page):
 
 
 def test_import_stays_light():
-    script = "import curvefd, sys; print(*{'sympy', 'matplotlib', 'mpi4py', 'scipy.interpolate'} & set(sys.modules))"
+    script = (
+        "import curvefd, sys; print(*{'sympy', 'matplotlib', 'mpi4py', 'scipy.interpolate', 'ssl'} & set(sys.modules))"
+    )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     assert not subprocess.check_output([sys.executable, "-c", script], env=environment).strip()
 

@@ -85,11 +85,11 @@ class PetscSolver(LinearSolver):
 
     def _row_scale(self) -> np.ndarray:
         """Multigrid adds rows up, so they should weigh what they do in the symmetric form of the equation."""
-        scale, log_a = np.ones(len(self.matrix)), self.matrix.log_a
+        scale, logs = np.ones(len(self.matrix)), self.matrix.log_scale
         scale[self.matrix.closure_rows] = CLOSURE_SCALE * self._interior_scale / 6
         scale = scale[self._owned]
-        if log_a is not None:
-            scale *= np.exp(np.maximum(log_a[self._owned] - self._comm.max(log_a.max()), -100))
+        if logs is not None:
+            scale *= np.exp(np.maximum(-logs[self._owned] - self._comm.max(-logs.min()), -100))
         return scale
 
     def _rows(self) -> tuple[Block, Block, np.ndarray]:

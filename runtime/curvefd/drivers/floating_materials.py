@@ -77,8 +77,8 @@ class FloatingMaterials(FloatingRegions):
 
 def _pin(matrix: SparseMatrix, is_in_region: np.ndarray) -> int:
     """The middle one of the rows that weigh most, as a tie in a poor conductor would hardly be felt in a good one."""
-    assert matrix.log_a is not None
-    merit = np.where(is_in_region, np.round(matrix.log_a), -np.inf)
+    assert matrix.log_scale is not None
+    merit = np.where(is_in_region, np.round(-matrix.log_scale), -np.inf)
     merit[matrix.closure_rows] -= 3  # they weigh more than they hold
     rows = np.flatnonzero(merit == merit.max())
     return int(rows[len(rows) // 2])

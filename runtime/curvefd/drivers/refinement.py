@@ -72,8 +72,8 @@ def plan(
     is_counted = ~_in_joints_core(scheme, joints)
     *of_parts, of_sites = np.split(truncation * is_counted, np.cumsum([len(part) for part in scheme.parts]))
     sizes = np.concatenate([*map(_sizes, scheme.parts, of_parts), abs(of_sites) + 1e-300])
-    log_a = scheme.matrix.log_a if len(scheme.parts) > 1 else None
-    weights = 1.0 if log_a is None else np.exp(log_a - log_a.max())
+    logs = scheme.matrix.log_scale if len(scheme.parts) > 1 else None
+    weights = 1.0 if logs is None else np.exp(logs.min() - logs)
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal), weights)
     h, by_rows = 1.0, None
     if not shares.sum() <= aim_at_values:

@@ -6,7 +6,6 @@ import dataclasses
 import os
 from collections import defaultdict
 from collections.abc import Callable
-from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
@@ -88,6 +87,8 @@ def _restored(arrays: dict[str, np.ndarray]) -> Modes | Evolution:
 
 def _write_pvd(series: Series, path: str) -> None:
     """Modes are listed by number, since ParaView would merge those with the same eigenvalue."""
+    from xml.sax.saxutils import quoteattr  # it loads urllib and ssl
+
     stem, digits, lines = path[: -len(".pvd")], len(str(len(series) - 1)), []
     for k, (label, item) in enumerate(zip(series.labels.tolist(), series, strict=True)):
         save(item, part := f"{stem}_{k:0{digits}}.vtu")

@@ -95,7 +95,11 @@ class Grid:
 
     def survey(self) -> None:
         """Give the nodes their roles."""
-        self.room, self.role, self.is_member = self.depth, np.full(len(self), OWN, np.uint8), np.ones(len(self), bool)
+        self.room, self.role, self.is_member = (
+            self.depth,
+            np.full(len(self), OWN, np.uint8),
+            np.broadcast_to(True, len(self)),
+        )
         index = self.index.ravel()
         if self.zone is not None:
             highest, room = np.empty((2, len(index)), np.uint8)

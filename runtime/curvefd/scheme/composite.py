@@ -129,7 +129,7 @@ class CompositeScheme:
             self._entries(),
             row_sum=np.concatenate([*(part.row_sums() for part in self.parts), leaks]),
             closure_rows=np.concatenate([*closure_rows, np.arange(self.starts[-1], len(self))]),
-            log_a=np.concatenate([*map(_log_a, self.parts), np.log(abs(self.rows.weights))]),
+            log_scale=np.concatenate([*map(_log_scale, self.parts), -np.log(abs(self.rows.weights))]),
         )
 
     @cached_property
@@ -176,6 +176,6 @@ class CompositeScheme:
         return dict(sum((Counter(part.fallbacks()) for part in self.parts), Counter({"lower degree": lowered})))
 
 
-def _log_a(scheme: Scheme) -> np.ndarray:
-    log_a = scheme.log_a()
-    return np.full(len(scheme), np.log(scheme.right_side.problem.a.constant or 1)) if log_a is None else log_a
+def _log_scale(scheme: Scheme) -> np.ndarray:
+    logs = scheme.log_scale()
+    return np.full(len(scheme), -np.log(scheme.right_side.problem.a.constant or 1)) if logs is None else logs

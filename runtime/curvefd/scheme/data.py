@@ -67,7 +67,7 @@ class Data:
         self.fields = 5 if problem.b else 3 if problem.c.constant != 0 else 1 if problem.a.constant else 2
         self.fields, self.axis = max(self.fields, 1 + problem.axisymmetric), _axis(problem, grid.wall)
         self.family = FAMILIES[self.fields]
-        self._fit_points: np.ndarray | None = None
+        self._is_planned = False
         self.samples = self._sample(grid.nodes)
         self._fit()
 
@@ -90,11 +90,11 @@ class Data:
         """Of the nodes of a body of revolution, in steps."""
         return self.grid.nodes[:, 0] - self.axis["axis"]
 
-    def log_weights(self) -> np.ndarray | None:
-        """The logarithm of what each node's row weighs in the symmetric form of the equation. None if all the same."""
+    def log_scale(self) -> np.ndarray | None:
+        """The logarithm of each node's row over that in the symmetric form of the equation. None if all the same."""
         if self.axis:
-            return np.log(self.radii * self.grid.wall.h * (self.problem.a.constant or 1)) - self.samples[LOG_A]
-        return None if self.problem.a.constant else -self.samples[LOG_A]
+            return self.samples[LOG_A] - np.log(self.radii * self.grid.wall.h * (self.problem.a.constant or 1))
+        return None if self.problem.a.constant else self.samples[LOG_A]
 
     @property
     def is_constant(self) -> bool:
@@ -141,7 +141,7 @@ class Data:
         for axis in (0, 1):
             self.discs[:, axis] = corner[:, axis] + np.bincount(member, offsets[:, axis]) / counts
 
-    def _plan_samples(self) -> np.ndarray:
+    def _plan_samples(self) -> None:
         grid, wall = self.grid, self.grid.wall
         self._plan_tiles()
         wanted = np.zeros(grid.fine.size, np.uint8)
@@ -160,9 +160,7 @@ class Data:
             inner = (positions - INTO_PASSAGE * widths[chosen, None] * normals)[facing[chosen] >= 0]
             self._rim = np.concatenate([self._rim, inner[wall.holds(inner)]])
         self._rim_bins = bins(self._rim)
-        points = np.empty((len(self._keys), 2))
-        kernels.call("fine_points", window=grid.window, n=len(points), keys=self._keys, points=points)
-        return np.concatenate([points, self._rim])
+        self._is_planned = True
 
     def _fit(self) -> None:
         grid = self.grid
@@ -172,9 +170,11 @@ class Data:
                 "data", grid=grid.struct, fields=self.fields, values=self.samples, constants=constants, **self.axis
             )
             return
-        if self._fit_points is None:
-            self._fit_points = self._plan_samples()
-        tiles, samples = len(self.discs), self._sample(self._fit_points)
+        if not self._is_planned:
+            self._plan_samples()
+        points = np.empty((len(self._keys), 2))
+        kernels.call("fine_points", window=grid.window, n=len(points), keys=self._keys, points=points)
+        tiles, samples = len(self.discs), self._sample(np.concatenate([points, self._rim]))
         polynomials, self.misfit = np.zeros((tiles, self.fields, TERMS)), np.zeros((tiles, self.fields))
         plain_a = np.zeros((tiles, TERMS))
         if not kernels.call(

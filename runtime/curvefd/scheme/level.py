@@ -55,7 +55,7 @@ class Level:
             if data.axis:
                 is_special |= self.has_row & (data.radii < _axis_band(grid.wall.size, options.order))
             # A collocation row stands in for an interior one whose signs would break the maximum principle,
-            self.wrong_sign = np.flatnonzero(self.has_row & ~is_special & interior.wrong_sign.view(bool))
+            self.wrong_sign = interior.wrong_sign[self.has_row[interior.wrong_sign] & ~is_special[interior.wrong_sign]]
             is_special[self.wrong_sign] = True
             # or that lacks a neighbour beyond the level's rim, or that is near a joint.
             by_rim = np.flatnonzero(self.has_row & ~is_special & (grid.room < interior.depth))

@@ -52,7 +52,7 @@ class InteriorRows:
         self.depth = 2 if is_wide else 1
         self.near, self.row_sums, self.first_rhs = np.empty((8, count)), np.empty(count), np.empty(count)
         self.swirl = np.empty(count) if is_wide else None
-        self.wrong_sign = np.empty(count, np.uint8)
+        wrong_sign = np.empty(count, np.uint8)
         kernels.call(
             "interior_rows",
             data=data.struct,
@@ -62,9 +62,10 @@ class InteriorRows:
             near=self.near,
             row_sum=self.row_sums,
             swirl=self.swirl,
-            wrong_sign=self.wrong_sign,
+            wrong_sign=wrong_sign,
             rhs=self.first_rhs,
         )
+        self.wrong_sign = np.flatnonzero(wrong_sign.view(bool))  # the nodes whose rows have a positive entry
 
     def rhs(self, data: Data) -> np.ndarray:
         rhs = np.empty(len(self.grid))
@@ -140,6 +141,7 @@ def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -
         start = np.concatenate([[0], np.cumsum(lengths)])
         entries = np.repeat(old_start - start[:-1], lengths) + np.arange(start[-1])
         columns, values = columns[entries], values[entries]
-    log_a = data.log_weights()
     far = nodes.astype(np.int32), start, columns, values
-    return GridMatrix(data.grid.index, interior.near, interior.row_sums, *far, replaced.astype(np.int32), log_a)
+    return GridMatrix(
+        data.grid.index, interior.near, interior.row_sums, *far, replaced.astype(np.int32), data.log_scale()
+    )

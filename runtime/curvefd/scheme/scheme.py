@@ -104,7 +104,7 @@ class Scheme:
         return build_matrix(level.sampled.data, level.interior, level.closures)
 
     def _join(self) -> Matrix:
-        rest = {"closure_rows": self.closure_rows(), "log_a": self.log_a()}
+        rest = {"closure_rows": self.closure_rows(), "log_scale": self.log_scale()}
         return SparseMatrix.from_entries(self.entries(), self.row_sums(), **rest)
 
     def entries(self, first: int = 0, of_points: Sequence[np.ndarray] | None = None) -> Iterator[Entries]:
@@ -124,8 +124,8 @@ class Scheme:
         rows = [level.grid.unknowns(rows.nodes) for level in self.levels for rows in level.closures]
         return np.sort(np.concatenate(rows))
 
-    def log_a(self) -> np.ndarray | None:
-        parts = [own for level in self.levels if (own := level.sampled.data.log_weights()) is not None]
+    def log_scale(self) -> np.ndarray | None:
+        parts = [own for level in self.levels if (own := level.sampled.data.log_scale()) is not None]
         return self.by_row(parts) if parts else None
 
     def field(self, row: int) -> np.ndarray:

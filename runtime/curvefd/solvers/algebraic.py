@@ -94,8 +94,8 @@ def row_weights(matrix: SparseMatrix) -> np.ndarray:
     An interior row weighs its a. Any other weighs what makes its column sum to zero, as a flux that is conserved does.
     """
     weights, rows = 1 / matrix.diagonal, matrix.closure_rows.astype(np.int64)
-    if matrix.log_a is not None:
-        weights *= np.exp(np.maximum(matrix.log_a - matrix.log_a.max(), -100))
+    if matrix.log_scale is not None:
+        weights *= np.exp(np.maximum(matrix.log_scale.min() - matrix.log_scale, -100))
     if not kernels.call(
         "balance_rows", off_diagonal=matrix.native, diagonal=matrix.diagonal, n=len(rows), rows=rows, weights=weights
     ):

@@ -36,7 +36,7 @@ class GridMatrix:
     far_columns: np.ndarray  # int32
     far_values: np.ndarray
     closure_rows: np.ndarray  # int32, ascending
-    log_a: np.ndarray | None = None  # (nodes,) ln a; None when a is constant
+    log_scale: np.ndarray | None = None  # (nodes,) −ln a, or whatever else divides each row; None when a is constant
 
     def __len__(self) -> int:
         return len(self.row_sum)
@@ -95,7 +95,7 @@ class SparseMatrix:
     off_diagonal: scipy.sparse.csr_matrix
     row_sum: np.ndarray
     closure_rows: np.ndarray
-    log_a: np.ndarray | None = None
+    log_scale: np.ndarray | None = None
 
     @classmethod
     def from_entries(cls, blocks: Iterable[Entries], row_sum: np.ndarray, **rest: Any) -> SparseMatrix:

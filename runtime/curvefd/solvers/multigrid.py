@@ -42,7 +42,8 @@ class MultigridSolver(LinearSolver):
         super().__init__(matrix)
         self._indefinite = indefinite
         self._lock = threading.Lock()  # the hierarchy holds the work arrays of a solve
-        low, high = (0.0, 0.0) if matrix.log_a is None else (float(matrix.log_a.min()), float(matrix.log_a.max()))
+        logs = matrix.log_scale
+        low, high = (0.0, 0.0) if logs is None else (float(logs.min()), float(logs.max()))
         self._contrast, self._middle = high - low, (high + low) / 2
         # A cycle can all but miss a mode that is near resonance, or that sits on an island of large a.
         self._caution = math.exp(-self._contrast) * (1e-4 if indefinite else 1)
@@ -51,8 +52,8 @@ class MultigridSolver(LinearSolver):
 
     def _set_up(self, effort: float) -> None:
         a = None
-        if (log_a := self.matrix.log_a) is not None:
-            a = np.subtract(log_a, self._middle, out=np.empty(len(log_a), np.float32))
+        if (logs := self.matrix.log_scale) is not None:
+            a = np.subtract(self._middle, logs, out=np.empty(len(logs), np.float32))
             np.exp(a if self._contrast < 100 else a.clip(-50, 50), out=a)
         self._hierarchy, self._effort = None, effort
         self._native = self.matrix.native()  # C reads the arrays that this keeps alive

@@ -20,7 +20,7 @@ typedef struct {
     const int32_t *far_columns /* far_entries */;
     const double *far_values /* far_entries */;
     const int32_t *closure_rows /* closure_count */;
-    const double *log_a /* nodes */;
+    const double *log_scale /* nodes */;
 } cfd_grid_matrix;
 
 /* out = A u, from the differences of u. */

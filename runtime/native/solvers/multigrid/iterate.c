@@ -225,7 +225,8 @@ void cfd_multigrid_start(cfd_multigrid *solver, double accuracy)
     const mg_record none = {INFINITY, 0};
     solver->progress =
         (mg_progress){.accuracy = accuracy, .amplification = 1, .halved = none, .digit = none, .visits = 1};
-    solver->history.kept = 0, solver->history.window = 3;
+    /* A longer history gains little while convergence is fast, and on a large grid its memory counts. */
+    solver->history.kept = 0, solver->history.window = solver->finest.matrix.nodes > LARGE_SYSTEM ? 2 : 3;
 }
 
 int32_t cfd_multigrid_iterate(cfd_multigrid *solver, int64_t nodes, const double *rhs, double *u, int64_t iterations,
