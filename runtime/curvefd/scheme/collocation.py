@@ -107,11 +107,9 @@ class CollocationRows(Rows):
                 better,
                 demands(wall.in_space(self._points[self.degrees == 0]), 3 * wall.h, wall.h / 4),
             )
-        to_node, to_wall = (targets >= 0) & (weights != 0), np.flatnonzero(targets < 0)
-        self.lengths = np.count_nonzero(to_node, axis=1)
-        if self.conditions.has_flux:
-            _require_no_dead_end(data, nodes[(self.degrees <= order) & (self.lengths <= FEW_NODES)])
-        self.columns, self.values = targets[to_node].astype(np.int32), -weights[to_node]
+        if self.conditions.has_flux and len(low := np.flatnonzero(self.degrees <= order)):
+            _require_no_dead_end(data, nodes[low[self.compressed()[0][low] <= FEW_NODES]])
+        to_wall = np.flatnonzero(targets < 0)
         self._rows, self._wall_points, self._weights = (
             to_wall // WIDTH,
             -1 - targets.take(to_wall),
@@ -119,6 +117,10 @@ class CollocationRows(Rows):
         )
         self.kinds = {"collocation": nodes}
         self.fallbacks = {"lower degree": int(np.count_nonzero(self.degrees < order + 1))}
+
+    def compressed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        to_node = (self.targets >= 0) & (self.weights != 0)
+        return np.count_nonzero(to_node, axis=1), self.targets[to_node].astype(np.int32), -self.weights[to_node]
 
     def stencils(self) -> Stencils:
         return Stencils(self.nodes, self.targets, self.weights, np.ones(len(self.nodes)))

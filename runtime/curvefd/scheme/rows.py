@@ -36,6 +36,10 @@ class Rows:
     kinds: dict[str, np.ndarray]  # for the report: the nodes with each kind of row
     fallbacks: dict[str, int]
 
+    def compressed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Their lengths, columns and values."""
+        return self.lengths, self.columns, self.values
+
     def stencils(self) -> Stencils:
         is_used = np.arange(self.lengths.max(initial=1)) < self.lengths[:, None]
         targets, weights = np.zeros(is_used.shape, np.int64), np.zeros(is_used.shape)
@@ -131,8 +135,8 @@ def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -
     for rows in closures:
         interior.row_sums[rows.nodes] = rows.row_sums
     parts = [*closures] if interior.swirl is None else [*closures, interior.wide_part(replaced)]
-    nodes, lengths, columns, values = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("nodes", "lengths", "columns", "values")
+    nodes, lengths, columns, values = map(
+        np.concatenate, zip(*((part.nodes, *part.compressed()) for part in parts), strict=True)
     )
     start = np.concatenate([[0], np.cumsum(lengths)])
     if len(parts) > 1:

@@ -105,7 +105,8 @@ def _plan(
     holder, on_side = about[:, 0], sides.panels.panel_side[panels]
     twin = sides.twin[on_side]
     beyond = np.where(twin < 0, -1, np.where(on_side == holder, sides.following[twin], twin))
-    sectors, sought = {}, {}
+    sectors: dict[int, Sector] = {}
+    sought: dict[int, tuple[Sector, int]] = {}
     for k in about[0, about[0] >= 0].tolist():
         part = int(sides.part[k])
         lengths = schemes[part].grid.wall.side_length[np.array([k, sides.preceding[k]]) - sides.first_side[part]]
