@@ -15,6 +15,7 @@ from .multigrid import MultigridStalled
 
 # Each round of GMRES reduces the error by this, or ends after so many cycles. The next starts from the true residual.
 ROUND_GAIN, MOST_CYCLES = 1e-8, 40
+USUAL_ROUND_OFF = 1e-13  # below this, a round that falls short of its gain has met round-off, and is the last
 CAUTION = 0.1  # a cycle may find only this share of the error
 
 
@@ -49,13 +50,15 @@ class AlgebraicSolver(LinearSolver):
         if self._coarsest is None:
             raise MultigridStalled("multigrid found the matrix singular; look for a region with only flux conditions")
         u, previous, self.iterations = np.zeros(len(rhs)) if guess is None else guess, math.inf, 0
+        gain = 1.0
         while True:
             residual = rhs - self.matrix.apply(u)
             error = self._cycle(residual)
             size = max(max_norm(u), max_norm(error))
             change = max_norm(error) / size if size else 0.0
             announce(f"solving: iteration {self.iterations}, error about {change:.0e}")
-            if change <= max(CAUTION * accuracy, np.finfo(float).eps) or 0.5 * previous < change <= WORST_ROUND_OFF:
+            is_round_off = 0.5 * previous < change <= WORST_ROUND_OFF or 3 * gain * previous < change <= USUAL_ROUND_OFF
+            if change <= max(CAUTION * accuracy, np.finfo(float).eps) or is_round_off:
                 self.residual = max_norm(residual) / max(size, max_norm(rhs))
                 return u
             if not change <= 0.5 * previous:
@@ -63,8 +66,8 @@ class AlgebraicSolver(LinearSolver):
                     f"multigrid stalled after {self.iterations} iterations at a relative error near {change:.0e}. The "
                     "likely cause: a negative c or strong convection makes the problem nearly singular"
                 )
-            u += self._gmres(error, max(ROUND_GAIN, 0.3 * CAUTION * accuracy / change))
-            previous = change
+            gain, previous = max(ROUND_GAIN, 0.3 * CAUTION * accuracy / change), change
+            u += self._gmres(error, gain)
 
     def _gmres(self, start: np.ndarray, gain: float) -> np.ndarray:
         """The correction whose cycled residual is smaller than `start` by the gain. scipy's stops on the plain one."""

@@ -104,31 +104,26 @@ static int split_rows(cfd_level *level)
     return is_made;
 }
 
-enum { NO_MEMORY, ADDED, ENDED };
-
 /* Makes a level of the coarsest matrix, unless there is no good coarser one. */
-static int add_level(cfd_algebraic *solver, int32_t *coarse, double *diagonal)
+static int add_level(cfd_algebraic *solver, int32_t *coarse)
 {
     cfd_level *level = solver->levels + solver->count;
     const cfd_rows *matrix = &solver->coarsest;
     if (matrix->rows <= COARSEST || solver->count == CFD_MOST_ALGEBRAIC_LEVELS)
-        return ENDED;
+        return CFD_UNFIT;
     const int32_t count = cfd_choose_coarse(matrix, coarse);
     if (count <= 0 || count >= LEAST_SHRINKING * matrix->rows)
-        return count < 0 ? NO_MEMORY : ENDED;
+        return count < 0 ? CFD_NO_MEMORY : CFD_UNFIT;
     cfd_rows coarser = {0};
-    int outcome = cfd_prolongator(matrix, coarse, count, &level->prolongator) &&
-                          cfd_galerkin(matrix, &level->prolongator, &coarser, diagonal)
-                      ? ADDED
-                      : NO_MEMORY;
-    for (int32_t row = 0; row < count && outcome == ADDED; row++)
-        outcome = diagonal[row] > 0 ? ADDED : ENDED; /* Gauss-Seidel would diverge there */
-    if (outcome != ADDED) {
+    const int outcome = cfd_prolongator(matrix, coarse, count, &level->prolongator)
+                            ? cfd_galerkin(matrix, &level->prolongator, &coarser)
+                            : CFD_NO_MEMORY;
+    if (outcome != CFD_MADE) {
         cfd_free_rows(&coarser), cfd_free_rows(&level->prolongator);
         return outcome;
     }
     level->matrix = solver->coarsest, solver->coarsest = coarser, solver->count++;
-    return split_rows(level) ? ADDED : NO_MEMORY;
+    return split_rows(level) ? CFD_MADE : CFD_NO_MEMORY;
 }
 
 cfd_algebraic *cfd_algebraic_create(const cfd_sparse *off_diagonal, const double *diagonal, const double *weights)
@@ -136,17 +131,18 @@ cfd_algebraic *cfd_algebraic_create(const cfd_sparse *off_diagonal, const double
     const size_t rows = (size_t)off_diagonal->rows;
     cfd_algebraic *solver = calloc(1, sizeof *solver);
     int32_t *coarse = malloc(sizeof(int32_t) * (rows + 1));
-    int outcome = NO_MEMORY;
+    int outcome = CFD_NO_MEMORY;
     if (solver && coarse && (solver->weights = malloc(sizeof(double) * (rows + 1))) &&
         weighted(off_diagonal, diagonal, weights, &solver->coarsest)) {
-        while ((outcome = add_level(solver, coarse, solver->weights)) == ADDED) /* they serve as room until then */
-            continue;
         memcpy(solver->weights, weights, sizeof(double) * rows);
+        do
+            outcome = add_level(solver, coarse);
+        while (outcome == CFD_MADE);
     }
     free(coarse);
-    if (outcome == NO_MEMORY)
+    if (outcome == CFD_NO_MEMORY)
         cfd_algebraic_destroy(solver);
-    return outcome == NO_MEMORY ? NULL : solver;
+    return outcome == CFD_NO_MEMORY ? NULL : solver;
 }
 
 void cfd_algebraic_destroy(cfd_algebraic *solver)

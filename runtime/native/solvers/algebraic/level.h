@@ -38,7 +38,9 @@ struct cfd_algebraic {
 int32_t cfd_choose_coarse(const cfd_rows *matrix, int32_t *coarse);
 int cfd_prolongator(const cfd_rows *matrix, const int32_t *coarse, int32_t count, cfd_rows *prolongator);
 
-/* The transposed prolongator times the matrix times the prolongator, less its slightest entries; and its diagonal. */
-int cfd_galerkin(const cfd_rows *matrix, const cfd_rows *prolongator, cfd_rows *coarser, double *diagonal);
+/* The transposed prolongator times the matrix times the prolongator, less its slightest entries. It is unfit for
+ * Gauss-Seidel if a diagonal is not positive. */
+enum { CFD_NO_MEMORY, CFD_MADE, CFD_UNFIT };
+int cfd_galerkin(const cfd_rows *matrix, const cfd_rows *prolongator, cfd_rows *coarser);
 
 #endif
