@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..results.nested import Fitted
+from ..results.terms import TERM
 from ..scheme.rows import InteriorRows
 from ..scheme.scheme import Scheme
-from .estimate import PROBE, TERM, Estimate, Response, truncation_errors
+from .estimate import PROBE, Estimate, Response, truncation_errors
 
 
 def estimate_at_nodes(scheme: Scheme, u: Fitted, respond: Response) -> Estimate:

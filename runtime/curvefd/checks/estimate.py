@@ -16,31 +16,19 @@ import numpy as np
 from ..grid.wall import Wall
 from ..results.flux import GAUSS, WallQuadrature
 from ..results.nested import Fitted, Located, Nested
+from ..results.terms import joint_terms
 from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.joints import CANCELLED
 from ..scheme.level import Level
 from ..scheme.scheme import Scheme
-from ..scheme.sources import FOR_CHECKS, FOR_PATCHES, SINGULAR
+from ..scheme.sources import FOR_CHECKS
 from ..shapes.panels import Panels
-from ..support.records import joined, picked
+from ..support.records import joined
 
 Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
 
 PROBE = np.dtype([("position", float, 2), ("scale", float), ("error", float)])
-TERM = np.dtype(
-    [
-        ("position", float, 2),
-        ("scale", float),
-        ("power", float),
-        ("leaves", float),
-        ("amplitude", float),
-        ("width", float),
-        ("blur", float),
-        ("function", SINGULAR),
-    ]
-)
 OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the corners of its cell
-IN_FRONT = 0.3  # steps from a joint, where the patch that tells its terms' sizes is looked up
 # Round a small hole both opinions err alike. There the error of u, and of its slope per step, is about the misfit.
 MISFIT_TO_ERROR = 0.7
 SMALL_LOOP = 100.0  # steps round a hole whose curvature shows in the misfits, however short its sides
@@ -257,36 +245,6 @@ def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses:
         at_node = np.flatnonzero((anchors >= 0) & (anchors < len(grid)))
         own[at_node] -= abs(nodal[grid.unknowns(anchors[at_node])])
         found.append(_probes(points / grid.wall.scale, grid.wall.scale, own.clip(0)))
-    return joined(found)
-
-
-def joint_terms(u: Nested) -> np.ndarray:
-    """`blur` is a term's size within the distance in which it is not the truth: at a blunt or a stiff Robin joint."""
-    found = [np.empty(0, TERM)]
-    for level in u.levels:
-        if not len(numbers := np.flatnonzero(level.singular["uses"] & FOR_PATCHES)):
-            continue
-        wall, functions = level.grid.wall, picked(level.singular, numbers)
-        front = functions["direction"] + functions["opening"] / 2
-        points = functions["position"] + IN_FRONT * np.stack([np.cos(front), np.sin(front)], axis=1)
-        anchors = level.locate(points, IN_FRONT)
-        if not (kept := (anchors >= 0) & level.grid.owns(points)).any():
-            continue
-        numbers, functions, anchors = numbers[kept], picked(functions, kept), anchors[kept]
-        fitted = picked(level.fit(anchors).terms, level.slot[anchors])
-        found.append(terms := np.empty(len(numbers), TERM))
-        terms["position"], terms["scale"], terms["power"] = (
-            functions["position"] / wall.scale,
-            wall.scale,
-            functions["power"],
-        )
-        terms["leaves"], terms["function"] = functions["leaves"], functions
-        terms["amplitude"] = (fitted["amplitude"] * (fitted["function"] == numbers[:, None])).sum(axis=1)
-        terms["width"] = width = np.maximum(
-            functions["width"] * (functions["width"] > 4 * wall.round_off), functions["soft"]
-        )
-        excess = abs(functions["power"] - np.round(functions["power"]))
-        terms["blur"] = (width > 0) * width ** functions["power"] / excess.clip(1 / functions["opening"])
     return joined(found)
 
 

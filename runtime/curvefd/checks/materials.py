@@ -10,10 +10,11 @@ from ..results.flux import WallQuadrature
 from ..results.materials import fitted_parts
 from ..results.nested import Fitted, Nested
 from ..results.patches import PatchFitter
+from ..results.terms import Wholes, tie_junctions
 from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..scheme.sources import FOR_CHECKS
 from .coefficients import of_smoothness
-from .estimate import PROBE, Estimate, Response, estimate_from, joint_terms, survey, truncation_errors
+from .estimate import PROBE, Estimate, Response, estimate_from, survey, truncation_errors
 from .finding import Finding
 from .singularities import SUSPECT, nodes_around
 
@@ -36,7 +37,8 @@ def estimate_materials(
 
     def second_opinions(nodal: np.ndarray) -> list[Nested]:
         pairs = zip(fitted_parts(scheme, right_side, values - nodal, fits[0].limits), fits, strict=True)
-        return [new.refitted(new.values, FOR_CHECKS, like=old) for new, old in pairs]
+        tie_junctions(second := [new.refitted(new.values, FOR_CHECKS, like=old) for new, old in pairs])
+        return second
 
     second = second_opinions(nodal := respond(rows[0]))
     if mended:
@@ -55,19 +57,14 @@ def estimate_materials(
 def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted]) -> np.ndarray:
     """As `truncation_errors` gives for the nodes."""
     found, at_sites = np.zeros((3, len(scheme.sites))), values[scheme.starts[-1] :]
-    found[2], (wholes, amplitudes) = 1, _whole_amplitudes(fits)
+    found[2], wholes = 1, Wholes([u.nested for u in fits])
     for formulas in scheme.rows.formulas:
         if formulas.rows[0] < len(scheme.sites.fluxes):  # a conductor is held to its flux, and not to its row
             continue
         fitter = fits[formulas.part].fitters[formulas.number]
         sampled = fitter.sampled._replace(given=formulas.given(fitter.sampled, at_sites[formulas.probe_rows]))
-        if formulas.is_tied and len(wholes):
-            functions = formulas.conditions.singular
-            k = np.searchsorted(wholes, functions["whole"]).clip(max=len(wholes) - 1)
-            is_known = (wholes[k] == functions["whole"]) & (functions["share"] != 0)
-            sampled = sampled._replace(
-                amplitudes=np.where(is_known, amplitudes[k] * functions["share"], sampled.amplitudes)
-            )
+        if formulas.is_tied:  # such a row would take any other amplitude for an error
+            sampled = sampled._replace(amplitudes=wholes.amplitudes(formulas.conditions.singular, sampled.amplitudes))
         errors = PatchFitter(sampled, formulas.conditions, fitter.values).truncation(
             formulas.stencils(), formulas.centres
         )
@@ -75,26 +72,11 @@ def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted
     return found
 
 
-def _whole_amplitudes(fits: Sequence[Fitted]) -> tuple[np.ndarray, np.ndarray]:
-    """The functions of the junctions, each with its amplitude in the sector that tells it best.
-
-    In a narrow sector a fit can make of it what it likes, which a row for the whole function would take for an error.
-    """
-    terms = np.concatenate([joint_terms(u.nested) for u in fits])
-    terms = terms[terms["function"]["share"] != 0]
-    functions = terms["function"]
-    order = np.lexsort(
-        (-functions["share"] * terms["scale"] ** functions["power"] * functions["opening"] ** 4, functions["whole"])
-    )
-    wholes, best = np.unique(functions["whole"][order], return_index=True)
-    return wholes, (terms["amplitude"] / functions["share"])[order[best]]
-
-
 def doubts_of_parts(scheme: CompositeScheme, fits: Sequence[Fitted], spread: float) -> tuple[list[Finding], bool]:
     """What the data give reason to doubt on a uniform grid, and whether anything else is worth an estimate."""
     findings, is_suspect = (
         [],
-        bool((scheme.junctions.is_junction & scheme.junctions.is_joint).any() or scheme.fallbacks()),
+        bool(scheme.junctions.is_real.any() or scheme.fallbacks()),
     )
     for part, u in zip(scheme.parts, fits, strict=True):
         rows = part.levels[0].collocation

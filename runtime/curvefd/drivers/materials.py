@@ -27,6 +27,7 @@ from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution, So
 from ..results.nested import Fitted, Nested
 from ..results.report import Report
 from ..results.solution import Solution
+from ..results.terms import tie_junctions
 from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..solvers.base import max_norm
 from ..support.progress import stage
@@ -120,6 +121,8 @@ class MaterialSteady(Steady):
                     excess, limits = self.floating.settle(self.solver, given, values := tied.copy()), None
                     solved = balanced(self.floating, given, excess)
                 u = fitted_parts(scheme, solved, values, limits)
+                if scheme.junctions.is_real.any():
+                    tie_junctions([own.nested for own in u])
                 if not self.outflows.count or corrections == MOST_CORRECTIONS:
                     break
                 missing = self.outflows.rhs(wanted - self.outflows.measured(walls(), [own.nested for own in u]))

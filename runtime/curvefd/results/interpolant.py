@@ -102,6 +102,10 @@ class Interpolant:
                 self._is_fitted[slots] = True
         return self._patches
 
+    def forget_patches(self) -> None:
+        with self._lock:
+            self._is_fitted[:] = False
+
     def locate(self, points: np.ndarray, tolerance: float) -> np.ndarray:
         """Each point's anchor; −1 if it needs none; or OUTSIDE, or ELSEWHERE if a finer level has it."""
         anchors = np.empty(len(points), np.int32)

@@ -45,13 +45,13 @@ class PatchFitter:
             values,
             purpose,
         )
-        self.sampled = sampled
+        self.sampled, self.amplitudes = sampled, sampled.amplitudes.copy()  # more of these may yet be fixed
         self._known = kernels.Struct(
             "known",
             data=self.data.struct,
             conditions=conditions.struct,
             given=self.given,
-            amplitudes=sampled.amplitudes,
+            amplitudes=self.amplitudes,
             values=values,
         )
 

@@ -32,6 +32,7 @@ class Junctions:
         self.opening = np.concatenate([joints.openings() for joints in plain])
         self.is_joint = joined("is_joint")[sides.preceding]
         self.is_junction = self._is_interface | self._is_interface[sides.preceding]
+        self.is_real = self.is_junction & self.is_joint  # and not where a smooth loop closes
         starts = [wall.physical(joints.ends["position"][:, 0]) for wall, joints in zip(walls, plain, strict=True)]
         self.a = np.concatenate([positive_a(m.problem.a, *at) for m, at in zip(materials, starts, strict=True)])
         self._stretch = np.concatenate([material.stretch for material in materials])
@@ -100,7 +101,7 @@ class Junctions:
             np.take_along_axis(chains, np.minimum(np.arange(chains.shape[1]), is_sector.sum(axis=1)[:, None] - 1), 1)
         ]
         powers, angles = np.full((len(chains), exponents.TERMS), np.inf), np.zeros((*chains.T.shape, exponents.TERMS))
-        is_needed = (self.is_junction & self.is_joint)[chains[:, 0]]
+        is_needed = self.is_real[chains[:, 0]]
         if len(k := np.flatnonzero(is_needed & ~is_closed)):
             first, last = sides.outer_sides(chains[k]).T
             powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first, 0], is_soft[last, 1])
