@@ -165,9 +165,7 @@ def mosaic_of(
     """The solution that has these answers in its parts."""
     assert isinstance(steady.scheme, CompositeScheme)
     sides, parts = steady.scheme.adjacency, []
-    number = np.array([material.part.material for material in materials.parts])[sides.part]
-    is_seam = (sides.twin >= 0) & (number == number[sides.twin]) & (sides.resistance == 0)
-    outer = np.where(is_seam, SEAM, sides.outer)
+    outer = np.where(steady.scheme.junctions.is_seam, SEAM, sides.outer)
     for k, (material, own) in enumerate(zip(materials.parts, answers, strict=True)):
         own.exact, name = materials.exact, material.region.name if material.region else None
         parts.append(PartSolution(own, report, outer[sides.sides_of(k)], material.part.material, name))

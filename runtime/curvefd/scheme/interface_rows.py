@@ -11,11 +11,10 @@ from ..problem.axis import girths
 from .formulas import Formulas, by_level, flux_formulas, unformed
 from .joints import SHORT_SIDE
 from .junction_rows import junction_formulas
-from .junctions import Junctions
+from .junctions import SMOOTH, Junctions
 from .scheme import Scheme
 from .sites import Sites
 
-SMOOTH = 1e-7  # radians by which an interface may turn at a joint
 BESIDE, LEAST_DEGREE = 1.0, 5  # steps from a junction within which a formula of lower degree gives way to its row
 MOST_MISS = 1.0  # likewise; that is about the price of a formula's distances
 GAUSS = np.array([-1, 1]) / np.sqrt(3)  # on each arc of a floating wall

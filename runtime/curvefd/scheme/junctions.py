@@ -14,6 +14,7 @@ from . import exponents
 from .data import positive_a
 from .joints import STIFF, Joints, JunctionTerms
 
+SMOOTH = 1e-7  # radians by which a wall or an interface may turn at a joint
 LEAST_LOGARITHM = 2  # inside the domain no data can force a term r log r; a jump in f gives r² log r
 
 
@@ -29,6 +30,8 @@ class Junctions:
             return np.concatenate([getattr(joints, name) for joints in plain])
 
         self._is_interface = sides.twin >= 0
+        number = np.array([material.part.material for material in materials])[sides.part]
+        self.is_seam = self._is_interface & (number == number[sides.twin]) & (sides.resistance == 0)  # of each side
         self.opening = np.concatenate([joints.openings() for joints in plain])
         self.is_joint = joined("is_joint")[sides.preceding]
         self.is_junction = self._is_interface | self._is_interface[sides.preceding]
@@ -101,10 +104,13 @@ class Junctions:
             np.take_along_axis(chains, np.minimum(np.arange(chains.shape[1]), is_sector.sum(axis=1)[:, None] - 1), 1)
         ]
         powers, angles = np.full((len(chains), exponents.TERMS), np.inf), np.zeros((*chains.T.shape, exponents.TERMS))
-        is_needed = self.is_real[chains[:, 0]]
+        first, last = sides.outer_sides(chains).T
+        # Where only seams meet a side of the domain, u goes smoothly on.
+        is_smooth = (self.is_seam[before] | ~is_sector).sum(axis=1) == chains.shape[1] - 1
+        is_smooth &= (sides.outer[first] == sides.outer[last]) & (sides.outer[first] >= 0)
+        is_needed = self.is_real[chains[:, 0]] & ~(is_smooth & (abs(openings.sum(axis=1) - np.pi) < SMOOTH))
         if len(k := np.flatnonzero(is_needed & ~is_closed)):
-            first, last = sides.outer_sides(chains[k]).T
-            powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first, 0], is_soft[last, 1])
+            powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first[k], 0], is_soft[last[k], 1])
         if len(k := np.flatnonzero(is_needed & is_closed)):
             gain = np.where(is_sector, self._stretch[chains, 0] / self._stretch[before, 1], 1).prod(axis=1)
             powers[k], angles[:, k] = exponents.closed_terms(openings[k], a[k], gain[k])

@@ -210,3 +210,21 @@ def test_no_site_by_a_junction_is_made_of_itself(h):
     wedge = cf.Region(cf.Polygon([(0, 0.2), (0.8, 0.2), (0.4, 0.6)]), a=cf.Tensor(4, 0.8, 1))
     problem = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g={"bottom": 0, "top": 1, "default": N}, regions=[wedge])
     assert cf.assemble(problem, h).matrix.diagonal().min() > 0.999
+
+
+@pytest.mark.filterwarnings("ignore::curvefd.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("corners", "a", "h", "bound"),
+    [
+        ([(1, 0.6), (0.9, 0.1), (0.7, 0.1)], 50, 1 / 30, 1e-3),  # a seam ends in a part that has no node
+        ([(1, 1), (0.2, 0.9), (0.2, 0.7)], 50, 0.029, 1e-5),  # narrow sectors at the wall
+        ([(1, 1), (0.9, 0.2), (0.7, 0.2)], 0.02, 0.029, 1e-5),
+    ],
+)
+def test_a_wedge_that_touches_the_wall_obeys_kellers_duality(corners, a, h, bound):
+    def conductance(low, high, a):
+        regions = [cf.Region(cf.Polygon(corners), a=a)]
+        problem = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g={low: 0, high: 1, "default": N}, regions=regions)
+        return cf.solve(problem, h).flux(high)
+
+    assert conductance("left", "right", a) * conductance("bottom", "top", 1 / a) == pytest.approx(1, abs=bound)
