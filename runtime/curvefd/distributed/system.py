@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
@@ -17,7 +16,7 @@ from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
 from ..problem.problem import Problem, with_data
-from ..results.nested import Fitted, Nested
+from ..results.nested import Fitted
 from ..results.report import Report
 from ..results.solution import Solution
 from ..shapes.panels import Panels, area, bounds
@@ -73,11 +72,9 @@ class DistributedSteady(PetscSteady):
         self._window = Window(Wall(panels, h, options.origin), comm)
         return [self._window]
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
         with world().together("solve()"):
-            return super().attempt(problem, accuracy, start)
+            return super().attempt(problem, accuracy)
 
     def finish(self, attempt: Attempt, warnings: list[str], error_estimate: float | None = None) -> Solution:
         report = dataclasses.replace(self._whole(attempt.report), warnings=warnings)

@@ -21,7 +21,6 @@ from ..problem.options import Options
 from ..problem.problem import Problem
 from ..problem.timeline import timeline
 from ..problem.varying import Places, Undefined, Varying
-from ..results.nested import Nested
 from ..results.nodal import NodalFunctions
 from ..results.series import Evolution
 from ..scheme.boundary import by_condition
@@ -132,9 +131,7 @@ class Evolved(History):
         self._functions, self._snapshots = list(map(NodalFunctions, self.scheme.parts)), dict[int, Snapshot]()
         self._thin = thin_layers(self.equation)
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
         course, tol = self.course, self.options.tol
         self._jumps = self.jumps([part.inner_fields for part in course.posed.parts])
         # With h alone, the steps in time should cost no order.

@@ -53,9 +53,6 @@ class MaterialAttempt(Attempt):
     def jumps(self, in_slopes: bool) -> list[Jumps]:
         return [of_sources(part, u.values, in_slopes) for part, u in zip(self.steady.scheme.parts, self.u, strict=True)]
 
-    def as_start(self) -> Sequence[Nested]:
-        return [own.nested for own in self.u]
-
     @cached_property
     def estimate(self) -> Estimate:
         steady, walls = self.steady, self.walls()
@@ -97,9 +94,7 @@ class MaterialSteady(Steady):
             raise no_node(self.problem.domain.panels, h)
         return grids
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> MaterialAttempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> MaterialAttempt:
         scheme, times = self.scheme, dict(self._times)
         given = scheme.right_side
         if problem is not None:

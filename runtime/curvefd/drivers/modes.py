@@ -25,7 +25,7 @@ from ..problem.options import Options
 from ..problem.problem import Problem, is_fixed
 from ..results.flux import WallQuadrature
 from ..results.materials import SolvedPart
-from ..results.nested import Fitted, Nested
+from ..results.nested import Fitted
 from ..results.nodal import Products
 from ..results.report import Report
 from ..results.series import Modes
@@ -127,9 +127,7 @@ class Eigen(Pencil):
     def release(self) -> None:
         self.__dict__.pop("_below", None)
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
         pairs = zip(plain_problems(self.problem), self.request.weights, strict=True)
         self._jumps = self.jumps([[weight, own.c, own.a] for own, weight in pairs])
         with stage(self._times, "eigenvalues"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -18,7 +18,6 @@ from ..problem.linear_part import varying_fields
 from ..problem.options import Options
 from ..problem.problem import Problem
 from ..problem.varying import Undefined
-from ..results.nested import Nested
 from ..results.nodal import NodalFunctions
 from ..results.solution import Solution
 from ..solvers.newton import Diverged, Newton
@@ -81,9 +80,6 @@ class _Attempt(Attempt):
     def jumps(self, in_slopes: bool) -> list[Jumps]:
         pairs = zip(self.steady.scheme.parts, self.snapshot.parts, strict=True)
         return [of_sources(scheme, part.u.values, in_slopes) for scheme, part in pairs]
-
-    def as_start(self) -> Sequence[Nested]:
-        return []  # the search keeps it
 
 
 class Iterated(Pencil):
@@ -210,9 +206,7 @@ class Iterated(Pencil):
         super().release()
         self.newton.inverse = None
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> Attempt:
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
         with stage(self._times, "data"):
             functions = list(map(NodalFunctions, self.scheme.parts))
             (snapshot,) = snapshots(self.equation, functions, [Moment(0.0, self.state, None)])

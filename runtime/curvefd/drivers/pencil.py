@@ -24,7 +24,7 @@ from ..problem.materials import Materials
 from ..problem.options import Options
 from ..problem.problem import Problem
 from ..results.flux import WallQuadrature
-from ..results.nested import Fitted, Nested
+from ..results.nested import Fitted
 from ..results.report import Report
 from ..results.solution import Solution
 from ..scheme.composite import CompositeScheme
@@ -150,9 +150,6 @@ class Judged(Attempt):
 
     def jumps(self, in_slopes: bool) -> list[Jumps]:
         return []  # Pencil.jumps has refused them
-
-    def as_start(self) -> Sequence[Nested]:
-        return []
 
     @cached_property
     def estimate(self) -> Estimate:

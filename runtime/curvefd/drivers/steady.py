@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import math
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -25,7 +24,7 @@ from ..problem.materials import all_features, plain_problems
 from ..problem.options import Options, check_blocks, check_step, finest_step, no_node
 from ..problem.problem import Problem, known_limits
 from ..results.flux import WallQuadrature
-from ..results.nested import Fitted, Nested
+from ..results.nested import Fitted
 from ..results.report import Report
 from ..results.solution import Solution
 from ..results.solved import Solved
@@ -72,9 +71,6 @@ class Attempt:
         sources = np.pad(sources, (0, len(scheme) - len(sources)))
         response = self.steady.respond(sources * self.estimate.diagonal)
         return scheme.grid.comm.max(abs(response).max()) / self.estimate.spread, Jumps(texts[0], sources)
-
-    def as_start(self) -> Sequence[Nested]:
-        return [self.u.nested]
 
     def error(self) -> float:
         return self.stated_error or self.estimate.values
@@ -138,14 +134,8 @@ class Steady:
                 self.floating.response(self.solver, rhs, ROUGHLY) if self.floating else self.solver.solve(rhs, ROUGHLY)
             )
 
-    def attempt(
-        self, problem: Problem | None = None, accuracy: float = 0.0, start: Sequence[Nested] | None = None
-    ) -> Attempt:
-        """Solve the problem, or one that differs from it only in f and g, to some share of the range of u.
-
-        `start` is a solution on other lattices. It saves a linear solve less than reading it costs, so only the drivers
-        that iterate use it.
-        """
+    def attempt(self, problem: Problem | None = None, accuracy: float = 0.0) -> Attempt:
+        """Solve the problem, or one that differs from it only in f and g, to some share of the range of u."""
         scheme, times, excess = self.scheme, dict(self._times), None
         given = solved = scheme.right_side
         if problem is not None:

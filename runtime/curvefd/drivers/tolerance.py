@@ -36,7 +36,6 @@ NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped fa
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
 MOST_PASSES, MOST_MOVES = 40, 4  # the latter of the origin, in one pass
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
-GOOD_START = 1e-4  # an error below which a solution saves the next more iterations than reading it costs
 MOST_ALONG_JUMPS = {1: 4000, 2: 40_000}  # nodes beside jumps and kinks, which bring about a million unknowns
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
 
@@ -67,13 +66,13 @@ def solve_to_tolerance(
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
-    start, has_kinks = None, False
+    has_kinks = False
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
         h, wanted, options = steady.h, steady.wanted, steady.options
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
-        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4), start=start)
+        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
         estimate = attempt.estimate
         for part in steady.scheme.parts:
             checks.require_continuous(part, tol)
@@ -123,7 +122,6 @@ def solve_to_tolerance(
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             by_rows = by_rows if renewed is None else renewed
             h, wanted = max(h, finest), np.concatenate([by_rows, kept, more])
-        start = attempt.as_start() if error < GOOD_START and not is_uniform else None
         steady.release()
         del steady, attempt, estimate  # room for the next
 

@@ -209,15 +209,15 @@ def _ties(edge: Edge, probes: dict[Sector, int], total: int) -> np.ndarray:
 
 
 def _least_error(applied: np.ndarray, costs: np.ndarray, ties: np.ndarray, tie_costs: np.ndarray) -> LeastError:
-    """For some of the columns and one more as the goal, it finds x ≥ 0 and y with the least
-    |columns x + applied ties y − goal|² + (costs·x)² + |tie_costs y|² times a few."""
+    """A function of some columns and of one more as the goal.
+
+    It gives x ≥ 0 and y with the least |columns x + applied ties y − goal|² + (costs·x)² + |tie_costs y|² times a few.
+    """
     from scipy.linalg import qr, solve_triangular
     from scipy.optimize import nnls
 
-    count, applied = (
-        ties.shape[1],
-        applied[np.argsort(-abs(applied).max(axis=1))],
-    )  # so the light rows keep their digits
+    count = ties.shape[1]
+    applied = applied[np.argsort(-abs(applied).max(axis=1))]  # heavy rows first keep the light ones' digits
     q, upper = qr(np.vstack([applied @ ties, np.diag(tie_costs * FEW)]), check_finite=False)
     turned = q[: len(applied)].T @ applied
     rest = np.vstack([turned[count:], costs])

@@ -1,9 +1,7 @@
 /* The coarse matrices of algebraic multigrid. */
 #include "solvers/algebraic/level.h"
 
-/* Of the lesser of the two diagonals that an entry joins. That leaves under half of the entries.
- */
-#define SLIGHT 0.0125
+#define SLIGHT 0.0125 /* of the lesser of the two diagonals that an entry joins; over half of all entries are */
 
 static int transpose(const cfd_rows *m, cfd_rows *out)
 {
