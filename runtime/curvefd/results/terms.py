@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..scheme.sources import FOR_PATCHES, FOR_ROWS, SINGULAR
+from ..scheme.joints import FOR_TIES
+from ..scheme.sources import FOR_PATCHES, SINGULAR
 from ..support.records import joined, picked
 from .nested import Nested
 from .patches import PatchFitter
@@ -72,7 +73,9 @@ class Wholes:
         numbers, first = np.unique(functions["whole"][order], return_index=True)
         self._numbers = np.append(numbers, np.iinfo(np.int64).max)  # the last stands for all others
         self._amplitudes = np.append((terms["amplitude"] / functions["share"])[order[first]], np.nan)
-        self._merits, self._powers = (np.append(own[order[first]], 0) for own in (merits, functions["power"]))
+        self._merits, self._powers, self._scales = (
+            np.append(own[order[first]], 0) for own in (merits, functions["power"], terms["scale"])
+        )
 
     def _find(self, functions: np.ndarray) -> np.ndarray:
         k = np.searchsorted(self._numbers, functions["whole"])
@@ -86,7 +89,9 @@ class Wholes:
         return np.where(k < 0, others, self._amplitudes[k] * functions["share"])
 
     def are_told_better(self, functions: np.ndarray, scale: float) -> np.ndarray:
-        return _merits(functions, scale) < POORER * self._merits[self._find(functions)]
+        """Never on a coarser level than the one that tells them, where the noise in a weak term would grow."""
+        k = self._find(functions)
+        return (_merits(functions, scale) < POORER * self._merits[k]) & (scale >= self._scales[k])
 
 
 def _merits(functions: np.ndarray, scale: np.ndarray | float) -> np.ndarray:
@@ -98,7 +103,7 @@ def tie_junctions(fields: Sequence[Nested]) -> None:
     wholes = Wholes(fields)
     for level in (level for u in fields for level in u.levels if len(level.singular)):
         functions, fitter = level.singular, level.fitter
-        is_tied = wholes.are_told_better(functions, level.grid.wall.scale) & (functions["uses"] & FOR_ROWS != 0)
+        is_tied = wholes.are_told_better(functions, level.grid.wall.scale) & (functions["uses"] & FOR_TIES != 0)
         if is_tied.any():
             assert isinstance(fitter, PatchFitter)
             fitter.amplitudes[is_tied] = wholes.amplitudes(functions, fitter.amplitudes)[is_tied]

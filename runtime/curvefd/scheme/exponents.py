@@ -16,6 +16,7 @@ TERMS = 10  # of a junction
 HIGHEST = 8.0  # no exponent above it is sought
 BISECTIONS, BATCH = 56, 400
 DOUBLE = 1e-6  # roots this close are one, since bisection finds a double root to half its digits only
+NOT_A_ROOT = 1e-3  # what is left of a matrix that is 0 at a double root
 WHOLE = 1e-11  # from a whole number, which is what round-off in the angles leaves
 
 
@@ -29,11 +30,11 @@ def open_terms(
     return powers, np.stack(_angles(openings, a, powers, first)[:-1])
 
 
-def closed_terms(openings: np.ndarray, a: np.ndarray, gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def closed_terms(openings: np.ndarray, a: np.ndarray, gain: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The same for sectors all round a point. Anisotropic ones make r grow by the factor `gain` in one turn.
 
     Exponents come in pairs, one on each side of every other exponent of the sectors cut open along a Dirichlet wall.
-    Where anisotropy makes a pair complex, that exponent stands for both.
+    Where anisotropy makes a pair complex, that exponent stands for both. The third result says if the first pair is.
     """
     cut = _reaching(openings, a, np.array(-np.pi / 2), (np.arange(1, TERMS + 2) - 0.5) * np.pi)
     middle, outer = cut[:, 1::2].repeat(2, axis=1), cut[:, ::2].repeat(2, axis=1)[:, 1:-1]
@@ -52,7 +53,8 @@ def closed_terms(openings: np.ndarray, a: np.ndarray, gain: np.ndarray) -> tuple
     first = np.where(
         is_double, np.resize([0, -np.pi / 2], TERMS), np.angle(np.where(abs(top) > abs(bottom), top, bottom))
     )
-    return powers, np.stack(_angles(openings, a, powers, first)[:-1])
+    is_complex = is_double[:, 0] & (abs(top[:, 0]) + abs(bottom[:, 0]) > NOT_A_ROOT)
+    return powers, np.stack(_angles(openings, a, powers, first)[:-1]), is_complex
 
 
 def shares(

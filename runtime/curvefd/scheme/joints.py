@@ -23,7 +23,7 @@ from .boundary import by_condition, side_conditions
 from .data import girths_on, positive_a
 from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, logarithms
 
-PATCH_MARGIN = kernels.constant("PATCH_MARGIN")
+PATCH_MARGIN, FOR_TIES = kernels.constant("PATCH_MARGIN"), kernels.constant("FOR_TIES")
 
 SHORT_SIDE = 0.4  # steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
 STIFF = 0.1  # steps of a / |alpha| below which a Robin wall has the singular functions of a Dirichlet one
@@ -55,6 +55,7 @@ class JunctionTerms(NamedTuple):
     wholes: np.ndarray
     soft: np.ndarray  # as in singular.h, in steps of the base lattice
     is_plain: np.ndarray
+    is_inexact: np.ndarray  # the leading term only resembles the true one
 
 
 class Joints:
@@ -211,6 +212,7 @@ class Joints:
         is_mixed, is_plain = is_flux_before != is_flux_after, self.is_plain[before] & self.is_plain[after]
         terms = np.repeat(joints[:, None], len(TERMS_TRIED), axis=1)
         terms["power"] = (TERMS_TRIED - 0.5 * is_mixed[:, None]) * np.pi / joints["opening"][:, None]
+        gain = np.where(is_plain, PLAIN_GAIN, 1)
         if self._junctions is not None:
             found = self._junctions(scale)
             at = np.flatnonzero(found.is_junction[after] | found.is_junction[self._next[before]])
@@ -220,11 +222,12 @@ class Joints:
             terms["power"][at, 1:], terms["phase"][at, 1:], terms["whole"][at, 1:] = own.powers, own.phases, own.wholes
             terms["share"][at, 1:] = own.shares * scale ** -own.powers.clip(max=LARGEST_POWER)
             terms["soft"][at], is_plain[at] = scale * own.soft[:, None], own.is_plain
+            gain[at] = np.where(own.is_plain, PLAIN_GAIN, 1) * ~own.is_inexact
             terms["power"][at[self._next[before[at]] != after[at]]] = np.inf  # a blunt junction has no known terms
         terms["power"][~has_jump, 0] = np.inf
         terms["power"][self._is_tip[before] & (abs(joints["opening"] - np.pi / 2) < SQUARE)] = np.inf
         functions = _series(
-            terms, self.label[before] != self.label[after], is_plain, decay, self._radius, grid.zone is None
+            terms, self.label[before] != self.label[after], is_plain, gain, decay, self._radius, grid.zone is None
         )
         # On the axis a corner is the tip of a cone. The plane's functions only tell how far to refine it.
         at_tip = self._is_tip[functions["before"]]
@@ -234,21 +237,29 @@ class Joints:
 
 
 def _series(
-    terms: np.ndarray, is_unlike: np.ndarray, is_plain: np.ndarray, decay: np.ndarray, radius: float, is_uniform: bool
+    terms: np.ndarray,
+    is_unlike: np.ndarray,
+    is_plain: np.ndarray,
+    gain: np.ndarray,
+    decay: np.ndarray,
+    radius: float,
+    is_uniform: bool,
 ) -> np.ndarray:
-    """The leading ones of each joint's terms."""
+    """The leading ones of each joint's terms. With them, patches gain so many powers of r on the first."""
     joint, term = np.nonzero(terms["power"] < LARGEST_POWER)
     functions, power = picked(terms, (joint, term)), terms["power"][joint, term]
     weight = np.maximum(abs(np.sin(np.pi * power)), np.where(is_unlike[joint] | (power == 0), 1, LEAST_WEIGHT))
     functions["strength"] = weight * decay[joint] ** -power
     functions["uses"] = FOR_ROWS * (power < LARGEST_ROW_POWER) + FOR_PATCHES + FOR_CHECKS
+    # Tying a term that is not exact would give all sectors and both opinions the same error.
+    functions["uses"] += FOR_TIES * ((power < LARGEST_ROW_POWER) & (gain[joint] > 0) & (functions["share"] != 0))
     # Refining shrinks what every term leaves beyond its radius, unless it looks much the same on all levels.
     full = np.where(power < LIKE_A_JUMP, SPARE_RADIUS * radius, radius if is_uniform else min(radius, FULL_RADIUS))
     full[power == 0] = radius
     functions["radius"] = np.maximum(full * (weight * LEAST_DECAY**-power) ** (1 / 7), LEAST_RADIUS)
     # Curved sides, Robin conditions and variable data add the leading term times z, in any phase.
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
-    functions["leaves"] = power[np.searchsorted(joint, joint)] + np.where(is_plain[joint], PLAIN_GAIN, 1)
+    functions["leaves"] = power[np.searchsorted(joint, joint)] + gain[joint]
     spares = picked(functions, leading)
     spares["power"] += 1
     spares["share"] = 0

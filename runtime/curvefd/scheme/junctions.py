@@ -111,9 +111,10 @@ class Junctions:
         is_needed = self.is_real[chains[:, 0]] & ~(is_smooth & (abs(openings.sum(axis=1) - np.pi) < SMOOTH))
         if len(k := np.flatnonzero(is_needed & ~is_closed)):
             powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first[k], 0], is_soft[last[k], 1])
+        is_inexact = np.zeros(len(chains), bool)
         if len(k := np.flatnonzero(is_needed & is_closed)):
             gain = np.where(is_sector, self._stretch[chains, 0] / self._stretch[before, 1], 1).prod(axis=1)
-            powers[k], angles[:, k] = exponents.closed_terms(openings[k], a[k], gain[k])
+            powers[k], angles[:, k], is_inexact[k] = exponents.closed_terms(openings[k], a[k], gain[k])
             powers[is_closed[:, None] & (powers < LEAST_LOGARITHM) & (powers == 1)] = np.inf
         stiff = np.where(is_soft, 0, self._softness)
         soft = (np.maximum(stiff[chains, 0], stiff[before, 1]) * is_sector).max(axis=1)
@@ -124,5 +125,12 @@ class Junctions:
         shares = exponents.shares(openings, a, stretches, powers.clip(max=exponents.HIGHEST), angles)[place, chain]
         wholes = exponents.TERMS * chains[chain, :1] + np.arange(exponents.TERMS)
         return JunctionTerms(
-            self.is_junction, powers[chain], -angles[place, chain], shares, wholes, soft[chain], is_plain[chain]
+            self.is_junction,
+            powers[chain],
+            -angles[place, chain],
+            shares,
+            wholes,
+            soft[chain],
+            is_plain[chain],
+            is_inexact[chain],
         )

@@ -27,6 +27,7 @@ typedef struct {
 #define CFD_FOR_PATCHES 2
 #define CFD_FOR_CHECKS 4
 #define CFD_FOR_SOURCES 8 // the logarithm of a point source, whose amplitude is known
+#define CFD_FOR_TIES 16 // at a junction, one sector may take its amplitude from another
 #define CFD_PATCH_MARGIN 4 // patches take a function this much beyond its radius
 
 /* A multiple of a function. Its angle is continued along straight lines from a point where that is `angle`. */
