@@ -36,6 +36,7 @@ TERMS_TRIED = np.arange(5)
 # Each power of r makes a term weaker by about the steps along its sides, between these bounds.
 LEAST_DECAY, MOST_DECAY = 4.0, 50.0
 PLAIN_GAIN = 2.5  # powers of r, beyond the leading term, that patches gain between straight sides with constant a
+NEARLY_LOG = 0.2  # the power of z that does for its logarithm
 LEAST_WEIGHT = 0.1  # of a term that is nearly a polynomial, between sides with the same condition
 # Rows take a term of full strength within so many steps. That leaves this error, which falls like the 8th power.
 FULL_RADIUS, LEFT_BEYOND = 10.0, 1e-7
@@ -261,7 +262,8 @@ def _series(
     leading = np.repeat(np.flatnonzero(np.diff(joint, prepend=-1)), 2)
     functions["leaves"] = power[np.searchsorted(joint, joint)] + gain[joint]
     spares = picked(functions, leading)
-    spares["power"] += 1
+    # Beside an inexact term, they stand for that term times log z.
+    spares["power"] += np.where(gain[joint[leading]] > 0, 1, NEARLY_LOG)
     spares["share"] = 0
     spares["phase"] = np.resize([0, np.pi / 2], len(spares))
     # Patches go without them. Their error is then the largest, and the checks, which have them, can measure it.
