@@ -222,7 +222,7 @@ class Joints:
             own = JunctionTerms(*(column[after[at]] for column in found))
             terms["power"][at, 1:], terms["phase"][at, 1:], terms["whole"][at, 1:] = own.powers, own.phases, own.wholes
             terms["share"][at, 1:] = own.shares * scale ** -own.powers.clip(max=LARGEST_POWER)
-            terms["soft"][at], is_plain[at] = scale * own.soft[:, None], own.is_plain
+            terms["soft"][at], is_plain[at] = scale * own.soft[:, None], own.is_plain & ~own.is_inexact
             gain[at] = np.where(own.is_plain, PLAIN_GAIN, 1) * ~own.is_inexact
             terms["power"][at[self._next[before[at]] != after[at]]] = np.inf  # a blunt junction has no known terms
         terms["power"][~has_jump, 0] = np.inf

@@ -228,3 +228,14 @@ def test_a_wedge_that_touches_the_wall_obeys_kellers_duality(corners, a, h, boun
         return cf.solve(problem, h).flux(high)
 
     assert conductance("left", "right", a) * conductance("bottom", "top", 1 / a) == pytest.approx(1, abs=bound)
+
+
+def test_corners_at_which_a_tensor_makes_the_exponents_complex():
+    """No singular function is exact there, so both opinions could have the same error."""
+    corners = np.array([(0.3, 0.25), (0.75, 0.4), (0.45, 0.8)])
+    regions = [cf.Region(cf.Polygon(corners), a=cf.Tensor(0.3, -0.5, 1))]
+    problem = cf.Problem(cf.Rectangle((0, 0), (1, 1)), g={"left": 0, "right": 1, "default": N}, regions=regions)
+    ring = np.geomspace(1e-7, 0.08, 8)[:, None] * np.exp(0.7j * np.arange(9))
+    z = (corners @ [1, 1j])[:, None] + ring.ravel()
+    u, finer = (cf.solve(problem, tol=tol) for tol in (3e-3, 2e-5))
+    assert abs(u(z.real, z.imag) - finer(z.real, z.imag)).max() < 2 * u.error_estimate
