@@ -42,8 +42,11 @@ def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
 
 
 def _tight_bends(problem: Problem, h: float) -> np.ndarray:
-    """Short, curved sides with a flux condition. Both their joints have singular functions, which there let any fit
-    pass through the few points, and no given value shows its error."""
+    """Short, curved sides with a flux condition.
+
+    Rows lose their degree there. The singular functions of both joints let a fit pass through the few points, and no
+    given value shows its error.
+    """
     conditions, label = side_conditions(problem, panels := problem.domain.panels)
     is_flux = np.array([condition.is_flux for condition in conditions])[label]
     if not is_flux.any():

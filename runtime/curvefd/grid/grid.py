@@ -95,11 +95,8 @@ class Grid:
 
     def survey(self) -> None:
         """Give the nodes their roles."""
-        self.room, self.role, self.is_member = (
-            self.depth,
-            np.full(len(self), OWN, np.uint8),
-            np.broadcast_to(True, len(self)),
-        )
+        self.room, self.role = self.depth, np.full(len(self), OWN, np.uint8)
+        self.is_member = np.broadcast_to(True, len(self))
         index = self.index.ravel()
         if self.zone is not None:
             highest, room = np.empty((2, len(index)), np.uint8)

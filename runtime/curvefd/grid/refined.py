@@ -14,7 +14,7 @@ from .wall import RefinedWall, Wall
 
 LEAF_ARC = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # the scale is that of its level
 WINDOW_HALO = 8  # steps around the blocks in which data are sampled, and rows and fits may look
-IN_USE = 3 * (np.indices((3, 3)).reshape(2, -1).T - 1)  # a point of the wall is, if a block is at one of these from it
+ABOUT = 3 * (np.indices((3, 3)).reshape(2, -1).T - 1)  # where a block is looked for, from a point of an interface
 
 
 class RefinedGrid(Grid):
@@ -34,7 +34,7 @@ class RefinedGrid(Grid):
         kernels.call("mark_zone", window=window, n=len(blocks), blocks=blocks, width=BLOCK, value=LEAF, zone=zone)
 
         def is_by_blocks(points: np.ndarray) -> np.ndarray:
-            return (np.append(zone, HALO)[find_cells(window, points[:, None] + IN_USE)] != HALO).any(axis=1)
+            return (np.append(zone, HALO)[find_cells(window, points[:, None] + ABOUT)] != HALO).any(axis=1)
 
         self._number(RefinedWall(coarser.wall, np.flatnonzero(is_near), is_by_blocks), window, zone, split)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 
 import numpy as np
 import scipy.sparse
@@ -26,6 +27,7 @@ class AlgebraicSolver(LinearSolver):
         from scipy.sparse.linalg import splu
 
         super().__init__(matrix)
+        self._lock = threading.Lock()  # the hierarchy holds the work arrays of a cycle
         arrays = {"diagonal": matrix.diagonal, "weights": row_weights(matrix)}
         self._levels = levels = kernels.own(
             kernels.call("algebraic_create", off_diagonal=matrix.native, **arrays), "algebraic_destroy"
@@ -42,8 +44,9 @@ class AlgebraicSolver(LinearSolver):
     def _cycle(self, rhs: np.ndarray) -> np.ndarray:
         x, coarse = np.empty(len(rhs)), np.empty(self._coarsest.shape[0])
         shared = {"solver": self._levels, "n": len(x), "x": x, "count": len(coarse)}
-        kernels.call("descend", **shared, rhs=rhs, coarsest_rhs=coarse)
-        kernels.call("ascend", **shared, coarsest=self._coarsest.solve(coarse, "T"))
+        with self._lock:
+            kernels.call("descend", **shared, rhs=rhs, coarsest_rhs=coarse)
+            kernels.call("ascend", **shared, coarsest=self._coarsest.solve(coarse, "T"))
         return x
 
     def _solve(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray:

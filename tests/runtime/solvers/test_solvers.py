@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 
+import curvefd as cf
 from curvefd.errors import DataError, SolverError
 from curvefd.solvers import direct, make_solver
 from tests.runtime.solvers.cases import assembled
@@ -122,3 +123,13 @@ def test_a_stall_falls_back_or_names_its_cause(monkeypatch):
     monkeypatch.setattr(direct, "memory", lambda: 1e5)
     with pytest.raises(SolverError, match=r"not an M-matrix.*needs about.*larger h"):
         make_solver(matrix, "auto").solve(matrix.row_sum)
+
+
+def test_algebraic_multigrid_serves_several_threads_at_once():
+    problem = cf.Problem(cf.Circle((0, 0), 1), f=1, regions=[cf.Region(cf.Circle((0.1, 0), 0.5), a=100)])
+    matrix = cf.assemble(problem, 1 / 25)._steady.scheme.matrix
+    solutions = np.random.default_rng(0).normal(size=(8, len(matrix)))
+    solver = make_solver(matrix, "multigrid")
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(solver.solve, map(matrix.apply, solutions)))
+    np.testing.assert_allclose(found, solutions, rtol=0, atol=1e-9)
