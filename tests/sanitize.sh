@@ -20,6 +20,7 @@ large+=" or random_circles_agree or random_chains or random_domains_and or (tayl
 large+=" or conductors_with_corners or floating_foil or random_composite or a_singular_corner or left_half_plane"
 large+=" or (test_refinement and not 0.0001-) or (test_evolve and not sphere) or (test_modes and not sphere)"
 large+=" or neither_the_error or diagonal_tensor or thin_bore or test_random_polygons or a_strip_in_any or stripline"
+large+=" or exponents_complex"
 large+=" or every_answer_and or eigenvalue_nearest or many_corners_and or same_picture or a_crack or test_a_core"
 "$python" -m pytest --quiet --capture=sys --durations=5 -o "pythonpath=. tests" -k "not ($large)" "${@:2}" \
     --ignore=tests/runtime/{cli,plots,studies,materials/test_outputs.py,problem_file,drivers/test_tolerance.py,drivers/test_validation_cases.py} \

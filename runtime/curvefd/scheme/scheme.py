@@ -60,7 +60,8 @@ class Scheme:
             self.right_side = self._right_side(problem, self.joints, [level.sampled for level in self.levels])
 
     def __len__(self) -> int:
-        return self.grids[-1].total
+        """On a rank's window, only the unknowns that it holds."""
+        return self.grids[-1].total if len(self.grids) > 1 else len(self.grid)
 
     @property
     def parts(self) -> list[Scheme]:
