@@ -24,7 +24,7 @@ CENTRAL_REACH, LARGEST_DISC = kernels.constant("CENTRAL_REACH"), kernels.constan
 INTO_PASSAGE = 0.3  # of its width
 CHUNK = 1 << 16  # points per call of a field: small enough for the cache, and for Ctrl-C
 
-SOURCE, LOG_A, REACTION, FLOW = 0, 1, 2, slice(3, 5)  # rows of the samples
+SOURCE, LOG_A, REACTION, FLOW = 0, kernels.constant("LOG_A"), 2, slice(3, 5)  # rows of the samples
 FAMILIES = {1: "poisson", 2: "diffusion", 3: "reaction", 5: "convection"}  # by how many rows they use
 
 

@@ -11,7 +11,7 @@ void cfd_revolve(const cfd_data *data, const double *x, int stride, int count, d
         const double step = -1 / cfd_max(x[lane * stride] - data->axis, LEAST_RADIUS);
         double power = 1;
         for (int k = 1; k < CFD_DEGREE; k++)
-            jets[(CFD_JET + cfd_term(k, 0)) * CFD_LANES + lane] += (power *= step) / k;
+            jets[(CFD_LOG_A * CFD_JET + cfd_term(k, 0)) * CFD_LANES + lane] += (power *= step) / k;
     }
 }
 

@@ -89,7 +89,8 @@ static int split_rows(cfd_level *level)
         for (; e < m->start[row + 1]; e++) {
             const int32_t column = m->column[count] = right.column[waiting] = m->column[e];
             diagonal += (m->value[count] = right.value[waiting] = m->value[e]) * (column == row);
-            count += column<row, waiting += column> row;
+            count += column < row;
+            waiting += column > row;
         }
         level->middle[row] = count, level->diagonal[row] = diagonal;
         for (int32_t k = 0; k < waiting; k++)
