@@ -24,7 +24,8 @@ from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
 from .small_places import small_places
 from .steady import Attempt, Steady, worst_place
 
-FIRST_UNKNOWNS = 400
+# A small pass costs little more for being finer, and far less than a second one. So the first grid grows as tol falls.
+FIRST_UNKNOWNS, MOST_FIRST_UNKNOWNS, LOOSE = 400, 5000, 3e-5
 ACCEPTED = 0.8  # of tol, since the estimate may fall a little short
 SOLVER_SHARE = 1e-3  # of tol; the estimate does not see what the linear solver leaves
 AIM = 0.3  # of tol. After a near miss it is halved
@@ -60,7 +61,7 @@ def solve_to_tolerance(
     """`features` has x, y and the size of each place that is known to need a fine step."""
     panels, options = lattice_panels(problem), dataclasses.replace(options, tol=tol)
     is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
-    h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / FIRST_UNKNOWNS)), finest)
+    h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / _first_unknowns(tol))), finest)
     found = all_features(problem, h)
     wanted = about_features(np.concatenate([features, found.table(), small_places(problem, h, options)]), h)
     if is_uniform:
@@ -124,6 +125,10 @@ def solve_to_tolerance(
             h, wanted = max(h, finest), np.concatenate([by_rows, kept, more])
         steady.release()
         del steady, attempt, estimate  # room for the next
+
+
+def _first_unknowns(tol: float) -> float:
+    return min(FIRST_UNKNOWNS * max(LOOSE / tol, 1) ** 0.2, MOST_FIRST_UNKNOWNS)
 
 
 def _lattices(kind: Kind, problem: Problem, h: float, options: Options, wanted: np.ndarray, is_uniform: bool) -> Steady:
