@@ -76,6 +76,7 @@ class Interpolant:
             values=values,
             slot=self.slot,
             count=count,
+            on_wall=int(np.count_nonzero(anchors >= len(grid))),
             patches=self._patches.polynomials,
             terms=self._patches.terms,
             singular=singular,

@@ -24,19 +24,19 @@ static void sort(entry *entries, entry *spare, int64_t count)
         entries[k] = right < count && is_before(entries + right, spare + left) ? entries[right++] : spare[left++];
 }
 
-int64_t cfd_sort_into_bins(int64_t n, const double *points, double *bottom, int64_t *start, double *x, int64_t *item)
+int64_t cfd_sort_into_bins(int64_t n, const double *points, double *bottom, int64_t *start, double *sorted, int64_t *item)
 {
     entry *entries = malloc(sizeof(entry) * (size_t)(n + n / 2 + 1));
     if (!entries)
         return -1;
     for (int64_t k = 0; k < n; k++)
-        entries[k] = (entry){floor(points[2 * k + 1]), points[2 * k], k};
+        entries[k] = (entry){CFD_STRIP * floor(points[2 * k + 1] / CFD_STRIP), points[2 * k], k};
     sort(entries, entries + n, n);
     int64_t strips = 0;
     for (int64_t k = 0; k < n; k++) {
         if (!k || entries[k].strip != entries[k - 1].strip)
             bottom[strips] = entries[k].strip, start[strips++] = k;
-        x[k] = entries[k].x, item[k] = entries[k].item;
+        item[k] = entries[k].item, sorted[2 * k] = entries[k].x, sorted[2 * k + 1] = points[2 * item[k] + 1];
     }
     start[strips] = n;
     free(entries);

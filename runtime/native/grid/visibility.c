@@ -5,23 +5,25 @@
 #include "grid/visibility.h"
 
 #define SAME_WALL 0.6 /* the least cosine between the normals of a grazed wall */
+#define HALF_SAME_WALL 0.9 /* that of half the angle */
+#define NEXT_POINT 0.5 /* steps between points that are taken to follow a line */
 #define END 1e-9 /* crossings this near either end of a line are the end itself */
 /* A grazed wall is no longer than its chord times the first, which covers the turn above, plus the second. */
 #define MOST_WINDING 1.15
 #define SLACK 0.1
 #define MOST_SAG 0.1 /* of an arc from its chord */
 
-static cfd_chord chord_of(const cfd_view *view, const cfd_arc *first, const cfd_arc *last)
+CFD_INLINE cfd_chord chord_of(const cfd_view *view, const cfd_arc *arc)
 {
-    const double dx = last->x1 - first->x0, dy = last->y1 - first->y0, scale = 1 / sqrt(dx * dx + dy * dy + 1e-300);
-    return (cfd_chord){first->x0 - view->x,
-                       first->y0 - view->y,
-                       last->x1 - view->x,
-                       last->y1 - view->y,
-                       dy * scale,
-                       -dx * scale,
-                       first,
-                       0};
+    return (cfd_chord){arc->x0 - view->x, arc->y0 - view->y, arc->x1 - view->x, arc->y1 - view->y, arc->nx, arc->ny, arc, 0};
+}
+
+static void extend(cfd_chord *chord, const cfd_view *view, const cfd_arc *last)
+{
+    const double dx = last->x1 - chord->arc->x0, dy = last->y1 - chord->arc->y0;
+    const double scale = 1 / sqrt(dx * dx + dy * dy + 1e-300);
+    chord->x1 = last->x1 - view->x, chord->y1 = last->y1 - view->y, chord->nx = dy * scale, chord->ny = -dx * scale;
+    chord->is_behind = 0;
 }
 
 /* How far a point is beyond an arc, or NAN if its chord tells that well enough. In a gap thinner than their sag the
@@ -37,9 +39,33 @@ static double beyond_arc(const cfd_wall *wall, const cfd_chord *chord, double x,
     return (x - at.x) * chord->nx + (y - at.y) * chord->ny;
 }
 
-/* An outline of very many points can have more arcs in view than there is room for. Then a chord stands for
- * `stride` consecutive arcs, of one side if there is room for that. */
-static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int is_exact)
+/* Takes the chords within reach, if there is room for them all. Returns the square of the least distance, or -1. */
+static double gather_plainly(cfd_view *view, const cfd_wall *wall, double reach)
+{
+    const double x = view->x, y = view->y, farthest = (reach + 0.05) * (reach + 0.05);
+    double nearest = INFINITY;
+    int count = 0, best = 0;
+    for (cfd_search s = cfd_search_box(wall->arc_bins, x, y, reach + 0.5, reach + 0.5); cfd_next_strip(&s);) {
+        if (count + s.end - s.next > CFD_MOST_CHORDS)
+            return -1;
+        /* Every chord is written, and then kept or overwritten, since a branch could not be foreseen. */
+        for (int64_t k = s.next; k < s.end; k++) {
+            const cfd_arc *arc = cfd_arc_at(wall, s.bins->item[k]);
+            double along;
+            const double distance2 = cfd_chord_distance2(arc, x, y, &along);
+            view->chords[count] = chord_of(view, arc);
+            best = distance2 < nearest ? count : best, nearest = cfd_min(distance2, nearest);
+            count += distance2 <= farthest;
+        }
+    }
+    if ((view->count = count))
+        view->nearest = view->chords[best];
+    return nearest;
+}
+
+/* The same, but following the arcs themselves near the viewpoint. An outline of very many points can have more arcs in
+ * view than there is room for. Then a chord stands for `stride` consecutive arcs, of one side if there is room for that. */
+static int gather_with_care(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int is_exact)
 {
     double nearest = INFINITY;
     view->count = 0;
@@ -53,42 +79,62 @@ static int gather_chords(cfd_view *view, const cfd_wall *wall, double reach, int
             continue;
         if (view->count == CFD_MOST_CHORDS)
             return 0;
-        view->chords[view->count] = chord_of(view, arc, arc);
-        const double beyond = is_exact ? beyond_arc(wall, view->chords + view->count, view->x, view->y) : (double)NAN;
-        view->chords[view->count].is_behind = beyond <= wall->tolerance;
+        cfd_chord *chord = view->chords + view->count;
+        *chord = chord_of(view, arc);
+        const double beyond = is_exact ? beyond_arc(wall, chord, view->x, view->y) : (double)NAN;
+        chord->is_behind = beyond <= wall->tolerance;
         distance2 = isnan(beyond) ? distance2 : beyond * beyond;
         if (distance2 < nearest)
-            nearest = distance2, view->nearest = view->chords[view->count];
+            nearest = distance2, view->nearest = *chord;
         if (continues)
             continue;
         while (stride > 1 && last + 1 < end && (s.item + (last + 1 - arc)) % stride && last[1].x0 == last->x1 &&
                last[1].y0 == last->y1)
             last++;
         if (last != arc)
-            view->chords[view->count] = chord_of(view, arc, last);
+            extend(chord, view, last);
         view->count++;
     }
     return 1;
 }
 
+static void gather_some(cfd_view *view, const cfd_wall *wall, double reach, int is_exact)
+{
+    for (int64_t stride = 1; !gather_with_care(view, wall, reach, stride, is_exact) && stride < wall->arc_count;)
+        stride *= 2;
+}
+
+/* The least cosine between the normal of the nearest chord and that of any other. */
+static double least_cosine(const cfd_view *view)
+{
+    double least = 1;
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++)
+        least = cfd_min(least, chord->nx * view->nearest.nx + chord->ny * view->nearest.ny);
+    return least;
+}
+
 /* Of its line from the viewpoint; negative if that is outside. */
 static double distance_to(const cfd_chord *chord) { return chord->x0 * chord->nx + chord->y0 * chord->ny; }
 
+static int is_by_curve(const cfd_view *view)
+{
+    int is_so = 0;
+    for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++)
+        is_so |= fabs(distance_to(chord)) <= MOST_SAG && view->wall->terms[chord->arc->panel] > 2;
+    return is_so;
+}
+
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach)
 {
-    view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0}, view->is_open = 0;
+    view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0};
+    const double nearest2 = gather_plainly(view, wall, reach);
+    if (nearest2 < 0)
+        gather_some(view, wall, reach, 0);
+    view->is_open = least_cosine(view) >= SAME_WALL;
     /* The arcs themselves are dear to follow, and matter only if something may be hidden. */
-    for (int is_exact = 0; is_exact < 2 && !view->is_open; is_exact++) {
-        for (int64_t stride = 1; !gather_chords(view, wall, reach, stride, is_exact) && stride < wall->arc_count;)
-            stride *= 2;
-        int is_curved = 0;
-        view->is_open = 1;
-        for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++) {
-            view->is_open &= chord->nx * view->nearest.nx + chord->ny * view->nearest.ny >= SAME_WALL;
-            is_curved |= wall->terms[chord->arc->panel] > 2 && fabs(distance_to(chord)) <= MOST_SAG;
-        }
-        if (!is_curved)
-            break;
+    if (!view->is_open && nearest2 <= 2 * MOST_SAG * MOST_SAG && is_by_curve(view)) {
+        gather_some(view, wall, reach, 1);
+        view->is_open = least_cosine(view) >= SAME_WALL;
     }
     view->turned_away = 0;
     for (int k = 0; k < view->count && !view->is_open; k++)
@@ -96,6 +142,22 @@ void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double r
             const cfd_chord chord = view->chords[k];
             view->chords[k] = view->chords[view->turned_away], view->chords[view->turned_away++] = chord;
         }
+}
+
+void cfd_glance(cfd_view *view, cfd_trail *trail, const cfd_wall *wall, double x, double y, double reach)
+{
+    const int is_next = fabs(x - trail->last_x) + fabs(y - trail->last_y) < NEXT_POINT;
+    int is_covered = (x - trail->x) * (x - trail->x) + (y - trail->y) * (y - trail->y) < trail->radius * trail->radius;
+    if (!is_covered && is_next) {
+        view->x = trail->x = 4 * x - 3 * trail->last_x, view->y = trail->y = 4 * y - 3 * trail->last_y;
+        trail->radius = 3 * NEXT_POINT, is_covered = 1;
+        trail->is_gentle = gather_plainly(view, wall, reach + trail->radius) >= 0 && least_cosine(view) >= HALF_SAME_WALL;
+    }
+    trail->last_x = x, trail->last_y = y;
+    if (is_covered && trail->is_gentle)
+        view->x = x, view->y = y, view->wall = wall, view->is_open = 1;
+    else
+        cfd_look(view, wall, x, y, reach);
 }
 
 /* Whether the wall runs from one arc to the other with no detour. */
@@ -165,69 +227,118 @@ __attribute__((noinline)) static int comes_through(const cfd_view *view, double 
     return 1;
 }
 
-CFD_INLINE int sees(const cfd_view *view, double x, double y, const cfd_wall_point *end)
+/* Whether a line may cross a chord, or come within `touch` of doing so. */
+CFD_INLINE int may_cross(const cfd_chord *chord, double x, double y, double touch)
 {
-    if (view->is_open)
-        return 1;
-    /* A line to the wall may also come back in between a chord and its arc, or at the far corner of a slot. */
-    const double near = cfd_max(END, view->wall->tolerance), touch = near + (end ? MOST_SAG * (fabs(x) + fabs(y)) : 0);
-    int is_doubtful = end && x * end->nx + y * end->ny < near;
-    for (const cfd_chord *chord = view->chords; chord < view->chords + view->turned_away; chord++) {
-        const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
-        is_doubtful |= cfd_min(first, last) < touch && cfd_max(first, last) > -touch;
-    }
-    return !is_doubtful || comes_through(view, x, y, end);
+    const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
+    return (cfd_min(first, last) < touch) & (cfd_max(first, last) > -touch);
 }
 
-int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end) { return sees(view, x, y, end); }
-
-CFD_INLINE void see(cfd_seen *seen, const cfd_view *view, double x, double y, const cfd_wall_point *end, int64_t target)
+/* Drops the hidden ones of the points from `first` on. They are nodes, or else wall points numbered as in `points`. */
+CFD_CLONED static void drop_hidden(cfd_seen *seen, const cfd_view *view, int first, const cfd_wall_point *points)
 {
-    if (seen->count < CFD_MOST_SEEN && sees(view, x, y, end))
-        cfd_add_seen(seen, x, y, end, target);
+    /* A line to the wall may also come back in between a chord and its arc, or at the far corner of a slot. */
+    const double near = cfd_max(END, view->wall->tolerance), sag = points ? MOST_SAG : 0;
+    const int end = seen->count, is_wall = points != NULL;
+    int64_t is_doubtful[CFD_MOST_SEEN], any = 0;
+    for (int p = first; p < end; p++)
+        is_doubtful[p] = is_wall & (seen->x[p] * seen->nx[p] + seen->y[p] * seen->ny[p] < near);
+    for (int k = 0; k < view->turned_away; k++) {
+        const cfd_chord chord = view->chords[k];
+        for (int p = first; p < end; p++)
+            is_doubtful[p] |= may_cross(&chord, seen->x[p], seen->y[p], near + sag * (fabs(seen->x[p]) + fabs(seen->y[p])));
+    }
+    for (int p = first; p < end; p++)
+        any |= is_doubtful[p];
+    if (!any)
+        return;
+    seen->count = first;
+    for (int p = first; p < end; p++)
+        if (!is_doubtful[p] || comes_through(view, seen->x[p], seen->y[p], is_wall ? points - 1 - seen->target[p] : NULL))
+            cfd_move_seen(seen, p, seen->count++);
+}
+
+/* Keeps what is in sight of the points that were added since there were `first`, and returns how many there are now. */
+CFD_INLINE int keep_seen(cfd_seen *seen, const cfd_view *view, int first, int count, const cfd_wall_point *points)
+{
+    seen->count = count;
+    if (!view->is_open && (points || view->turned_away))
+        drop_hidden(seen, view, first, points);
+    return seen->count;
+}
+
+int cfd_sees(const cfd_view *view, double x, double y)
+{
+    int is_doubtful = 0;
+    for (int k = 0; !view->is_open && k < view->turned_away; k++)
+        is_doubtful |= may_cross(view->chords + k, x, y, cfd_max(END, view->wall->tolerance));
+    return !is_doubtful || comes_through(view, x, y, NULL);
 }
 
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach)
 {
     const double x0 = view->x, y0 = view->y;
-    const uint8_t *role = grid->role;
+    const int64_t left = cfd_ceil(x0 - reach), right = cfd_floor(x0 + reach), top = cfd_floor(y0 + reach);
+    const uint8_t *role = grid->count ? grid->role : NULL;
     const cfd_box *box = NULL;
-    for (int64_t j = cfd_ceil(y0 - reach); (double)j <= y0 + reach; j++) {
+    int first = seen->count, count = first;
+    for (int64_t j = cfd_ceil(y0 - reach); j <= top; j++) {
         if (!box || j >= box->j + box->ny)
             box = cfd_box_of(grid->window, cfd_round(x0), j);
         if (!box)
             continue;
-        const double y = (double)j - y0, half = sqrt(cfd_max(reach * reach - y * y, 0));
-        const int64_t first = cfd_ceil(cfd_max(x0 - half, (double)box->i)), line = cfd_cell_in(box, 0, j);
-        const int64_t last = cfd_floor(cfd_min(x0 + half, (double)(box->i + box->nx - 1)));
-        for (int64_t i = first; i <= last; i++) {
-            const int32_t node = grid->index[line + i];
-            if (node >= 0 && (!role || role[node] >= CFD_KNOWN) && ((double)i != x0 || y != 0))
-                see(seen, view, (double)i - x0, y, NULL, node);
+        if (count + right - left >= CFD_MOST_SEEN)
+            first = count = keep_seen(seen, view, first, count, NULL);
+        const double y = (double)j - y0;
+        const int32_t *index = grid->index + cfd_cell_in(box, box->i, j);
+        const int64_t begin = left > box->i ? left - box->i : 0, end = right - box->i < box->nx ? right - box->i + 1 : box->nx;
+        double x = (double)(box->i + begin) - x0;
+        for (int64_t i = begin; i < end && count < CFD_MOST_SEEN; i++, x++) { /* as with chords, without a branch */
+            const int32_t node = index[i];
+            const double distance2 = x * x + y * y;
+            seen->x[count] = x, seen->y[count] = y, seen->nx[count] = seen->ny[count] = 0, seen->target[count] = node;
+            const int is_known = (node >= 0) & (!role || role[node < 0 ? 0 : node] >= CFD_KNOWN);
+            count += is_known & (distance2 <= reach * reach) & (distance2 > 0);
         }
     }
+    keep_seen(seen, view, first, count, NULL);
 }
 
-void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *point, int64_t number)
+void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *points, int64_t number)
 {
-    see(seen, view, point->x - view->x, point->y - view->y, point, -1 - number);
+    if (seen->count == CFD_MOST_SEEN)
+        return;
+    cfd_add_seen(seen, points[number].x - view->x, points[number].y - view->y, points + number, -1 - number);
+    keep_seen(seen, view, seen->count - 1, seen->count, points);
+}
+
+/* Every so many, until there are more than `most` in all. */
+CFD_INLINE int see_some(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int most)
+{
+    const double x0 = view->x, y0 = view->y;
+    int first = seen->count, count = first;
+    for (cfd_search s = cfd_search_box(wall->point_bins, x0, y0, reach, reach); cfd_next_strip(&s);)
+        for (int64_t k = s.next; k < s.end; k++) {
+            if (count == CFD_MOST_SEEN && ((first = count = keep_seen(seen, view, first, count, wall->points)) > most || count == CFD_MOST_SEEN))
+                return count;
+            const int64_t number = s.bins->item[k];
+            const cfd_wall_point *point = cfd_wall_point_at(wall, number);
+            const double x = point->x - x0, y = point->y - y0;
+            seen->x[count] = x, seen->y[count] = y, seen->nx[count] = point->nx, seen->ny[count] = point->ny;
+            seen->target[count] = -1 - number;
+            count += (x * x + y * y <= reach * reach) & (stride == 1 || number % stride == 0);
+        }
+    return keep_seen(seen, view, first, count, wall->points);
 }
 
 void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach)
 {
+    const int before = seen->count, most = before + CFD_MOST_WALL_POINTS;
+    if (see_some(seen, view, wall, reach, 1, most) <= most)
+        return;
     /* Too many are thinned evenly along the wall; an odd stride cannot favour one end of every side. */
-    for (int64_t stride = 1, before = seen->count;; stride += 2 * (1 + stride / 4)) {
-        int found = 0;
-        seen->count = (int)before;
-        for (cfd_search s = cfd_search_box(wall->point_bins, view->x, view->y, reach, reach); cfd_next(&s);) {
-            const cfd_wall_point *wall_point = cfd_wall_point_at(wall, s.item);
-            double x = wall_point->x - view->x, y = wall_point->y - view->y;
-            if (x * x + y * y <= reach * reach && (stride == 1 || s.item % stride == 0))
-                see(seen, view, x, y, wall_point, -1 - s.item);
-            if ((found = seen->count - (int)before) > CFD_MOST_WALL_POINTS)
-                break;
-        }
-        if (found <= CFD_MOST_WALL_POINTS)
-            return;
-    }
+    int64_t stride = 1;
+    do
+        seen->count = before, stride += 2 * (1 + stride / 4);
+    while (see_some(seen, view, wall, reach, stride, most) > most);
 }

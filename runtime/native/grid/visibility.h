@@ -36,13 +36,24 @@ typedef struct {
 } cfd_seen;
 
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach);
-/* Whether the view's point sees the point at offset (x, y). `end` is the wall point there, or NULL. */
-int cfd_sees(const cfd_view *view, double x, double y, const cfd_wall_point *end);
+
+/* What is remembered from one glance to the next: the last point, and a disc from which nothing may be hidden. */
+typedef struct {
+    double last_x, last_y, x, y, radius;
+    int is_gentle;
+} cfd_trail;
+
+/* The same view, for points that may follow a line, but with no `nearest` if it is open. The trail must start as zero,
+ * and the reach must not change. */
+void cfd_glance(cfd_view *view, cfd_trail *trail, const cfd_wall *wall, double x, double y, double reach);
+
+/* Whether the view's point sees the point of the domain at offset (x, y). */
+int cfd_sees(const cfd_view *view, double x, double y);
 
 /* These append to `seen`. A node at the view's own point is left out. */
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach);
 void cfd_see_wall_points(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach);
-void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *wall_point, int64_t number);
+void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_point *points, int64_t number);
 
 /* `point` is the wall point there, or NULL for a node. There must be room. */
 CFD_INLINE void cfd_add_seen(cfd_seen *seen, double x, double y, const cfd_wall_point *point, int64_t target)

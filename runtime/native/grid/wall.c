@@ -45,7 +45,7 @@ static void cut(cutter *c, double s0, cfd_trace a, double s1, cfd_trace b, int d
         cut(c, s0, a, split, middle, depth + 1);
         cut(c, split, middle, s1, b, depth + 1);
     } else if (c->count++ < c->capacity)
-        c->arcs[c->count - 1] = (cfd_arc){a.x, a.y, b.x, b.y, s0, s1, 0, 0, c->panel, c->side, c->loop, c->parent};
+        c->arcs[c->count - 1] = (cfd_arc){a.x, a.y, b.x, b.y, s0, s1, .panel = c->panel, c->side, c->loop, c->parent};
 }
 
 static void cut_panel(cutter *c)
@@ -65,13 +65,17 @@ static double chord_length(const cfd_arc *arc)
     return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
 }
 
-/* Fills in each arc's place along its loop, and returns how many arcs there are. */
+/* Fills in each arc's chord and its place along its loop, and returns how many arcs there are. */
 static int64_t measured(const cutter *c)
 {
     for (int64_t first = 0, end; first < c->count && c->count <= c->capacity; first = end) {
         double along = 0;
-        for (end = first; end < c->count && c->arcs[end].loop == c->arcs[first].loop; end++)
-            c->arcs[end].along = along, along += chord_length(c->arcs + end);
+        for (end = first; end < c->count && c->arcs[end].loop == c->arcs[first].loop; end++) {
+            cfd_arc *arc = c->arcs + end;
+            const double length = chord_length(arc), scale = 1 / (length + 1e-150);
+            arc->nx = (arc->y1 - arc->y0) * scale, arc->ny = (arc->x0 - arc->x1) * scale;
+            arc->shortness = scale * scale, arc->along = along, along += length;
+        }
         for (int64_t k = first; k < end; k++)
             c->arcs[k].perimeter = along;
     }
@@ -272,8 +276,8 @@ void cfd_measure_widths(const cfd_wall *wall, double *widths, int64_t *sides)
         asked = k, widths[k] = 1, sides[k] = -1;
         for (cfd_search s = cfd_search_box(wall->arc_bins, wall_point->x, wall_point->y, 1.5, 1.5); cfd_next(&s);) {
             const cfd_arc *arc = cfd_arc_at(wall, s.item);
-            double along, facing = wall_point->nx * (arc->y1 - arc->y0) - wall_point->ny * (arc->x1 - arc->x0);
-            if (facing > -0.5 * chord_length(arc) ||
+            double along, facing = wall_point->nx * arc->nx + wall_point->ny * arc->ny;
+            if (facing > -0.5 ||
                 cfd_chord_distance2(arc, wall_point->x, wall_point->y, &along) > 1.1)
                 continue;
             const cfd_wall_point other = foot(wall, arc, wall_point->x, wall_point->y, along, 3);

@@ -7,11 +7,13 @@
 /* cffi: begin */
 #define CFD_PANEL_TERMS 16
 #define CFD_MOST_FEET 18
+#define CFD_STRIP 4
 
 /* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.
  * Consecutive arcs share their ends exactly, so that crossings of a line always pair up. */
 typedef struct {
     double x0, y0, x1, y1, s0, s1;
+    double nx, ny, shortness; // its chord's outward normal, and 1 / length^2
     double along, perimeter; // the length of its loop's arcs before it, and of them all
     int64_t panel, side, loop;
     int64_t parent; // the arc of the next coarser wall that it is part of
@@ -23,13 +25,13 @@ typedef struct {
     int64_t panel, arc;
 } cfd_wall_point;
 
-/* Points sorted into horizontal strips of height 1, and by x within a strip. Empty strips are left out. */
+/* Points sorted into horizontal strips of height CFD_STRIP, and by x within a strip. Empty strips are left out. */
 typedef struct {
     int64_t strips;
     int64_t count;
-    const double *bottom /* strips */;
-    const int64_t *start /* strips + 1 */;
-    const double *x /* count */;
+    const double *bottom /* count */;
+    const int64_t *start /* count + 1 */;
+    const double *points /* count, 2 */;
     const int64_t *item /* count */;
 } cfd_bins;
 
@@ -103,39 +105,52 @@ CFD_INLINE cfd_trace cfd_trace_panel(const cfd_wall *wall, int64_t panel, double
 /* Visits the items in a box: for (cfd_search s = cfd_search_box(...); cfd_next(&s);) use s.item. */
 typedef struct {
     const cfd_bins *bins;
-    double left, right, top;
+    double left, right, low, top;
     int64_t strip, next, end, item;
 } cfd_search;
 
-/* Every item within `reach` of (x, y) in each direction, and some that are a little above or below. */
 CFD_INLINE cfd_search cfd_search_box(const cfd_bins *bins, double x, double y, double reach_x, double reach_y)
 {
     int64_t first = 0;
     for (int64_t size = bins->strips; size > 0;) {
         const int64_t half = size / 2;
-        first += (bins->bottom[first + half] + 1 <= y - reach_y) * (size - half), size = half;
+        first += (bins->bottom[first + half] + CFD_STRIP <= y - reach_y) * (size - half), size = half;
     }
-    return (cfd_search){bins, x - reach_x, x + reach_x, y + reach_y, first - 1, 0, 0, -1};
+    return (cfd_search){bins, x - reach_x, x + reach_x, y - reach_y, y + reach_y, first - 1, 0, 0, -1};
+}
+
+/* Moves on to the next strip, whose points from `next` to `end` are those between the sides of the box. */
+CFD_INLINE int cfd_next_strip(cfd_search *s)
+{
+    if (++s->strip >= s->bins->strips || s->bins->bottom[s->strip] > s->top)
+        return 0;
+    const double *points = s->bins->points;
+    s->next = s->end = s->bins->start[s->strip];
+    for (int64_t size = s->bins->start[s->strip + 1] - s->next; size > 0; size /= 2) {
+        s->next += (points[2 * (s->next + size / 2)] < s->left) * (size - size / 2);
+        s->end += (points[2 * (s->end + size / 2)] <= s->right) * (size - size / 2);
+    }
+    return 1;
 }
 
 CFD_INLINE int cfd_next(cfd_search *s)
 {
-    while (s->next == s->end || s->bins->x[s->next] > s->right) {
-        if (++s->strip >= s->bins->strips || s->bins->bottom[s->strip] > s->top)
-            return 0;
-        s->next = s->bins->start[s->strip], s->end = s->bins->start[s->strip + 1];
-        for (int64_t size = s->end - s->next; size > 0; size /= 2)
-            s->next += (s->bins->x[s->next + size / 2] < s->left) * (size - size / 2);
-    }
-    s->item = s->bins->item[s->next++];
-    return 1;
+    do
+        while (s->next < s->end) {
+            const double y = s->bins->points[2 * s->next + 1];
+            s->item = s->bins->item[s->next++];
+            if (y >= s->low && y <= s->top)
+                return 1;
+        }
+    while (cfd_next_strip(s));
+    return 0;
 }
 
 /* The squared distance from (x, y) to an arc's chord, and in `along` where the chord is nearest, from 0 to 1. */
 CFD_INLINE double cfd_chord_distance2(const cfd_arc *arc, double x, double y, double *along)
 {
     double dx = arc->x1 - arc->x0, dy = arc->y1 - arc->y0, px = x - arc->x0, py = y - arc->y0;
-    *along = cfd_max(0, cfd_min(1, (px * dx + py * dy) / (dx * dx + dy * dy + 1e-300)));
+    *along = cfd_max(0, cfd_min(1, (px * dx + py * dy) * arc->shortness));
     px -= *along * dx, py -= *along * dy;
     return px * px + py * py;
 }

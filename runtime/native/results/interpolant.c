@@ -4,14 +4,16 @@
 /* Half a step off, the next term is 2.8e-5 of its difference. At a peak, several such terms are as large as the last.
  */
 #define MISSED_OF_LAST 1e-4
-#define RUN 512 /* wall points that one thread takes in turn */
+#define CLOSE 1.2 /* steps within which an anchor is looked for first */
+#define FARTHEST 3.0
+#define RUN 512 /* points that one thread takes in turn */
 
-static int sees_no_node(const cfd_grid *grid, int role, double reach, const cfd_wall_point *point)
+static int sees_no_node(const cfd_grid *grid, cfd_trail *trail, int role, double reach, const cfd_wall_point *point)
 {
     cfd_view view;
     cfd_seen seen;
     seen.count = 0;
-    cfd_look(&view, grid->wall, point->x, point->y, reach);
+    cfd_glance(&view, trail, grid->wall, point->x, point->y, reach);
     view.nearest = (cfd_chord){.nx = point->nx, .ny = point->ny, .arc = grid->wall->arcs + point->arc};
     cfd_see_nodes(&seen, &view, grid, reach);
     for (int p = 0; p < seen.count; p++)
@@ -24,26 +26,27 @@ void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n, 
                        uint8_t *is_isolated)
 {
     CFD_OMP(parallel for schedule(static, 1) if (n > 4 * RUN))
-    for (int64_t first = 0; first < n; first += RUN)
+    for (int64_t first = 0; first < n; first += RUN) {
+        cfd_trail trail = {0};
         for (int64_t k = first, asked = first; k < n && k < first + RUN; k++) {
             if (k == first || !cfd_is_same_place(grid->wall, wall_points + asked, wall_points + k))
-                is_isolated[asked = k] = (uint8_t)sees_no_node(grid, role, reach, wall_points + k);
+                is_isolated[asked = k] = (uint8_t)sees_no_node(grid, &trail, role, reach, wall_points + k);
             is_isolated[k] = is_isolated[asked];
         }
+    }
 }
 
 /* The nearest anchor within reach, or -1. */
-static int32_t nearest_anchor(const cfd_interpolant *u, double x, double y, double reach, int through_walls)
+static int32_t nearest_anchor(const cfd_interpolant *u, const cfd_view *view, double reach)
 {
-    cfd_view view;
     cfd_seen seen;
     seen.count = 0;
-    cfd_look(&view, u->grid->wall, x, y, reach);
-    view.is_open |= through_walls;
-    cfd_see_nodes(&seen, &view, u->grid, reach);
-    for (cfd_search s = cfd_search_box(u->grid->wall->point_bins, x, y, reach, reach); cfd_next(&s);)
-        if (u->slot[u->grid->count + s.item] >= 0)
-            cfd_see_wall_point(&seen, &view, cfd_wall_point_at(u->grid->wall, s.item), s.item);
+    const cfd_wall *wall = u->grid->wall;
+    cfd_see_nodes(&seen, view, u->grid, reach);
+    if (u->on_wall)
+        for (cfd_search s = cfd_search_box(wall->point_bins, view->x, view->y, reach, reach); cfd_next(&s);)
+            if (u->slot[u->grid->count + s.item] >= 0)
+                cfd_see_wall_point(&seen, view, wall->points, s.item);
     int64_t best = -1;
     double least = reach * reach;
     for (int p = 0; p < seen.count; p++) {
@@ -54,20 +57,25 @@ static int32_t nearest_anchor(const cfd_interpolant *u, double x, double y, doub
     return (int32_t)best;
 }
 
-int32_t cfd_anchor_of(const cfd_interpolant *u, double x, double y)
+int32_t cfd_anchor_of(const cfd_interpolant *u, cfd_trail *trail, double x, double y)
 {
     const int64_t i = cfd_round(x), j = cfd_round(y);
     int32_t anchor = cfd_node(u->grid, i, j);
     if (cfd_role(u->grid, anchor) >= CFD_ANCHOR &&
         (u->grid->depth[cfd_cell(u->grid, i, j)] || ((double)i == x && (double)j == y)))
         return u->slot[anchor] < 0 ? CFD_TENSOR : anchor;
-    for (int attempt = 0; attempt < 3; attempt++)
-        if ((anchor = nearest_anchor(u, x, y, attempt ? 3 : 1.2, attempt == 2)) >= 0)
-            return anchor;
-    return CFD_OUTSIDE;
+    cfd_view view;
+    cfd_glance(&view, trail, u->grid->wall, x, y, CLOSE);
+    if ((anchor = nearest_anchor(u, &view, CLOSE)) >= 0)
+        return anchor;
+    cfd_look(&view, u->grid->wall, x, y, FARTHEST);
+    if ((anchor = nearest_anchor(u, &view, FARTHEST)) >= 0)
+        return anchor;
+    view.is_open = 1; /* as a last resort, through walls */
+    return (anchor = nearest_anchor(u, &view, FARTHEST)) >= 0 ? anchor : CFD_OUTSIDE;
 }
 
-static int32_t locate(const cfd_interpolant *u, double tolerance, double x, double y)
+static int32_t locate(const cfd_interpolant *u, cfd_trail *trail, double tolerance, double x, double y)
 {
     const cfd_grid *grid = u->grid;
     if (!(fabs(x) + fabs(y) < 1e18)) /* written so that NaN is outside */
@@ -78,14 +86,17 @@ static int32_t locate(const cfd_interpolant *u, double tolerance, double x, doub
         return zone == CFD_SPLIT ? CFD_ELSEWHERE : CFD_OUTSIDE;
     const int is_inside =
         grid->depth[cell] ? grid->index[cell] >= 0 : tolerance < 0 || cfd_wall_holds(grid->wall, x, y, tolerance);
-    return is_inside ? cfd_anchor_of(u, x, y) : CFD_OUTSIDE;
+    return is_inside ? cfd_anchor_of(u, trail, x, y) : CFD_OUTSIDE;
 }
 
 void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points, int32_t *anchors)
 {
-    CFD_OMP(parallel for schedule(static, 256) if (n > 1024))
-    for (int64_t k = 0; k < n; k++)
-        anchors[k] = locate(u, tolerance, points[2 * k], points[2 * k + 1]);
+    CFD_OMP(parallel for schedule(static, 1) if (n > 2 * RUN))
+    for (int64_t first = 0; first < n; first += RUN) {
+        cfd_trail trail = {0};
+        for (int64_t k = first; k < n && k < first + RUN; k++)
+            anchors[k] = locate(u, &trail, tolerance, points[2 * k], points[2 * k + 1]);
+    }
 }
 
 void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points, const int32_t *anchors,

@@ -18,6 +18,7 @@ typedef struct {
     const double *values /* grid->count */;
     const int32_t *slot /* any */; // per node and wall point: its row in `patches`, or -1 if it has none
     int64_t count;
+    int64_t on_wall; // how many of the anchors are wall points
     const double *patches /* count, CFD_TERMS */;
     const cfd_singular_term *terms /* count, CFD_MOST_SINGULAR */;
     const cfd_singular *singular /* any */;
@@ -60,7 +61,7 @@ CFD_INLINE const cfd_patch_terms *cfd_terms_at(const cfd_interpolant *u, int32_t
 #define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)
 
 /* The anchor of a point known to be in the closed domain. */
-int32_t cfd_anchor_of(const cfd_interpolant *u, double x, double y);
+int32_t cfd_anchor_of(const cfd_interpolant *u, cfd_trail *trail, double x, double y);
 
 CFD_INLINE void cfd_anchor_point(const cfd_grid *grid, int32_t anchor, double *x, double *y)
 {

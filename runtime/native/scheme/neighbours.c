@@ -23,7 +23,7 @@ static void see_all(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, 
                     double reach, int64_t first_foot, int64_t end_foot)
 {
     for (int64_t k = first_foot; k < end_foot; k++)
-        cfd_see_wall_point(seen, view, conditions->points + k, k);
+        cfd_see_wall_point(seen, view, conditions->points, k);
     cfd_see_nodes(seen, view, grid, reach);
     cfd_see_wall_points(seen, view, grid->wall, reach);
 }

@@ -132,5 +132,5 @@ int cfd_viewpoints(const cfd_singular *corner, const cfd_view *view, double x, d
             return 0;
     }
     const cfd_complex own = viewpoints[count > 1 && offset < 0];
-    return fabs(offset) < 0.5 * CFD_TURN && cfd_sees(view, own.re - x, own.im - y, NULL) ? count : 0;
+    return fabs(offset) < 0.5 * CFD_TURN && cfd_sees(view, own.re - x, own.im - y) ? count : 0;
 }

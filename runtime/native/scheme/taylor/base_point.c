@@ -175,7 +175,7 @@ void cfd_visible_nodes(const cfd_grid *grid, int64_t n, const double *points, in
         for (int dj = -reach; dj <= reach; dj++)
             for (int di = -reach; di <= reach; di++) {
                 int32_t node = cfd_node(grid, cfd_round(view.x) + di, cfd_round(view.y) + dj);
-                *number++ = node >= 0 && ((!di && !dj) || cfd_sees(&view, di, dj, NULL)) ? node : -1;
+                *number++ = node >= 0 && ((!di && !dj) || cfd_sees(&view, di, dj)) ? node : -1;
             }
     }
 }
