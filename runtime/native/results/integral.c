@@ -92,7 +92,7 @@ static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, doubl
     cfd_anchor_point(u->grid, anchor, &x0, &y0);
     if (side.arc)
         low = cfd_arc_crossing(wall, side.arc, 1, low), high = cfd_arc_crossing(wall, side.arc, 1, high);
-    cfd_patch_terms all;
+    cfd_term_lanes all;
     all.terms = NULL;
     for (int k = 0; k < GAUSS; k++) {
         double s = low + ABSCISSAS[k] * (high - low);

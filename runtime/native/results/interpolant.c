@@ -102,7 +102,7 @@ void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const dou
 void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points, const int32_t *anchors,
                         double *conjugates, double *gradients)
 {
-    cfd_patch_terms all = {.terms = NULL};
+    cfd_term_lanes all = {.terms = NULL};
     for (int64_t k = 0; k < n; k++) {
         const double x = points[2 * k], y = points[2 * k + 1];
         const cfd_analytic f = cfd_singular_sum(cfd_terms_at(u, anchors[k], &all), x, y, 0);
@@ -123,7 +123,7 @@ CFD_CLONED static void interpolate_some(const cfd_interpolant *u, int64_t first,
     /* Points often come line by line, and then neighbours share all the work along y. */
     double last_y = NAN, down[2][CFD_TENSOR_WIDTH], along[2][CFD_TENSOR_WIDTH], lines[2][CFD_TENSOR_WIDTH] = {{0}};
     int64_t last_i = -1;
-    cfd_patch_terms all = {.terms = NULL};
+    cfd_term_lanes all = {.terms = NULL};
     for (int64_t k = first; k < end; k++) {
         double x = points[2 * k], y = points[2 * k + 1], out[3] = {NAN, NAN, NAN};
         if (anchors[k] >= 0) {

@@ -4,7 +4,7 @@
 #ifndef CFD_INTERPOLANT_H
 #define CFD_INTERPOLANT_H
 
-#include "results/patch_terms.h"
+#include "scheme/terms.h"
 #include "support/polynomial.h"
 
 /* cffi: begin */
@@ -52,7 +52,7 @@ int cfd_integrate(const cfd_interpolant *u, int64_t lines, double *by_line /* li
 /* cffi: end */
 
 /* Puts the singular terms of an anchor's patch into `all`, and returns that. */
-CFD_INLINE const cfd_patch_terms *cfd_terms_at(const cfd_interpolant *u, int32_t anchor, cfd_patch_terms *all)
+CFD_INLINE const cfd_term_lanes *cfd_terms_at(const cfd_interpolant *u, int32_t anchor, cfd_term_lanes *all)
 {
     cfd_take_terms(all, u->singular, u->terms + (int64_t)u->slot[anchor] * CFD_MOST_SINGULAR);
     return all;

@@ -8,29 +8,43 @@
 #define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
-/* Takes their parts along `pivot` off some columns. Several at once share its loads, and overlap their sums. */
-CFD_INLINE void project_out(const double *pivot, double inverse, int blocks, const int count, double *const *columns,
-                            double *shares)
+/* Takes some shares of `pivot` off as many columns, and gives their products with `next`, which may be the first of
+ * them. Several at once share its loads, and overlap their sums. */
+CFD_INLINE void project_out(const double *pivot, const double *next, int blocks, const int count, double *const *columns,
+                            const double *shares, double *products)
 {
     cfd_lanes sums[AT_ONCE] = {{0}}, *column[AT_ONCE];
     double share[AT_ONCE];
     CFD_UNROLL
     for (int k = 0; k < count; k++)
-        column[k] = (cfd_lanes *)columns[k];
+        column[k] = (cfd_lanes *)columns[k], share[k] = shares[k];
     for (int block = 0; block < blocks; block++) {
+        const cfd_lanes along = ((const cfd_lanes *)pivot)[block];
+        cfd_lanes rests[AT_ONCE];
         CFD_UNROLL
         for (int k = 0; k < count; k++)
-            sums[k] += ((const cfd_lanes *)pivot)[block] * column[k][block];
+            rests[k] = column[k][block] - share[k] * along;
+        const cfd_lanes ahead = next == columns[0] ? rests[0] : ((const cfd_lanes *)next)[block];
+        CFD_UNROLL
+        for (int k = 0; k < count; k++)
+            column[k][block] = rests[k], sums[k] += rests[k] * ahead;
     }
     CFD_UNROLL
     for (int k = 0; k < count; k++)
-        shares[k] = share[k] = cfd_lane_sum(sums + k) * inverse;
-    for (int block = 0; block < blocks; block++) {
-        const cfd_lanes along = ((const cfd_lanes *)pivot)[block];
-        CFD_UNROLL
-        for (int k = 0; k < count; k++)
-            column[k][block] -= share[k] * along;
-    }
+        products[k] = cfd_lane_sum(sums + k);
+}
+
+/* The same for all the columns from `first` to `last`, with the first as the next. */
+CFD_INLINE void project_all(const double *pivot, int blocks, int first, int last, double *const *columns,
+                            const double *shares, double *products)
+{
+    int g = first;
+    for (; g + AT_ONCE <= last + 1; g += AT_ONCE)
+        project_out(pivot, columns[first], blocks, AT_ONCE, columns + g, shares + g, products + g);
+    CFD_UNROLL
+    for (int count = 1; count < AT_ONCE; count++)
+        if (g + count == last + 1)
+            project_out(pivot, columns[first], blocks, count, columns + g, shares + g, products + g);
 }
 
 /* Least squares by modified Gram-Schmidt, on the columns from `first` to `end`. Where the points cannot tell the
@@ -50,21 +64,20 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
     }
     columns[end] = w->target;
     const double total_weight = cfd_dot(w->weight, w->weight, blocks) + 1e-300;
-    for (int f = first; f < end; f++) {
+    double products[CFD_MOST_FUNCTIONS + 1];
+    static const double NONE[CFD_MOST_FUNCTIONS + 1];
+    const double *pivot = w->weight, *shares = NONE;
+    for (int f = first;; pivot = columns[f], shares = upper[f++]) {
+        project_all(pivot, blocks, f, end, columns, shares, products);
+        if (f == end)
+            break;
         /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
         const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < 1;
-        const double size = cfd_dot(columns[f], columns[f], blocks), least = (is_strong ? 1e-22 : 1e-14) * total_weight;
-        const double inverse = size > least ? 1 / size : 0;
-        inverses[f] = inverse;
-        int g = f + 1;
-        for (; g + AT_ONCE <= end + 1; g += AT_ONCE)
-            project_out(columns[f], inverse, blocks, AT_ONCE, columns + g, upper[f] + g);
-        for (; g < end; g += 2)
-            project_out(columns[f], inverse, blocks, 2, columns + g, upper[f] + g);
-        if (g == end)
-            project_out(columns[f], inverse, blocks, 1, columns + g, upper[f] + g);
+        const double inverse = inverses[f] = products[f] > (is_strong ? 1e-22 : 1e-14) * total_weight ? 1 / products[f] : 0;
+        for (int g = f + 1; g <= end; g++)
+            upper[f][g] = products[g] * inverse;
     }
-    w->misfit = w->unit * sqrt(cfd_dot(w->target, w->target, blocks) / total_weight);
+    w->misfit = w->unit * sqrt(products[end] / total_weight);
     for (int f = end - 1; f >= first; f--) {
         const double amount = w->amounts[order[f]] = upper[f][end];
         for (int g = first; g < f; g++)
@@ -82,7 +95,7 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
         }
         added = cfd_max(added, w->amounts[order[s]] * w->amounts[order[s]] / variance);
     }
-    w->gain = sqrt(1 + added / (cfd_dot(w->target, w->target, blocks) + 1e-300));
+    w->gain = sqrt(1 + added / (products[end] + 1e-300));
 }
 
 /* Re z^9 and Im z^9, which are all that counts of the next local solutions. */
@@ -208,14 +221,17 @@ CFD_CLONED static void sum_polynomials(const cfd_local_fit *w, int lane, const d
             patch[t] += amount * local->basis[f][t];
     }
     double binomials[CFD_DEGREE + 1] = {1};
+    cfd_lanes sizes = {0}, factors = {0}; /* the latter are 1 + drift·(the centre from the joint) */
+    for (int s = 0; s < local->singular_count; s++) {
+        const cfd_singular *function = local->singular[s];
+        sizes[s] = amplitudes[s];
+        factors[s] = 1 + w->drift.re * (local->x - function->x) + w->drift.im * (local->y - function->y);
+    }
     for (int m = 0; m <= w->series_degree && local->singular_count; m++) {
-        cfd_complex plain = {0, 0}, drifted = {0, 0}; /* the latter times 1 + drift·(the centre from the joint) */
-        for (int s = 0; s < local->singular_count; s++) {
-            const cfd_singular *function = local->singular[s];
-            const double factor = 1 + w->drift.re * (local->x - function->x) + w->drift.im * (local->y - function->y);
-            plain = cfd_plus(plain, local->series[s][m], amplitudes[s]);
-            drifted = cfd_plus(drifted, local->series[s][m], amplitudes[s] * factor);
-        }
+        const cfd_lanes re = sizes * local->series[m][0], im = sizes * local->series[m][1];
+        const cfd_lanes parts[4] = {re, im, factors * re, factors * im};
+        cfd_complex plain = {cfd_lane_sum(parts), cfd_lane_sum(parts + 1)};
+        cfd_complex drifted = {cfd_lane_sum(parts + 2), cfd_lane_sum(parts + 3)};
         for (int j = m; j > 0; j--)
             binomials[j] += binomials[j - 1];
         for (int j = 0; j <= m; j++) {

@@ -3,7 +3,7 @@
 #define CFD_LOCAL_H
 
 #include "scheme/expansions.h"
-#include "scheme/singular.h"
+#include "scheme/terms.h"
 
 /* cffi: begin */
 #define CFD_LONGEST_REACH 22
@@ -36,8 +36,8 @@ typedef struct {
     cfd_view view;
     double x, y; /* the centre */
     const cfd_singular *singular[CFD_MOST_SINGULAR];
-    cfd_branch branches[CFD_MOST_SINGULAR];
-    cfd_complex series[CFD_MOST_SINGULAR][CFD_DEGREE + 1];
+    cfd_singular_term terms[CFD_MOST_SINGULAR]; /* those functions on their branches, with no amplitudes */
+    cfd_lanes series[CFD_DEGREE + 1][2];
     int singular_count, padded, is_about_axis;
     int is_harmonic; /* the basis is that of the Laplacian: the same at every point, and each function of one degree */
 } cfd_local;

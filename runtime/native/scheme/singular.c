@@ -1,7 +1,6 @@
 #include "scheme/singular.h"
 
 #define IN_FRONT 0.3 /* of the corner: the viewpoint that is used then */
-#define CONVERGES 2.5 /* the distance from a joint from which its Taylor series spans the shortest reach */
 #define CRACK 0.875 /* of a turn: a wider opening leaves so little outside that curved faces stray across the cut */
 #define EDGE_ON 0.98 /* of a turn: a wider opening shows no face to a point straight ahead */
 #define MOST_CHOSEN 6 /* by a row or a patch */
@@ -28,7 +27,8 @@ double cfd_singular_angle(const cfd_singular *function, const cfd_view *view)
     const double middle = 0.5 * function->opening, x = view->x - function->x, y = view->y - function->y;
     if (x * x + y * y <= function->width * function->width)
         return middle;
-    double offset = remainder(atan2(y, x) - function->direction - middle, CFD_TURN);
+    double offset = atan2(y, x) - function->direction - middle;
+    offset -= CFD_TURN * ((offset / CFD_TURN + ROUNDER) - ROUNDER);
     if (function->opening > CRACK * CFD_TURN && fabs(offset) > 0.5 * CRACK * CFD_TURN) {
         /* The first face has the domain on its left, so its normal tells which face the point is next to. */
         const double first_face =
@@ -73,23 +73,6 @@ cfd_analytic cfd_singular_at(const cfd_branch *branch, double x, double y)
     const cfd_complex forth = {branch->back.re, -branch->back.im};
     return (cfd_analytic){cfd_times(f.value, branch->turn), cfd_times(cfd_times(f.slope, branch->back), branch->turn),
                           cfd_times(cfd_times(f.integral, forth), branch->turn)};
-}
-
-void cfd_singular_series(const cfd_branch *branch, double x, double y, int degree, cfd_complex *coefficients)
-{
-    const cfd_complex z = cfd_times((cfd_complex){x, y}, branch->back);
-    const double power = branch->function->power, r = sqrt(x * x + y * y);
-    const int n = (int)cfd_round(power);
-    /* `term` is the Taylor coefficient times z^m, and `step` takes that z off again unless the series has faded. */
-    const cfd_complex step = r > branch->function->width
-                                 ? scaled(cfd_times(inverse(z), branch->back), cfd_min(1, r / CONVERGES))
-                                 : (cfd_complex){0, 0};
-    cfd_complex term = in_frame(branch, z).value, source = whole_power(z, n), factor = branch->turn;
-    for (int m = 0; m <= degree; m++) {
-        coefficients[m] = cfd_times(term, factor);
-        term = scaled(cfd_plus(source, term, power - m), 1.0 / (m + 1));
-        source = scaled(source, (double)(n - m) / (m + 1)), factor = cfd_times(factor, step);
-    }
 }
 
 int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, double largest_radius, double x, double y,

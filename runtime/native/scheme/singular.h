@@ -97,10 +97,6 @@ cfd_branch cfd_branch_at(const cfd_singular *function, double angle);
 /* (x, y) is measured from the joint. */
 cfd_analytic cfd_singular_at(const cfd_branch *branch, double x, double y);
 
-/* The coefficients of a polynomial in z - (x + iy) that follows the analytic function around there. It is the Taylor
- * polynomial, which fades out towards the joint, where that would diverge. */
-void cfd_singular_series(const cfd_branch *branch, double x, double y, int degree, cfd_complex *coefficients);
-
 /* The functions that matter most at a point for some CFD_FOR_, strongest first. Returns how many. */
 int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, double largest_radius, double x, double y,
                         int purpose, const cfd_singular **chosen);

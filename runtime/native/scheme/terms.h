@@ -1,8 +1,9 @@
-/* The singular terms of one patch, each in a lane, so that all are evaluated at once. */
-#ifndef CFD_PATCH_TERMS_H
-#define CFD_PATCH_TERMS_H
+/* The singular terms about one centre, each in a lane, so that all are evaluated at once. */
+#ifndef CFD_TERMS_H
+#define CFD_TERMS_H
 
 #include "scheme/singular.h"
+#include "support/polynomial.h"
 
 _Static_assert(CFD_MOST_SINGULAR == CFD_LANES, "one term in each lane");
 
@@ -14,13 +15,17 @@ typedef struct {
     const cfd_singular *functions;
     const cfd_singular_term *terms; /* NULL at first */
     int count, highest; /* of the whole powers */
-} cfd_patch_terms;
+} cfd_term_lanes;
 
 /* Costs nothing if these are the terms that it has. */
-void cfd_take_terms(cfd_patch_terms *all, const cfd_singular *functions, const cfd_singular_term *terms);
+void cfd_take_terms(cfd_term_lanes *all, const cfd_singular *functions, const cfd_singular_term *terms);
 
 /* Their sum at a point. The integral leaves out point sources. With their drifts, only its real part and its slope
  * hold. */
-cfd_analytic cfd_singular_sum(const cfd_patch_terms *all, double x, double y, int drifts);
+cfd_analytic cfd_singular_sum(const cfd_term_lanes *all, double x, double y, int drifts);
+
+/* For each function, whatever its amplitude, the real and imaginary coefficients of a polynomial in z - (x + iy) that
+ * follows it around there. It is the Taylor polynomial, which fades out towards the joint, where that would diverge. */
+void cfd_singular_series(const cfd_term_lanes *all, double x, double y, int degree, cfd_lanes (*series)[2]);
 
 #endif

@@ -1,12 +1,12 @@
-#include "results/patch_terms.h"
+#include "scheme/terms.h"
 
-#include "support/polynomial.h"
 #include "support/vector_math.h"
 
 #define STEEP 1.5 /* the power below which a slope changes much near the joint */
-enum { VALUE, SLOPE = 2, INTEGRAL = 4, PARTS = 6 }; /* each has a real and an imaginary part */
+#define CONVERGES 2.5 /* the distance from a joint from which its Taylor series spans the shortest reach */
+enum { VALUE, SLOPE = 2, INTEGRAL = 4, PARTS = 6, PLAIN = PARTS, ALL_PARTS = 8 }; /* each has a real and an imaginary part */
 
-CFD_CLONED static void take_directions(cfd_patch_terms *restrict all, const double angles[][CFD_LANES])
+CFD_CLONED static void take_directions(cfd_term_lanes *restrict all, const double angles[][CFD_LANES])
 {
     CFD_EACH_LANE {
         all->back[0][lane] = shifted_sin(angles[0][lane], 1), all->back[1][lane] = -shifted_sin(angles[0][lane], 0);
@@ -15,7 +15,7 @@ CFD_CLONED static void take_directions(cfd_patch_terms *restrict all, const doub
     }
 }
 
-void cfd_take_terms(cfd_patch_terms *all, const cfd_singular *functions, const cfd_singular_term *terms)
+void cfd_take_terms(cfd_term_lanes *all, const cfd_singular *functions, const cfd_singular_term *terms)
 {
     if (all->terms == terms)
         return;
@@ -42,10 +42,11 @@ void cfd_take_terms(cfd_patch_terms *all, const cfd_singular *functions, const c
 }
 
 #define OF(array) ((cfd_complex){all->array[0][lane], all->array[1][lane]})
+#define LANES(array) (*(const cfd_lanes *)(array))
 #define PUT(part, number) (f[part][lane] = (number).re, f[(part) + 1][lane] = (number).im)
 
 /* The formula of singular.c in vector form, which holds away from the tips. */
-CFD_INLINE void evaluate(const cfd_patch_terms *all, double x, double y, double f[restrict][CFD_LANES])
+CFD_INLINE void evaluate(const cfd_term_lanes *all, double x, double y, double f[restrict][CFD_LANES])
 {
     _Alignas(64) double zs[2][CFD_LANES], plains[2][CFD_LANES];
     CFD_EACH_LANE {
@@ -72,14 +73,15 @@ CFD_INLINE void evaluate(const cfd_patch_terms *all, double x, double y, double 
                                                cfd_plus(value, plain, -1 / (all->whole[lane] + 1)));
         const cfd_complex forth = {all->back[0][lane], -all->back[1][lane]};
         PUT(VALUE, cfd_times(value, OF(turn)));
+        PUT(PLAIN, cfd_times(plain, OF(turn)));
         PUT(SLOPE, cfd_times(cfd_times(slope, OF(back)), OF(turn)));
         PUT(INTEGRAL, cfd_times(cfd_times(integral, forth), OF(turn)));
     }
 }
 
-CFD_CLONED static cfd_analytic sum_terms(const cfd_patch_terms *all, double x, double y, double drifts)
+CFD_CLONED static cfd_analytic sum_terms(const cfd_term_lanes *all, double x, double y, double drifts)
 {
-    _Alignas(64) double f[PARTS][CFD_LANES];
+    _Alignas(64) double f[ALL_PARTS][CFD_LANES];
     evaluate(all, x, y, f);
     for (int lane = 0; lane < all->count; lane++) {
         const double dx = x - all->x[lane], dy = y - all->y[lane], r2 = dx * dx + dy * dy;
@@ -99,7 +101,6 @@ CFD_CLONED static cfd_analytic sum_terms(const cfd_patch_terms *all, double x, d
             for (int spare = all->count; spare < CFD_LANES; spare++)
                 f[part][spare] = 0;
     }
-#define LANES(array) (*(const cfd_lanes *)(array))
     const cfd_lanes drift_x = drifts * LANES(all->drift_x), drift_y = drifts * LANES(all->drift_y);
     const cfd_lanes amplitude = LANES(all->amplitude), value = amplitude * LANES(f[VALUE]);
     const cfd_lanes factor = amplitude * (1 + drift_x * (x - LANES(all->x)) + drift_y * (y - LANES(all->y)));
@@ -114,7 +115,45 @@ CFD_CLONED static cfd_analytic sum_terms(const cfd_patch_terms *all, double x, d
                           {cfd_lane_sum(sums + INTEGRAL), cfd_lane_sum(sums + INTEGRAL + 1)}};
 }
 
-cfd_analytic cfd_singular_sum(const cfd_patch_terms *all, double x, double y, int drifts)
+cfd_analytic cfd_singular_sum(const cfd_term_lanes *all, double x, double y, int drifts)
 {
     return all->count ? sum_terms(all, x, y, drifts) : (cfd_analytic){{0, 0}, {0, 0}, {0, 0}};
+}
+
+CFD_CLONED static void expand_terms(const cfd_term_lanes *all, double x, double y, int degree, cfd_lanes (*series)[2])
+{
+    _Alignas(64) double f[ALL_PARTS][CFD_LANES], radii[CFD_LANES], fading[CFD_LANES];
+    evaluate(all, x, y, f);
+    const cfd_lanes dx = x - LANES(all->x), dy = y - LANES(all->y), r2 = dx * dx + dy * dy;
+    memcpy(radii, &r2, sizeof radii);
+    CFD_EACH_LANE {
+        const double r = radii[lane] = sqrt(radii[lane]);
+        fading[lane] = pick(r > all->width[lane], cfd_min(1, r / CONVERGES) / (r * r + 1e-300), 0);
+    }
+    for (int lane = 0; lane < CFD_LANES; lane++)
+        if (radii[lane] <= all->width[lane]) {
+            const int k = lane < all->count ? lane : 0;
+            const cfd_branch branch = cfd_branch_at(all->functions + all->terms[k].function, all->angle[k]);
+            const cfd_complex limit = cfd_singular_at(&branch, dx[k], dy[k]).value;
+            PUT(VALUE, limit);
+        }
+    /* `term` is the Taylor coefficient times z^m, and `step` takes that z off again unless the series has faded. */
+    const cfd_lanes step[2] = {dx * LANES(fading), -dy * LANES(fading)};
+    cfd_lanes term[2] = {LANES(f[VALUE]), LANES(f[VALUE + 1])}, source[2] = {LANES(f[PLAIN]), LANES(f[PLAIN + 1])};
+    cfd_lanes factor[2] = {(cfd_lanes){0} + 1, {0}};
+    for (int m = 0; m <= degree; m++) {
+        const double share = 1.0 / (m + 1);
+        series[m][0] = term[0] * factor[0] - term[1] * factor[1], series[m][1] = term[0] * factor[1] + term[1] * factor[0];
+        for (int part = 0; part < 2; part++) {
+            term[part] = (source[part] + (LANES(all->power) - (double)m) * term[part]) * share;
+            source[part] *= (LANES(all->whole) - (double)m) * share;
+        }
+        const cfd_lanes next = factor[0] * step[0] - factor[1] * step[1];
+        factor[1] = factor[0] * step[1] + factor[1] * step[0], factor[0] = next;
+    }
+}
+
+void cfd_singular_series(const cfd_term_lanes *all, double x, double y, int degree, cfd_lanes (*series)[2])
+{
+    expand_terms(all, x, y, degree, series);
 }
