@@ -130,6 +130,7 @@ class CompositeScheme:
             row_sum=np.concatenate([*(part.row_sums() for part in self.parts), leaks]),
             closure_rows=np.concatenate([*closure_rows, np.arange(self.starts[-1], len(self))]),
             log_scale=np.concatenate([*map(_log_scale, self.parts), -np.log(abs(self.rows.weights))]),
+            points=self.points,
         )
 
     @cached_property

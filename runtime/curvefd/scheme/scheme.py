@@ -105,7 +105,7 @@ class Scheme:
         return build_matrix(level.sampled.data, level.interior, level.closures)
 
     def _join(self) -> Matrix:
-        rest = {"closure_rows": self.closure_rows(), "log_scale": self.log_scale()}
+        rest = {"closure_rows": self.closure_rows(), "log_scale": self.log_scale(), "points": self.points}
         return SparseMatrix.from_entries(self.entries(), self.row_sums(), **rest)
 
     def entries(self, first: int = 0, of_points: Sequence[np.ndarray] | None = None) -> Iterator[Entries]:

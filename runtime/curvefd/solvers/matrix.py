@@ -50,6 +50,10 @@ class GridMatrix:
             "grid_matrix", nx=nx, ny=ny, nodes=len(self), closure_count=len(self.closure_rows), **counts, **arrays
         )
 
+    @property
+    def points(self) -> np.ndarray:
+        return np.ascontiguousarray(np.argwhere(self.index >= 0), float)
+
     def apply(self, u: np.ndarray) -> np.ndarray:
         """A u."""
         product = np.empty(len(self))
@@ -96,6 +100,7 @@ class SparseMatrix:
     row_sum: np.ndarray
     closure_rows: np.ndarray
     log_scale: np.ndarray | None = None
+    points: np.ndarray | None = None  # (unknowns, 2): where they lie, in any units
 
     @classmethod
     def from_entries(cls, blocks: Iterable[Entries], row_sum: np.ndarray, **rest: Any) -> SparseMatrix:
