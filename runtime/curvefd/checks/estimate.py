@@ -21,7 +21,7 @@ from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.joints import CANCELLED
 from ..scheme.level import Level
 from ..scheme.scheme import Scheme
-from ..scheme.sources import FOR_CHECKS
+from ..scheme.sources import FOR_CHECKS, FOR_SOURCES
 from ..shapes.panels import Panels
 from ..support.records import joined
 
@@ -119,6 +119,11 @@ def _tried_inside(level: Level) -> np.ndarray:
     grid, nodes = level.grid, level.collocation.nodes
     points = grid.points(nodes)
     points = points[(grid.depth[nodes] < WALL_IN_REACH) | (points @ [1, 2] % 5 == 0)]
+    if len(level.by_source):  # their rows are interior ones
+        sources = level.conditions.singular["position"][level.conditions.singular["uses"] & FOR_SOURCES != 0]
+        points = np.concatenate(
+            [points, grid.points(np.flatnonzero(grid.in_discs(sources, np.full(len(sources), 2.0))))]
+        )
     return (points[:, None] + OFF_NODE).reshape(-1, 2) / grid.wall.scale
 
 

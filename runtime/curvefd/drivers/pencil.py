@@ -65,7 +65,9 @@ class Pencil(Steady):
         if across is not None:
             stiffness = stiffness + across
             off_diagonal = (stiffness - scipy.sparse.diags(stiffness.diagonal())).tocsr()
-            matrix = SparseMatrix(off_diagonal, stiffness @ np.ones(len(matrix)), matrix.closure_rows, matrix.log_scale, matrix.points)
+            matrix = SparseMatrix(
+                off_diagonal, stiffness @ np.ones(len(matrix)), matrix.closure_rows, matrix.log_scale, matrix.points
+            )
         return ShiftedSolver(
             matrix, stiffness if addition is None else stiffness + addition, method or self.options.solver
         )

@@ -67,7 +67,7 @@ def solve_to_tolerance(
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
-    has_kinks = False
+    has_kinks = is_excused = False
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
@@ -77,12 +77,12 @@ def solve_to_tolerance(
         estimate = attempt.estimate
         for part in steady.scheme.parts:
             checks.require_continuous(part, tol)
-        floor = _round_off(estimate, steady.scheme.grid.wall)
+        offset, wall = estimate.largest / estimate.spread, steady.scheme.grid.wall
+        floor = _round_off(offset, wall)
         goal = max(ACCEPTED * tol, floor)
-        error = max(
-            estimate.values,
-            max(estimate.integral, estimate.flux) * min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF),
-        )
+        # What an offset in u may do to the fluxes is excused only when one more pass has been tried against it.
+        error = _error(estimate, goal, floor if is_excused else _round_off(min(offset, 2), wall))
+        is_excused |= _error(estimate, goal, floor) <= goal
         misplaced, by_jumps = _of_jumps(attempt, tol, goal, 1)
         # On a coarser grid, smooth data too would seem to have kinks.
         if not misplaced and (error <= goal or has_kinks):
@@ -163,9 +163,15 @@ def _of_jumps(attempt: Attempt, tol: float, goal: float, order: int) -> tuple[fl
     return error, graded(wall.in_space(scheme.points[rows]), 1.5 * steps, finer, steady.h)
 
 
-def _round_off(estimate: Estimate, wall: Wall) -> float:
-    """The least error that can be told, relative to the range of u. An offset in u or in x and y raises it."""
-    return ROUND_OFF * estimate.largest / estimate.spread + wall.round_off / wall.size
+def _round_off(offset: float, wall: Wall) -> float:
+    """The least error that can be told, relative to the range of u, if |u| is `offset` times that range."""
+    return ROUND_OFF * offset + wall.round_off / wall.size
+
+
+def _error(estimate: Estimate, goal: float, floor: float) -> float:
+    """The worst, with those of the fluxes and the integral discounted if their round-off is above the goal."""
+    discount = min(1, goal / floor * ROUND_OFF / DERIVED_ROUND_OFF)
+    return max(estimate.values, max(estimate.integral, estimate.flux) * discount)
 
 
 def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, ...], misplaced: float) -> Solution:

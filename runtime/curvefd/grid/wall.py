@@ -287,9 +287,16 @@ class RefinedWall(Wall):
 def bins(points: np.ndarray) -> kernels.Struct:
     """An index by which C finds the points in a box."""
     count = len(points)
-    bottom, start, ordered, item = np.empty(count), np.empty(count + 1, np.int64), np.empty((count, 2)), np.empty(count, np.int64)
+    bottom, start, ordered, item = (
+        np.empty(count),
+        np.empty(count + 1, np.int64),
+        np.empty((count, 2)),
+        np.empty(count, np.int64),
+    )
     points = np.ascontiguousarray(points)
-    strips = kernels.call("sort_into_bins", n=count, points=points, bottom=bottom, start=start, sorted=ordered, item=item)
+    strips = kernels.call(
+        "sort_into_bins", n=count, points=points, bottom=bottom, start=start, sorted=ordered, item=item
+    )
     if strips < 0:
         raise MemoryError
     return kernels.Struct("bins", strips=strips, count=count, bottom=bottom, start=start, points=ordered, item=item)

@@ -16,6 +16,7 @@ SINGULAR = kernels.record("singular", position=("x", "y"))
 FOR_ROWS, FOR_PATCHES, FOR_CHECKS, FOR_SOURCES = (
     kernels.constant(f"FOR_{name}") for name in ("ROWS", "PATCHES", "CHECKS", "SOURCES")
 )
+BEYOND_RIM = 13.0  # steps. A rim's rows reach far in, and what they missed of a logarithm would recur on every level
 
 
 def logarithms(problem: Problem, wall: Wall) -> tuple[np.ndarray, np.ndarray]:
@@ -32,7 +33,8 @@ def as_functions(grid: Grid, positions: np.ndarray, radius: float, leaves: float
     numbers = np.flatnonzero(grid.find_cells(positions * grid.wall.scale) >= 0)
     functions = np.zeros(len(numbers), SINGULAR)
     functions["position"], functions["before"], functions["after"] = positions[numbers] * grid.wall.scale, numbers, -1
-    functions["opening"], functions["width"], functions["radius"] = np.pi, 2 * grid.wall.round_off, radius
+    functions["opening"], functions["width"] = np.pi, 2 * grid.wall.round_off
+    functions["radius"] = radius if grid.zone is None else max(radius, BEYOND_RIM)
     functions["strength"], functions["leaves"], functions["uses"] = 1, leaves, FOR_PATCHES | FOR_CHECKS | FOR_SOURCES
     return functions
 

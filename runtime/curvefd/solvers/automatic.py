@@ -54,7 +54,11 @@ class AutomaticSolver(LinearSolver):
                 self._solver, self._has_fronts = self._without_fronts(), False
             else:
                 self._solver, self.fell_back = DirectSolver(self.matrix, self._indefinite), True
-        self.method, self.iterations, self.residual = self._solver.method, self._solver.iterations, self._solver.residual
+        self.method, self.iterations, self.residual = (
+            self._solver.method,
+            self._solver.iterations,
+            self._solver.residual,
+        )
         return u
 
     def _attempt(self, rhs: np.ndarray, accuracy: float, guess: np.ndarray | None) -> np.ndarray | None:

@@ -29,7 +29,13 @@ class Fronts:
 
     def factorise(self, diagonal: np.ndarray) -> Fronts:
         self._factors, work = map(np.empty, self._lengths)  # numpy asks for large pages, which are far quicker to touch
-        arguments = {"solver": self._fronts, "n": self._count, "diagonal": diagonal, "factors": self._factors, "work": work}
+        arguments = {
+            "solver": self._fronts,
+            "n": self._count,
+            "diagonal": diagonal,
+            "factors": self._factors,
+            "work": work,
+        }
         while kernels.call("frontal_factorise", **arguments, operations=OPERATIONS_PER_CALL):
             announce("factorising")
         return self

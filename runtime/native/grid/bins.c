@@ -24,7 +24,8 @@ static void sort(entry *entries, entry *spare, int64_t count)
         entries[k] = right < count && is_before(entries + right, spare + left) ? entries[right++] : spare[left++];
 }
 
-int64_t cfd_sort_into_bins(int64_t n, const double *points, double *bottom, int64_t *start, double *sorted, int64_t *item)
+int64_t cfd_sort_into_bins(int64_t n, const double *points, double *bottom, int64_t *start, double *sorted,
+                           int64_t *item)
 {
     entry *entries = malloc(sizeof(entry) * (size_t)(n + n / 2 + 1));
     if (!entries)

@@ -15,7 +15,8 @@
 
 CFD_INLINE cfd_chord chord_of(const cfd_view *view, const cfd_arc *arc)
 {
-    return (cfd_chord){arc->x0 - view->x, arc->y0 - view->y, arc->x1 - view->x, arc->y1 - view->y, arc->nx, arc->ny, arc, 0};
+    return (cfd_chord){
+        arc->x0 - view->x, arc->y0 - view->y, arc->x1 - view->x, arc->y1 - view->y, arc->nx, arc->ny, arc, 0};
 }
 
 static void extend(cfd_chord *chord, const cfd_view *view, const cfd_arc *last)
@@ -64,7 +65,8 @@ static double gather_plainly(cfd_view *view, const cfd_wall *wall, double reach)
 }
 
 /* The same, but following the arcs themselves near the viewpoint. An outline of very many points can have more arcs in
- * view than there is room for. Then a chord stands for `stride` consecutive arcs, of one side if there is room for that. */
+ * view than there is room for. Then a chord stands for `stride` consecutive arcs, of one side if there is room for
+ * that. */
 static int gather_with_care(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int is_exact)
 {
     double nearest = INFINITY;
@@ -151,7 +153,8 @@ void cfd_glance(cfd_view *view, cfd_trail *trail, const cfd_wall *wall, double x
     if (!is_covered && is_next) {
         view->x = trail->x = 4 * x - 3 * trail->last_x, view->y = trail->y = 4 * y - 3 * trail->last_y;
         trail->radius = 3 * NEXT_POINT, is_covered = 1;
-        trail->is_gentle = gather_plainly(view, wall, reach + trail->radius) >= 0 && least_cosine(view) >= HALF_SAME_WALL;
+        trail->is_gentle =
+            gather_plainly(view, wall, reach + trail->radius) >= 0 && least_cosine(view) >= HALF_SAME_WALL;
     }
     trail->last_x = x, trail->last_y = y;
     if (is_covered && trail->is_gentle)
@@ -246,7 +249,8 @@ CFD_CLONED static void drop_hidden(cfd_seen *seen, const cfd_view *view, int fir
     for (int k = 0; k < view->turned_away; k++) {
         const cfd_chord chord = view->chords[k];
         for (int p = first; p < end; p++)
-            is_doubtful[p] |= may_cross(&chord, seen->x[p], seen->y[p], near + sag * (fabs(seen->x[p]) + fabs(seen->y[p])));
+            is_doubtful[p] |=
+                may_cross(&chord, seen->x[p], seen->y[p], near + sag * (fabs(seen->x[p]) + fabs(seen->y[p])));
     }
     for (int p = first; p < end; p++)
         any |= is_doubtful[p];
@@ -254,7 +258,8 @@ CFD_CLONED static void drop_hidden(cfd_seen *seen, const cfd_view *view, int fir
         return;
     seen->count = first;
     for (int p = first; p < end; p++)
-        if (!is_doubtful[p] || comes_through(view, seen->x[p], seen->y[p], is_wall ? points - 1 - seen->target[p] : NULL))
+        if (!is_doubtful[p] ||
+            comes_through(view, seen->x[p], seen->y[p], is_wall ? points - 1 - seen->target[p] : NULL))
             cfd_move_seen(seen, p, seen->count++);
 }
 
@@ -291,7 +296,8 @@ void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, d
             first = count = keep_seen(seen, view, first, count, NULL);
         const double y = (double)j - y0;
         const int32_t *index = grid->index + cfd_cell_in(box, box->i, j);
-        const int64_t begin = left > box->i ? left - box->i : 0, end = right - box->i < box->nx ? right - box->i + 1 : box->nx;
+        const int64_t begin = left > box->i ? left - box->i : 0,
+                      end = right - box->i < box->nx ? right - box->i + 1 : box->nx;
         double x = (double)(box->i + begin) - x0;
         for (int64_t i = begin; i < end && count < CFD_MOST_SEEN; i++, x++) { /* as with chords, without a branch */
             const int32_t node = index[i];
@@ -313,13 +319,15 @@ void cfd_see_wall_point(cfd_seen *seen, const cfd_view *view, const cfd_wall_poi
 }
 
 /* Every so many, until there are more than `most` in all. */
-CFD_INLINE int see_some(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int most)
+CFD_INLINE int see_some(cfd_seen *seen, const cfd_view *view, const cfd_wall *wall, double reach, int64_t stride,
+                        int most)
 {
     const double x0 = view->x, y0 = view->y;
     int first = seen->count, count = first;
     for (cfd_search s = cfd_search_box(wall->point_bins, x0, y0, reach, reach); cfd_next_strip(&s);)
         for (int64_t k = s.next; k < s.end; k++) {
-            if (count == CFD_MOST_SEEN && ((first = count = keep_seen(seen, view, first, count, wall->points)) > most || count == CFD_MOST_SEEN))
+            if (count == CFD_MOST_SEEN &&
+                ((first = count = keep_seen(seen, view, first, count, wall->points)) > most || count == CFD_MOST_SEEN))
                 return count;
             const int64_t number = s.bins->item[k];
             const cfd_wall_point *point = cfd_wall_point_at(wall, number);

@@ -277,8 +277,7 @@ void cfd_measure_widths(const cfd_wall *wall, double *widths, int64_t *sides)
         for (cfd_search s = cfd_search_box(wall->arc_bins, wall_point->x, wall_point->y, 1.5, 1.5); cfd_next(&s);) {
             const cfd_arc *arc = cfd_arc_at(wall, s.item);
             double along, facing = wall_point->nx * arc->nx + wall_point->ny * arc->ny;
-            if (facing > -0.5 ||
-                cfd_chord_distance2(arc, wall_point->x, wall_point->y, &along) > 1.1)
+            if (facing > -0.5 || cfd_chord_distance2(arc, wall_point->x, wall_point->y, &along) > 1.1)
                 continue;
             const cfd_wall_point other = foot(wall, arc, wall_point->x, wall_point->y, along, 3);
             double dx = wall_point->x - other.x, dy = wall_point->y - other.y, distance = sqrt(dx * dx + dy * dy);

@@ -137,7 +137,8 @@ static double slice(const cfd_interpolant *u, const scratch *s, memory *below, i
             continue;
         int64_t k = (left - s->edges) % REMEMBERED;
         if (count > REMEMBERED || fabs(below->found[k].x - middle) + fabs(below->found[k].y - y) > 0.2)
-            below->found[k].x = middle, below->found[k].y = y, below->found[k].anchor = cfd_anchor_of(u, &(cfd_trail){0}, middle, y);
+            below->found[k].x = middle, below->found[k].y = y,
+            below->found[k].anchor = cfd_anchor_of(u, &(cfd_trail){0}, middle, y);
         int32_t anchor = below->found[k].anchor;
         if (anchor >= 0)
             sum += up_edge(u, anchor, *right, low, high) - up_edge(u, anchor, *left, low, high);

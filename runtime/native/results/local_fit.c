@@ -10,8 +10,8 @@
 
 /* Takes some shares of `pivot` off as many columns, and gives their products with `next`, which may be the first of
  * them. Several at once share its loads, and overlap their sums. */
-CFD_INLINE void project_out(const double *pivot, const double *next, int blocks, const int count, double *const *columns,
-                            const double *shares, double *products)
+CFD_INLINE void project_out(const double *pivot, const double *next, int blocks, const int count,
+                            double *const *columns, const double *shares, double *products)
 {
     cfd_lanes sums[AT_ONCE] = {{0}}, *column[AT_ONCE];
     double share[AT_ONCE];
@@ -73,7 +73,8 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
             break;
         /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
         const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < 1;
-        const double inverse = inverses[f] = products[f] > (is_strong ? 1e-22 : 1e-14) * total_weight ? 1 / products[f] : 0;
+        const double inverse = inverses[f] =
+            products[f] > (is_strong ? 1e-22 : 1e-14) * total_weight ? 1 / products[f] : 0;
         for (int g = f + 1; g <= end; g++)
             upper[f][g] = products[g] * inverse;
     }

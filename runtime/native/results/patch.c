@@ -74,7 +74,8 @@ static void fit_patch(cfd_local_fit *w, const job *to, int lane, int64_t k)
     for (int s = 0; s < local->singular_count; s++) {
         const double amplitude = amplitudes[s] = w->fixed[s] + w->unit * w->amounts[CFD_FUNCTIONS + s];
         if (amplitude != 0)
-            *term++ = (cfd_singular_term){local->terms[s].function, amplitude, local->terms[s].angle, w->drift.re, w->drift.im};
+            *term++ = (cfd_singular_term){local->terms[s].function, amplitude, local->terms[s].angle, w->drift.re,
+                                          w->drift.im};
     }
     while (term < end)
         *term++ = (cfd_singular_term){.function = -1};

@@ -112,7 +112,8 @@ CFD_INLINE void add_function(const cfd_term_lanes *all, int lane, polar *at, int
     const double power = all->power[lane], back[2] = {all->back[0][lane], all->back[1][lane]};
     const int whole = (int)all->whole[lane];
     for (int first = 0; first < count; first += CFD_LANES) {
-        const cfd_lanes x = LANES(at->x), y = LANES(at->y), z[2] = {x * back[0] - y * back[1], x * back[1] + y * back[0]};
+        const cfd_lanes x = LANES(at->x), y = LANES(at->y),
+                        z[2] = {x * back[0] - y * back[1], x * back[1] + y * back[0]};
         cfd_lanes plain[2] = {(cfd_lanes){0} + all->turn[0][lane], (cfd_lanes){0} + all->turn[1][lane]};
         for (int k = 0; k < whole; k++)
             multiply(plain, z);
@@ -136,8 +137,9 @@ static void add_limits(cfd_local *local, const cfd_conditions *conditions, polar
         cfd_analytic limit = cfd_singular_at(&branch, at->x[p], at->y[p]);
         if (function->power == 0 && seen->target[p] < 0 && function->width <= CFD_BLUNT)
             limit.value.re = conditions->points[-1 - seen->target[p]].s < 0 ? 0 : function->opening; /* by its side */
-        local->applied[first_column + lane][p] +=
-            at->of_value[p] * limit.value.re + at->of_slope[0][p] * limit.slope.re - at->of_slope[1][p] * limit.slope.im;
+        local->applied[first_column + lane][p] += at->of_value[p] * limit.value.re +
+                                                  at->of_slope[0][p] * limit.slope.re -
+                                                  at->of_slope[1][p] * limit.slope.im;
     }
     at->of_value[p] = at->of_slope[0][p] = at->of_slope[1][p] = at->log_r[p] = 0;
 }
@@ -188,7 +190,8 @@ void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, i
         int lead = 0;
         while (local->singular[lead]->before != function->before || local->singular[lead]->after != function->after)
             lead++;
-        const double angle = (leads[k] = lead) < k ? local->terms[lead].angle : cfd_singular_angle(function, &local->view);
+        const double angle =
+            (leads[k] = lead) < k ? local->terms[lead].angle : cfd_singular_angle(function, &local->view);
         local->terms[k] = (cfd_singular_term){.function = function - conditions->singular, .angle = angle};
     }
     if (count < CFD_MOST_SINGULAR)

@@ -4,7 +4,14 @@
 
 #define STEEP 1.5 /* the power below which a slope changes much near the joint */
 #define CONVERGES 2.5 /* the distance from a joint from which its Taylor series spans the shortest reach */
-enum { VALUE, SLOPE = 2, INTEGRAL = 4, PARTS = 6, PLAIN = PARTS, ALL_PARTS = 8 }; /* each has a real and an imaginary part */
+enum {
+    VALUE,
+    SLOPE = 2,
+    INTEGRAL = 4,
+    PARTS = 6,
+    PLAIN = PARTS,
+    ALL_PARTS = 8
+}; /* each has a real and an imaginary part */
 
 CFD_CLONED static void take_directions(cfd_term_lanes *restrict all, const double angles[][CFD_LANES])
 {
@@ -143,7 +150,8 @@ CFD_CLONED static void expand_terms(const cfd_term_lanes *all, double x, double 
     cfd_lanes factor[2] = {(cfd_lanes){0} + 1, {0}};
     for (int m = 0; m <= degree; m++) {
         const double share = 1.0 / (m + 1);
-        series[m][0] = term[0] * factor[0] - term[1] * factor[1], series[m][1] = term[0] * factor[1] + term[1] * factor[0];
+        series[m][0] = term[0] * factor[0] - term[1] * factor[1],
+        series[m][1] = term[0] * factor[1] + term[1] * factor[0];
         for (int part = 0; part < 2; part++) {
             term[part] = (source[part] + (LANES(all->power) - (double)m) * term[part]) * share;
             source[part] *= (LANES(all->whole) - (double)m) * share;

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import k0
 
 import curvefd as cf
 from benchmarks.validation import hard_cases, references
@@ -100,6 +101,15 @@ class TestPointSources:
         sources = [cf.PointSource((0.3, 0.2), 2), cf.PointSource((-0.98, 0), -0.5)]
         u = cf.solve(cf.Problem(DISC, a="2 + x*y", sources=sources, g=cf.Robin(3, 0)), tol=1e-6)
         assert u.flux(0) == pytest.approx(-1.5, abs=3e-6)
+
+    @pytest.mark.parametrize(("rate", "tol"), [(1, 1e-3), (1, 1e-5), (0.2, 1e-6)])
+    def test_right_beside_one_where_a_varies(self, rate, tol):
+        def exact(x, y):
+            return np.exp(-rate * (x + 0.3) / 2) * k0(rate * np.hypot(x - 0.3, y - 0.2) / 2) / (2 * np.pi)
+
+        u = cf.solve(cf.Problem(DISC, a=f"exp({rate}*x)", g=exact, sources=[cf.PointSource((0.3, 0.2))]), tol=tol)
+        z = 0.3 + 0.2j + np.geomspace(1e-7, 0.5, 400) * np.exp(1j * np.arange(400))
+        assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < tol / (2 * np.pi)
 
     def test_from_a_problem_file(self, tmp_path):
         path = tmp_path / "heater.toml"

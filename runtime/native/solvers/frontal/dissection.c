@@ -1,4 +1,5 @@
-/* The order of elimination. A set of unknowns is cut by a line along x or y, and those whose rows reach across go last. */
+/* The order of elimination. A set of unknowns is cut by a line along x or y, and those whose rows reach across go last.
+ */
 #include "grid/wall.h"
 #include "solvers/frontal/fronts.h"
 
@@ -27,12 +28,14 @@ typedef struct {
     int axis, last;
 } line;
 
-CFD_INLINE int is_hub(const cfd_sparse *matrix, int32_t row) { return matrix->start[row + 1] - matrix->start[row] > HUB; }
+CFD_INLINE int is_hub(const cfd_sparse *matrix, int32_t row)
+{
+    return matrix->start[row + 1] - matrix->start[row] > HUB;
+}
 
 CFD_INLINE void take_in(extent *box, const double *point)
 {
-    for (int axis = 0; axis < 2; axis++)
-        {
+    for (int axis = 0; axis < 2; axis++) {
         box->corners[LOW][axis] = cfd_min(box->corners[LOW][axis], point[axis]);
         box->corners[HIGH][axis] = cfd_max(box->corners[HIGH][axis], point[axis]);
     }
@@ -43,7 +46,9 @@ static void find_extents(const cfd_sparse *matrix, const double *points, extent 
     int has_hubs = 0;
     for (int32_t row = 0; row < matrix->rows; row++) {
         const double x = points[2 * (int64_t)row], y = points[2 * (int64_t)row + 1];
-        extents[row] = (extent){{{x, y}, {x, y}, {x, y}}, .is_wide = matrix->start[row + 1] - matrix->start[row] > COMPACT}, has_hubs |= is_hub(matrix, row);
+        extents[row] =
+            (extent){{{x, y}, {x, y}, {x, y}}, .is_wide = matrix->start[row + 1] - matrix->start[row] > COMPACT},
+        has_hubs |= is_hub(matrix, row);
     }
     for (int32_t row = 0; row < matrix->rows; row++) {
         extent own = extents[row];
@@ -67,7 +72,8 @@ CFD_CLONED static void put_in_bins(extent *extents, const int32_t *set, int32_t 
         extent *own = extents + set[k];
         for (int corner = 0; corner < 3; corner++)
             for (int axis = 0; axis < 2; axis++)
-                own->bins[corner][axis] = (int16_t)cfd_min(cfd_max((own->corners[corner][axis] - low[axis]) * scale[axis], 0), BINS - 1);
+                own->bins[corner][axis] =
+                    (int16_t)cfd_min(cfd_max((own->corners[corner][axis] - low[axis]) * scale[axis], 0), BINS - 1);
     }
 }
 

@@ -92,7 +92,8 @@ CFD_INLINE void apply_panel(double *dense, int64_t stride, int32_t size, int32_t
     }
 }
 
-CFD_CLONED static void eliminate(cfd_frontal *solver, const cfd_front *front, double *restrict dense, double *restrict factors)
+CFD_CLONED static void eliminate(cfd_frontal *solver, const cfd_front *front, double *restrict dense,
+                                 double *restrict factors)
 {
     const int64_t stride = cfd_stride(front);
     const int32_t size = front->size, used = cfd_padded(front->pivots) + front->border;
@@ -112,14 +113,16 @@ CFD_CLONED static void eliminate(cfd_frontal *solver, const cfd_front *front, do
         for (int32_t k = panel; k < size; k += CFD_LANES)
             for (int q = 0; q < width; q++) {
                 const double *at = dense + k * stride + panel + q;
-                *lower++ = (cfd_lanes){at[0], at[stride], at[2 * stride], at[3 * stride], at[4 * stride], at[5 * stride], at[6 * stride], at[7 * stride]};
+                *lower++ = (cfd_lanes){at[0],          at[stride],     at[2 * stride], at[3 * stride],
+                                       at[4 * stride], at[5 * stride], at[6 * stride], at[7 * stride]};
                 if (k > panel)
                     *upper++ = BLOCK(panel + q, k);
             }
     }
 }
 
-int64_t cfd_frontal_factorise(cfd_frontal *solver, int64_t n, const double *diagonal, double *factors, double *work, double operations)
+int64_t cfd_frontal_factorise(cfd_frontal *solver, int64_t n, const double *diagonal, double *factors, double *work,
+                              double operations)
 {
     (void)n;
     for (; solver->done < solver->count && operations > 0; solver->done++) {

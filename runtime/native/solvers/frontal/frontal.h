@@ -14,11 +14,13 @@ cfd_frontal *cfd_frontal_create(const cfd_sparse *off_diagonal, const double *po
 void cfd_frontal_destroy(cfd_frontal *solver);
 
 /* Goes on factorising for about so many operations. Returns how many fronts are left. */
-int64_t cfd_frontal_factorise(cfd_frontal *solver, int64_t n, const double *diagonal /* n */, double *factors /* any */, double *work /* any */, double operations);
+int64_t cfd_frontal_factorise(cfd_frontal *solver, int64_t n, const double *diagonal /* n */, double *factors /* any */,
+                              double *work /* any */, double operations);
 
 /* Turns a right side into the solution. The entry after the last unknown's is for the padding. Returns 0 if memory
  * ran out. */
-int cfd_frontal_substitute(const cfd_frontal *solver, const double *factors /* any */, int64_t n, double *x /* n + 1 */);
+int cfd_frontal_substitute(const cfd_frontal *solver, const double *factors /* any */, int64_t n,
+                           double *x /* n + 1 */);
 /* cffi: end */
 
 #endif

@@ -8,7 +8,8 @@ static int share_entries(cfd_frontal *solver, const int32_t *order, int32_t *own
 {
     const cfd_sparse matrix = solver->matrix;
     int32_t *next = calloc((size_t)solver->count + 1, sizeof(int32_t));
-    cfd_front_entry *entries = solver->entries = malloc(sizeof(cfd_front_entry) * ((size_t)matrix.start[matrix.rows] + 1));
+    cfd_front_entry *entries = solver->entries =
+        malloc(sizeof(cfd_front_entry) * ((size_t)matrix.start[matrix.rows] + 1));
     if (next && entries) {
         for (int32_t k = 0; k < solver->count; k++)
             for (int32_t p = 0; p < solver->fronts[k].pivots; p++)
@@ -86,7 +87,8 @@ static int find_borders(cfd_frontal *solver, const int32_t *order, int32_t *last
         front->dense = stacks[front->stack], stacks[front->stack] += cfd_dense_size(front);
         solver->work = stacks[0] + stacks[1] > solver->work ? stacks[0] + stacks[1] : solver->work;
         for (int side = 0; side < 2; side++)
-            stacks[!front->stack] -= front->children[side] < 0 ? 0 : cfd_dense_size(solver->fronts + front->children[side]);
+            stacks[!front->stack] -=
+                front->children[side] < 0 ? 0 : cfd_dense_size(solver->fronts + front->children[side]);
         solver->widest = front->size > solver->widest ? front->size : solver->widest;
     }
     solver->upper = factors;
@@ -104,7 +106,8 @@ cfd_frontal *cfd_frontal_create(const cfd_sparse *off_diagonal, const double *po
     if (solver)
         solver->matrix = *off_diagonal, solver->place = malloc(size);
     const int is_made = solver && order && solver->place && cfd_dissect(solver, points, order) &&
-                        share_entries(solver, order, solver->place) && find_borders(solver, order, solver->place, costs);
+                        share_entries(solver, order, solver->place) &&
+                        find_borders(solver, order, solver->place, costs);
     free(order);
     if (!is_made)
         cfd_frontal_destroy(solver);
@@ -115,5 +118,6 @@ void cfd_frontal_destroy(cfd_frontal *solver)
 {
     if (!solver)
         return;
-    free(solver->fronts), free(solver->unknowns), free(solver->place), free(solver->places), free(solver->entries), free(solver);
+    free(solver->fronts), free(solver->unknowns), free(solver->place), free(solver->places), free(solver->entries),
+        free(solver);
 }

@@ -1,5 +1,5 @@
-/* A front is a dense matrix. Its pivots are unknowns that cut a part of the domain in two, or all those of a small part.
- * Its border is the later unknowns that they are coupled to, directly or through its children. */
+/* A front is a dense matrix. Its pivots are unknowns that cut a part of the domain in two, or all those of a small
+ * part. Its border is the later unknowns that they are coupled to, directly or through its children. */
 #ifndef CFD_FRONTS_H
 #define CFD_FRONTS_H
 
@@ -19,9 +19,10 @@ typedef struct {
     int32_t row, entry;
 } cfd_front_entry;
 
-/* The factors come in panels of up to CFD_LANES pivots. With D for a panel's own block, the lower factor has the columns of
- * D^-1 and of what lies below D. The upper has the rows of D^-1 times what lies to the right of D. Both are laid out
- * block by block, in the order in which a solve reads them: so the upper follows the lower, last panel first. */
+/* The factors come in panels of up to CFD_LANES pivots. With D for a panel's own block, the lower factor has the
+ * columns of D^-1 and of what lies below D. The upper has the rows of D^-1 times what lies to the right of D. Both are
+ * laid out block by block, in the order in which a solve reads them: so the upper follows the lower, last panel first.
+ */
 struct cfd_frontal {
     cfd_sparse matrix;
     cfd_front *fronts; /* children first, and one more that only ends the lists */
@@ -39,7 +40,10 @@ CFD_INLINE int64_t cfd_stride(const cfd_front *front) { return front->size | CFD
 
 CFD_INLINE int64_t cfd_dense_size(const cfd_front *front) { return cfd_stride(front) * front->size; }
 
-CFD_INLINE double *cfd_aligned(const double *array) { return (double *)(((uintptr_t)array + CFD_ALIGNMENT - 1) & -(uintptr_t)CFD_ALIGNMENT); }
+CFD_INLINE double *cfd_aligned(const double *array)
+{
+    return (double *)(((uintptr_t)array + CFD_ALIGNMENT - 1) & -(uintptr_t)CFD_ALIGNMENT);
+}
 
 CFD_INLINE int cfd_panel_width(const cfd_front *front, int32_t panel)
 {

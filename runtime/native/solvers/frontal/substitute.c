@@ -3,7 +3,10 @@
 
 #define AHEAD 48 /* blocks by which the factors are fetched early. Reading them takes most of the time */
 
-CFD_INLINE void fetch(const cfd_lanes *factors) { __builtin_prefetch((const void *)((uintptr_t)factors + AHEAD * sizeof(cfd_lanes))); }
+CFD_INLINE void fetch(const cfd_lanes *factors)
+{
+    __builtin_prefetch((const void *)((uintptr_t)factors + AHEAD * sizeof(cfd_lanes)));
+}
 
 /* These two take a panel of so many pivots and blocks, and return where the next one's factors are. */
 CFD_INLINE const cfd_lanes *forward(const cfd_lanes *factors, int width, int blocks, cfd_lanes *own)
@@ -31,11 +34,14 @@ CFD_INLINE const cfd_lanes *backward(const cfd_lanes *factors, int width, int bl
             if (q < width)
                 fetch(factors), sums[q] += own[block] * *factors++;
     }
-    own[0] -= (cfd_lanes){cfd_lane_sum(sums), cfd_lane_sum(sums + 1), cfd_lane_sum(sums + 2), cfd_lane_sum(sums + 3), cfd_lane_sum(sums + 4), cfd_lane_sum(sums + 5), cfd_lane_sum(sums + 6), cfd_lane_sum(sums + 7)};
+    own[0] -=
+        (cfd_lanes){cfd_lane_sum(sums),     cfd_lane_sum(sums + 1), cfd_lane_sum(sums + 2), cfd_lane_sum(sums + 3),
+                    cfd_lane_sum(sums + 4), cfd_lane_sum(sums + 5), cfd_lane_sum(sums + 6), cfd_lane_sum(sums + 7)};
     return factors;
 }
 
-CFD_CLONED static void substitute(const cfd_frontal *solver, const cfd_lanes *factors, double *restrict x, double *restrict own)
+CFD_CLONED static void substitute(const cfd_frontal *solver, const cfd_lanes *factors, double *restrict x,
+                                  double *restrict own)
 {
     for (int32_t step = 0; step < 2 * solver->count; step++) {
         const int is_back = step >= solver->count;
