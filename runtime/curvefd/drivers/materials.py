@@ -87,7 +87,7 @@ class MaterialSteady(Steady):
             Wall(m.problem.domain.panels, h, origin, is_interface=m.part.twin >= 0, frame=m.frame)
             for m in self.problem.parts
         ]
-        blocks = [nest(wall, self.wanted) if len(self.wanted) else [] for wall in walls]
+        blocks = [nest(wall, self.wanted) for wall in walls]
         check_blocks(sum(len(level) for own in blocks for level in own))
         grids = [nested_grids(wall, own) for wall, own in zip(walls, blocks, strict=True)]
         if not any(len(own[0]) for own in grids):

@@ -15,6 +15,7 @@ from ..scheme.sources import logarithms
 from ..shapes.adjacency import Adjacency
 
 SMALL_HOLE = 8.0  # steps across
+NARROWEST = 0.01  # of the nearest width that is measured; a parabola tells no less
 SLIGHT = 0.3  # radians. An outline of many points has slighter corners all along, which are left to the estimate
 
 
@@ -25,7 +26,7 @@ def small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
 
 
 def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
-    """Small holes, tight bends, and the gaps between point sources and the wall."""
+    """Small holes, necks, tight bends, and the gaps between point sources and the wall."""
     panels, features = problem.domain.panels, _tight_bends(problem, h)
     if panels.loop_is_hole.any() or problem.sources:
         wall = Wall(panels, h, options.origin)
@@ -37,8 +38,26 @@ def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
         ):
             features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
         _, across, centres = wall.small_holes(SMALL_HOLE)
-        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2])])
+        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2]), _necks(problem, wall)])
     return features
+
+
+def _necks(problem: Problem, wall: Wall) -> np.ndarray:
+    """Where two boundaries with different fixed values all but touch. u changes along the gap as its width does."""
+    conditions, label = side_conditions(problem, wall.panels)
+    given = [None if condition.is_flux or condition.is_shared else condition.g.constant for condition in conditions]
+    if len(set(given) - {None}) < 2:
+        return np.empty((0, 3))
+    widths, facing = wall.widths()
+    k = 1 + np.flatnonzero((widths[1:-1] < widths[:-2]) & (widths[1:-1] <= widths[2:]))
+    values, sides, loop = np.array(given, float)[label], wall.side_of(wall.points), wall.panels.side_loop
+    k = k[(abs(values[sides[k]] - values[facing[k]]) > 0) & (loop[sides[k]] != loop[facing[k]]) & (sides[k - 1] == sides[k + 1])]
+    # A parabola through three widths tells the least, and how far from there it has doubled.
+    slope, bend = (widths[k + 1] - widths[k - 1]) / 2, (widths[k + 1] + widths[k - 1]) / 2 - widths[k]
+    least = np.maximum(widths[k] - slope**2 / (4 * bend), NARROWEST * widths[k])
+    along = (wall.points["position"][k + 1] - wall.points["position"][k - 1]) / 2
+    centres = wall.points["position"][k] - along * (slope / (2 * bend))[:, None]
+    return np.column_stack([*wall.physical(centres), wall.h * np.hypot(*along.T) * np.sqrt(least / bend)])
 
 
 def _tight_bends(problem: Problem, h: float) -> np.ndarray:

@@ -106,7 +106,7 @@ class Steady:
     def _make_grids(self, panels: Panels) -> list[Grid]:
         check_step(panels, self.h, self.options.origin)
         wall = Wall(panels, self.h, self.options.origin)
-        blocks = nest(wall, self.wanted) if len(self.wanted) else []
+        blocks = nest(wall, self.wanted)
         check_blocks(sum(map(len, blocks)))
         grids = nested_grids(wall, blocks)
         if not len(grids[0]):

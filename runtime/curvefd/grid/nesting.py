@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import ResolutionError
+from ..support import kernels
 from ..support.ranges import ranges
 from .grid import BLOCK
 from .wall import Wall
@@ -48,7 +49,8 @@ def graded(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarr
 
 def about_features(features: np.ndarray, h: float) -> np.ndarray:
     """Demands that let a lattice see things of some size, given as (n, 3) x, y and size."""
-    features = features[features[:, 2] < ACROSS * h]
+    if not len(features := features[features[:, 2] < ACROSS * h]):
+        return np.empty(0, DEMAND)
     return graded(features[:, :2], features[:, 2], features[:, 2] / ACROSS, h)
 
 
@@ -63,29 +65,32 @@ def level_of(steps: np.ndarray, wall: Wall) -> np.ndarray:
 
 def nest(wall: Wall, wanted: np.ndarray) -> list[np.ndarray]:
     """The blocks of levels 1, 2, … that meet the demands, each as (n, 2) indices sorted by j and then i."""
+    if not len(wanted):
+        return []
     levels, centres = level_of(wanted["step"], wall), wall.from_space(*wanted["centre"].T)
     half = wanted["half_width"][:, None] / wall.h
     low, high = np.maximum(centres - half, 2), np.minimum(centres + half, (wall.nx - 3, wall.ny - 3))
     levels[(low > high).any(axis=1)] = 0
+    scale = 2.0 ** levels[:, None] / BLOCK
+    first = np.floor(low * scale + SLACK).astype(np.int64)
+    last = np.maximum(np.floor(high * scale - SLACK).astype(np.int64), first)
     blocks = [np.empty((0, 2), np.int64)]
     for level in range(levels.max(initial=0), 0, -1):
-        chosen, scale = levels == level, 2.0**level / BLOCK
-        first = np.floor(low[chosen] * scale + SLACK).astype(np.int64)
-        last = np.maximum(np.floor(high[chosen] * scale - SLACK).astype(np.int64), first)
-        cells = BLOCK // 2 * blocks[-1]  # of this level, where the finer blocks start
-        first = np.concatenate([first, (cells - GAP) // BLOCK])
-        last = np.concatenate([last, (cells + BLOCK // 2 - 1 + GAP) // BLOCK])
-        blocks.append(covering(first, last))
+        chosen, cells = levels == level, BLOCK // 2 * blocks[-1]  # of this level, where the finer blocks start
+        blocks.append(
+            covering(
+                np.concatenate([first[chosen], (cells - GAP) // BLOCK]),
+                np.concatenate([last[chosen], (cells + (BLOCK // 2 - 1 + GAP)) // BLOCK]),
+            )
+        )
     return blocks[:0:-1]
 
 
 def covering(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """The distinct (i, j) in boxes from `first` to `last`, ends included, sorted by j and then i."""
-    box, j = ranges(first[:, 1], last[:, 1] - first[:, 1] + 1)
-    # Each line is swept from left to right, counting the boxes that are open.
-    i, j = np.concatenate([first[box, 0], last[box, 0] + 1]), np.concatenate([j, j])
-    order = np.lexsort((i, j))
-    i, j, is_open = i[order], j[order], np.cumsum(np.where(order < len(box), 1, -1)) > 0
-    spans = np.flatnonzero(is_open)
-    span, across = ranges(i[spans], i[spans + 1] - i[spans])
-    return np.stack([across, j[spans[span]]], axis=1)
+    count, capacity = 4 * len(first) + 256, -1
+    while count > capacity:
+        points, capacity = np.empty((count, 2), np.int64), count
+        if (count := kernels.call("cover", n=len(first), first=first, last=last, capacity=capacity, points=points)) < 0:
+            raise MemoryError
+    return points[:count].copy()

@@ -95,10 +95,13 @@ class Scheme:
         if len(parts) == 1:
             return parts[0]
         whole = np.empty((self.grids[-1].total, *parts[0].shape[1:]), parts[0].dtype)
-        for level, part in zip(self.levels, parts, strict=True):
-            nodes = np.flatnonzero(level.has_row)
-            whole[level.grid.unknowns(nodes)] = part[nodes]
+        for (nodes, unknowns), part in zip(self._rows_of_levels, parts, strict=True):
+            whole[unknowns] = part.take(nodes, axis=0)
         return whole
+
+    @cached_property
+    def _rows_of_levels(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        return [(nodes := np.flatnonzero(level.has_row), level.grid.unknowns(nodes)) for level in self.levels]
 
     def _uniform(self) -> Matrix:
         level = self.levels[0]

@@ -35,19 +35,30 @@ static void mark_crossings(const job *w, const cfd_arc *arc)
     }
 }
 
+CFD_INLINE uint8_t lowered(uint8_t depth, uint8_t across, uint8_t down)
+{
+    const uint8_t distance = across > down ? across : down;
+    return depth < distance ? depth : distance;
+}
+
 void cfd_lower_depth(const cfd_window *window, uint8_t *depths, int64_t i, int64_t j)
 {
+    _Static_assert(CFD_DEEP == 6, "the table");
+    static const uint8_t ACROSS[16] = {5, 4, 3, 2, 1, 0, 0, 1, 2, 3, 4, 5, 6, 6, 6, 6};
     const cfd_box *box = NULL;
     for (int dj = 1 - CFD_DEEP; dj <= CFD_DEEP; dj++) {
         if (cfd_cell_near(window, &box, i, j + dj) < 0)
             continue;
-        const int64_t first = i + 1 - CFD_DEEP < box->i ? box->i - i : 1 - CFD_DEEP;
-        const int64_t last = i + CFD_DEEP < box->i + box->nx ? CFD_DEEP : box->i + box->nx - 1 - i;
-        uint8_t *depth = depths + cfd_cell_in(box, i, j + dj), down = (uint8_t)(dj > 0 ? dj - 1 : -dj);
-        for (int64_t di = first; di <= last; di++) {
-            uint8_t across = (uint8_t)(di > 0 ? di - 1 : -di), distance = across > down ? across : down;
-            depth[di] = depth[di] < distance ? depth[di] : distance;
-        }
+        const int64_t left = i + 1 - CFD_DEEP, first = left < box->i ? box->i - left : 0, room = box->i + box->nx - left;
+        uint8_t *restrict line = depths + cfd_cell_in(box, left + first, j + dj);
+        const uint8_t down = ACROSS[dj + CFD_DEEP - 1];
+        if (!first && room >= 16) { /* one whole vector */
+            CFD_SIMD
+            for (int k = 0; k < 16; k++)
+                line[k] = lowered(line[k], ACROSS[k], down);
+        } else
+            for (int64_t k = first; k < room && k < 2 * CFD_DEEP; k++)
+                line[k - first] = lowered(line[k - first], ACROSS[k], down);
     }
 }
 

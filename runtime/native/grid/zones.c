@@ -51,20 +51,21 @@ void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *de
 {
     for (int64_t cell = 0; cell < window->cells; cell++)
         highest[cell] = CFD_HALO, room[cell] = zone[cell] == CFD_LEAF ? depth[cell] : 0;
+    const cfd_box *above = NULL, *below = NULL;
     for (const cfd_box *box = window->boxes; box < window->boxes + window->box_count; box++)
         for (int64_t j = box->j; j < box->j + box->ny; j++)
             for (int64_t i = box->i, cell = cfd_cell_in(box, i, j); i < box->i + box->nx; i++, cell++) {
                 if (zone[cell] == CFD_HALO)
                     continue;
+                /* A refined level has a wide halo, so only the base lattice has cells at its edge, far from all nodes. */
+                const int64_t up = cfd_cell_near(window, &above, i, j + 1), down = cfd_cell_near(window, &below, i, j - 1);
+                if (up < 0 || down < 0 || i == box->i || i + 1 == box->i + box->nx)
+                    continue;
+                const int64_t corners[4] = {cell, cell + 1, up, up + 1}, beside[4] = {cell + 1, cell - 1, up, down};
                 for (int k = 0; k < 4; k++) {
-                    const cfd_box *near = box, *beside = box;
-                    const int64_t corner = cfd_cell_near(window, &near, i + k % 2, j + k / 2);
-                    if (corner >= 0)
-                        highest[corner] = (uint8_t)higher(highest[corner], zone[cell]);
-                    const int64_t next_i = i + (k == 0) - (k == 1), next_j = j + (k == 2) - (k == 3);
-                    const int64_t next = cfd_cell_near(window, &beside, next_i, next_j);
-                    if (zone[cell] == CFD_LEAF && (next < 0 || zone[next] != CFD_LEAF))
-                        cfd_lower_depth(window, room, next_i, next_j);
+                    highest[corners[k]] = (uint8_t)higher(highest[corners[k]], zone[cell]);
+                    if (zone[cell] == CFD_LEAF && zone[beside[k]] != CFD_LEAF)
+                        cfd_lower_depth(window, room, i + (k == 0) - (k == 1), j + (k == 2) - (k == 3));
                 }
             }
     for (int64_t cell = 0; cell < window->cells; cell++)

@@ -32,8 +32,6 @@ CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, i
     const cfd_grid *grid = to->data->grid;
     const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
     const cfd_box *box = NULL;
-    if (grid->depth[cfd_cell_near(grid->window, &box, i, j)] < 2 * to->depth)
-        return NAN;
     const double centre = to->values[node], swirl = out[SWIRL][lane];
     double residual = out[RHS][lane] - out[ROW_SUM][lane] * centre;
     for (int k = 0; k < (to->depth > 1 ? 12 : 8); k++) {
@@ -76,17 +74,20 @@ CFD_CLONED static void central_rows(const job *to, const cfd_box *band, int64_t 
 {
     const cfd_data *data = to->data;
     _Alignas(64) double blocks[CFD_STRETCH / CFD_LANES * CFD_JET_BLOCK], out[OUTPUTS][CFD_LANES] = {{0}};
+    const int is_same = data->constants && !data->is_revolved; /* so that one block of rows serves for all */
     for (int64_t i = band->i, count; (count = cfd_next_stretch(data->grid, band, j, &i)); i += count) {
-        cfd_central_jets(data, i, j, (int)count, blocks);
+        cfd_central_jets(data, i, j, is_same ? 1 : (int)count, blocks);
         int64_t node = cfd_node(data->grid, i, j);
         for (int p = 0; p < count; p += CFD_LANES) {
-            double x[CFD_LANES];
-            for (int lane = 0; lane < CFD_LANES; lane++)
-                x[lane] = (double)(i + p + lane);
-            cfd_revolve(data, x, 1, CFD_LANES, blocks + p * data->fields * CFD_JET);
-            if (to->values)
-                double_step(blocks + p * data->fields * CFD_JET, data->fields);
-            to->kernel(blocks + p * data->fields * CFD_JET, out[0]);
+            if (!p || !is_same) {
+                double x[CFD_LANES], *block = blocks + p * data->fields * CFD_JET;
+                for (int lane = 0; lane < CFD_LANES; lane++)
+                    x[lane] = (double)(i + p + lane);
+                cfd_revolve(data, x, 1, CFD_LANES, block);
+                if (to->values)
+                    double_step(block, data->fields);
+                to->kernel(block, out[0]);
+            }
             if (p + CFD_LANES <= count)
                 store(to, out, 0, CFD_LANES, node + p);
             else
@@ -120,7 +121,9 @@ static void shallow_rows(const job *to, int64_t first_cell, int64_t end_cell)
     for (int64_t cell = first_cell; cell < end_cell; cell++) {
         if (grid->depth[cell] >= CFD_CENTRAL_REACH || grid->index[cell] < 0)
             continue;
-        if (grid->depth[cell] < to->depth)
+        if (to->values && grid->depth[cell] < 2 * to->depth)
+            to->rhs[grid->index[cell]] = NAN;
+        else if (grid->depth[cell] < to->depth)
             store(to, zeros, 0, 1, grid->index[cell]);
         else
             waiting[count++] = grid->index[cell];
@@ -151,8 +154,27 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
     all_rows((job){data, NULL, n, near, row_sum, swirl, rhs, wrong_sign, order, depth, NULL});
 }
 
+/* A truncation error is as smooth as u, so one step nearer to the wall that of the neighbours will do. */
+static void extend_to_wall(const cfd_grid *grid, int depth, double *truncation)
+{
+    const cfd_box *box = NULL;
+    for (int64_t node = 0; node < grid->count; node++) {
+        const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
+        if (!isnan(truncation[node]) || grid->depth[cfd_cell_near(grid->window, &box, i, j)] != 2 * depth - 1)
+            continue;
+        double sum = 0, count = 0;
+        for (int k = 0; k < 8; k++) {
+            const int64_t cell = cfd_cell_near(grid->window, &box, i + cfd_neighbour_di[k], j + cfd_neighbour_dj[k]);
+            if (cell >= 0 && grid->depth[cell] >= 2 * depth)
+                sum += truncation[grid->index[cell]], count++;
+        }
+        truncation[node] = count ? sum / count : (double)NAN;
+    }
+}
+
 void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values,
                              double *truncation)
 {
     all_rows((job){.data = data, .n = n, .rhs = truncation, .order = order, .depth = depth, .values = values});
+    extend_to_wall(data->grid, depth, truncation);
 }

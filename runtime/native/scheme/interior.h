@@ -12,7 +12,7 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
                        double *rhs /* n */);
 
 /* The truncation error of each row, from the residual that `values` leave in the same stencil at twice the step.
- * It is NaN where that stencil does not fit. */
+ * One step from where that fits it is the mean of the neighbours, and elsewhere NaN. */
 void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values /* n */,
                              double *truncation /* n */);
 /* cffi: end */
