@@ -61,19 +61,24 @@ static void find_extents(const cfd_sparse *matrix, const double *points, extent 
     }
 }
 
-CFD_CLONED static void put_in_bins(extent *extents, const int32_t *set, int32_t count)
+/* The limits are arguments, since compilers make branches of a comparison with a constant. */
+CFD_CLONED static void put_in_bins(extent *extents, const int32_t *set, int32_t count, double least, double most)
 {
     extent box = {.corners = {[LOW] = {INFINITY, INFINITY}, {-INFINITY, -INFINITY}}};
     for (int32_t k = 0; k < count; k++)
         take_in(&box, extents[set[k]].corners[AT]);
-    const double *low = box.corners[LOW], *high = box.corners[HIGH];
-    const double scale[2] = {BINS / (high[0] - low[0] + 1e-100), BINS / (high[1] - low[1] + 1e-100)};
+    double starts[6], scales[6];
+    for (int m = 0; m < 6; m++)
+        starts[m] = box.corners[LOW][m % 2], scales[m] = BINS / (box.corners[HIGH][m % 2] - starts[m] + 1e-100);
     for (int32_t k = 0; k < count; k++) {
         extent *own = extents + set[k];
-        for (int corner = 0; corner < 3; corner++)
-            for (int axis = 0; axis < 2; axis++)
-                own->bins[corner][axis] =
-                    (int16_t)cfd_min(cfd_max((own->corners[corner][axis] - low[axis]) * scale[axis], 0), BINS - 1);
+        const double *corners = (const double *)own->corners;
+        int32_t bins[6];
+        CFD_SIMD
+        for (int m = 0; m < 6; m++)
+            bins[m] = (int32_t)cfd_min(cfd_max((corners[m] - starts[m]) * scales[m], least), most);
+        for (int m = 0; m < 6; m++)
+            own->bins[m / 2][m % 2] = (int16_t)bins[m];
     }
 }
 
@@ -138,7 +143,7 @@ static int32_t dissect(job *w, int32_t first, int32_t count, int depth)
     line cut = {0};
     const int is_large = count > SMALLEST_CUT && depth < DEEPEST_CUT;
     if (is_large)
-        put_in_bins(w->extents, w->order + first, count);
+        put_in_bins(w->extents, w->order + first, count, 0, BINS - 1);
     if (is_large && choose_line(w->extents, w->order + first, count, &cut)) {
         int32_t sizes[2];
         part(w, cut, w->order + first, count, sizes);
