@@ -38,7 +38,9 @@ def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
         ):
             features = np.vstack([features, [*wall.physical(position), h * np.hypot(*(position - foot))]])
         _, across, centres = wall.small_holes(SMALL_HOLE)
-        features = np.concatenate([features, np.column_stack([*wall.physical(centres), across * h / 2]), _necks(problem, wall)])
+        features = np.concatenate(
+            [features, np.column_stack([*wall.physical(centres), across * h / 2]), _necks(problem, wall)]
+        )
     return features
 
 
@@ -51,7 +53,11 @@ def _necks(problem: Problem, wall: Wall) -> np.ndarray:
     widths, facing = wall.widths()
     k = 1 + np.flatnonzero((widths[1:-1] < widths[:-2]) & (widths[1:-1] <= widths[2:]))
     values, sides, loop = np.array(given, float)[label], wall.side_of(wall.points), wall.panels.side_loop
-    k = k[(abs(values[sides[k]] - values[facing[k]]) > 0) & (loop[sides[k]] != loop[facing[k]]) & (sides[k - 1] == sides[k + 1])]
+    k = k[
+        (abs(values[sides[k]] - values[facing[k]]) > 0)
+        & (loop[sides[k]] != loop[facing[k]])
+        & (sides[k - 1] == sides[k + 1])
+    ]
     # A parabola through three widths tells the least, and how far from there it has doubled.
     slope, bend = (widths[k + 1] - widths[k - 1]) / 2, (widths[k + 1] + widths[k - 1]) / 2 - widths[k]
     least = np.maximum(widths[k] - slope**2 / (4 * bend), NARROWEST * widths[k])

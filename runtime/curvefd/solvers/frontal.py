@@ -16,9 +16,9 @@ SMALL, MEMORY_SHARE = 1e7, 0.25  # bytes that any machine has to spare; and the 
 class Fronts:
     """Making this only orders the unknowns, which tells what the factors would cost."""
 
-    def __init__(self, off_diagonal: kernels.Struct, points: np.ndarray) -> None:
-        self._matrix, self._count, costs = off_diagonal, len(points), np.empty(3)  # C goes on reading the matrix
-        pointer = kernels.call("frontal_create", off_diagonal=off_diagonal, points=points, costs=costs)
+    def __init__(self, matrix: kernels.Struct, points: np.ndarray) -> None:
+        self._matrix, self._count, costs = matrix, len(points), np.empty(3)  # C goes on reading the matrix
+        pointer = kernels.call("frontal_create", matrix=matrix, points=points, costs=costs)
         self._fronts = kernels.own(pointer, "frontal_destroy")
         self.operations, self._lengths = float(costs[0]), costs[1:].astype(np.int64)
 
@@ -28,6 +28,7 @@ class Fronts:
         return self.operations <= MOST_OPERATIONS * self._count and (size < SMALL or size < MEMORY_SHARE * memory())
 
     def factorise(self, diagonal: np.ndarray) -> Fronts:
+        """The matrix with these added to its diagonal."""
         self._factors, work = map(np.empty, self._lengths)  # numpy asks for large pages, which are far quicker to touch
         arguments = {
             "solver": self._fronts,

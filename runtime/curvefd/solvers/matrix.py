@@ -78,6 +78,14 @@ class GridMatrix:
         return scipy.sparse.csr_matrix((values, (rows, columns)), shape=(size, size))
 
 
+def sparse_struct(matrix: scipy.sparse.csr_matrix) -> kernels.Struct:
+    """The matrix as C sees it. The arrays are shared, not copied, unless their type differs."""
+    start, column = (indices.astype(np.int32, copy=False) for indices in (matrix.indptr, matrix.indices))
+    return kernels.Struct(
+        "sparse", rows=matrix.shape[0], columns=matrix.shape[1], start=start, column=column, value=matrix.data
+    )
+
+
 class Entries(NamedTuple):
     """Of some rows. See cfd_entries in sparse.h."""
 
@@ -127,9 +135,7 @@ class SparseMatrix:
 
     @cached_property
     def native(self) -> kernels.Struct:
-        """The entries off the diagonal as C sees them. The arrays are shared, not copied."""
-        own, size = self.off_diagonal, len(self)
-        return kernels.Struct("sparse", rows=size, columns=size, start=own.indptr, column=own.indices, value=own.data)
+        return sparse_struct(self.off_diagonal)
 
     def apply(self, u: np.ndarray) -> np.ndarray:
         """A u."""

@@ -12,9 +12,10 @@ import scipy.sparse
 
 from ..errors import SolverError
 from .automatic import multigrid_for
-from .base import max_norm
+from .base import WORST_ROUND_OFF, max_norm
 from .direct import memory_shortfall
-from .matrix import Matrix
+from .frontal import Fronts
+from .matrix import Matrix, sparse_struct
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -39,13 +40,16 @@ class ShiftedSolver:
         is_large = count > MOST_FOR_DIRECT or bool(memory_shortfall(count))
         self.method = method if method != "auto" else "multigrid" if is_large else "direct"
         self._factors: Any = None
-        if method == "direct" or (self.method == "direct" and (count <= MOST_FOR_WIDE or total.nnz < NARROW * count)):
-            self._factors = _factorised(total)
+        if method == "direct":
+            self._factors = _with_pivoting(total)
+            return
+        if self.method == "direct" and (count <= MOST_FOR_WIDE or total.nnz < NARROW * count):
+            self._factors = _factorised(total, matrix.points)
             return
         lumped = dataclasses.replace(matrix, row_sum=total @ np.ones(count))
         self._row_scale = 1 / abs(total.diagonal())
         if self.method == "direct":
-            self._rough = _factorised(lumped.to_csr()).solve
+            self._rough = _factorised(lumped.to_csr(), matrix.points).solve
         else:
             self._rough = partial(multigrid_for(lumped, False).solve, accuracy=CYCLE_ACCURACY)
 
@@ -63,7 +67,7 @@ class ShiftedSolver:
                 return u
             if not self._may_fall_back:
                 raise SolverError(f"Multigrid did not converge in {MOST_ITERATIONS} iterations. Try solver='direct'.")
-            self._factors = _factorised(self._total)
+            self._factors = _with_pivoting(self._total)
         return self._factors.solve(rhs)
 
     def solve_transposed(self, rhs: np.ndarray) -> np.ndarray:
@@ -71,7 +75,16 @@ class ShiftedSolver:
         return self._factors.solve(rhs, "T")
 
 
-def _factorised(matrix: scipy.sparse.csr_matrix) -> Any:
+def _factorised(matrix: scipy.sparse.csr_matrix, points: np.ndarray | None) -> Any:
+    """Without pivoting, if that recovers u = 1 from A 1."""
+    if points is not None and (fronts := Fronts(sparse_struct(matrix), points)).is_affordable:
+        ones = np.ones(len(points))
+        if max_norm(fronts.factorise(0 * ones).solve(matrix @ ones) - 1) < WORST_ROUND_OFF:
+            return fronts
+    return _with_pivoting(matrix)
+
+
+def _with_pivoting(matrix: scipy.sparse.csr_matrix) -> Any:
     from scipy.sparse.linalg import splu
 
     if shortfall := memory_shortfall(matrix.nnz // 9):

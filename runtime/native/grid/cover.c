@@ -22,7 +22,9 @@ int64_t cfd_cover(int64_t n, const int64_t *first, const int64_t *last, int64_t 
         /* Boxes mostly come in runs along x, and each run is taken as one. */
         const int64_t left = first[2 * k], low = first[2 * k + 1], high = last[2 * k + 1];
         int64_t right = last[2 * k];
-        for (end = k + 1; end < n && first[2 * end + 1] == low && last[2 * end + 1] == high && first[2 * end] >= left && first[2 * end] <= right + 1; end++)
+        for (end = k + 1; end < n && first[2 * end + 1] == low && last[2 * end + 1] == high && first[2 * end] >= left &&
+                          first[2 * end] <= right + 1;
+             end++)
             right = last[2 * end] > right ? last[2 * end] : right;
         for (int64_t j = low; j <= high; j++)
             spans[count++] = (span){j, left, right};

@@ -49,7 +49,8 @@ void cfd_lower_depth(const cfd_window *window, uint8_t *depths, int64_t i, int64
     for (int dj = 1 - CFD_DEEP; dj <= CFD_DEEP; dj++) {
         if (cfd_cell_near(window, &box, i, j + dj) < 0)
             continue;
-        const int64_t left = i + 1 - CFD_DEEP, first = left < box->i ? box->i - left : 0, room = box->i + box->nx - left;
+        const int64_t left = i + 1 - CFD_DEEP, first = left < box->i ? box->i - left : 0,
+                      room = box->i + box->nx - left;
         uint8_t *restrict line = depths + cfd_cell_in(box, left + first, j + dj);
         const uint8_t down = ACROSS[dj + CFD_DEEP - 1];
         if (!first && room >= 16) { /* one whole vector */

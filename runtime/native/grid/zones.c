@@ -57,8 +57,10 @@ void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *de
             for (int64_t i = box->i, cell = cfd_cell_in(box, i, j); i < box->i + box->nx; i++, cell++) {
                 if (zone[cell] == CFD_HALO)
                     continue;
-                /* A refined level has a wide halo, so only the base lattice has cells at its edge, far from all nodes. */
-                const int64_t up = cfd_cell_near(window, &above, i, j + 1), down = cfd_cell_near(window, &below, i, j - 1);
+                /* A refined level has a wide halo, so only the base lattice has cells at its edge, far from all nodes.
+                 */
+                const int64_t up = cfd_cell_near(window, &above, i, j + 1),
+                              down = cfd_cell_near(window, &below, i, j - 1);
                 if (up < 0 || down < 0 || i == box->i || i + 1 == box->i + box->nx)
                     continue;
                 const int64_t corners[4] = {cell, cell + 1, up, up + 1}, beside[4] = {cell + 1, cell - 1, up, down};

@@ -6,7 +6,7 @@
 #define SMALLEST_CUT 24 /* unknowns; fewer make one front */
 #define DEEPEST_CUT 256
 #define BINS 16
-#define COMPACT 8 /* entries in a row whose neighbours across a line mostly reach across it too */
+#define COMPACT 9 /* entries in a row whose neighbours across a line mostly reach across it too */
 #define HUB 100 /* entries in a row, such as a floating conductor's, that is cheaper to take out than all its users */
 
 /* An unknown's place, and the corners of the box that holds all that it must not be parted from. */

@@ -9,11 +9,11 @@ typedef struct cfd_frontal cfd_frontal;
 
 /* Orders the unknowns by where they lie. `costs` gets the floating-point operations that factorising will take, and
  * the lengths of `factors` and `work`. The matrix must outlive the result, which is NULL if memory ran out. */
-cfd_frontal *cfd_frontal_create(const cfd_sparse *off_diagonal, const double *points /* off_diagonal->rows, 2 */,
+cfd_frontal *cfd_frontal_create(const cfd_sparse *matrix, const double *points /* matrix->rows, 2 */,
                                 double *costs /* 3 */);
 void cfd_frontal_destroy(cfd_frontal *solver);
 
-/* Goes on factorising for about so many operations. Returns how many fronts are left. */
+/* Goes on factorising the matrix plus a diagonal, for about so many operations. Returns how many fronts are left. */
 int64_t cfd_frontal_factorise(cfd_frontal *solver, int64_t n, const double *diagonal /* n */, double *factors /* any */,
                               double *work /* any */, double operations);
 

@@ -98,13 +98,13 @@ static int find_borders(cfd_frontal *solver, const int32_t *order, int32_t *last
     return (solver->places = malloc(sizeof(int32_t) * ((size_t)solver->widest + 1))) != NULL;
 }
 
-cfd_frontal *cfd_frontal_create(const cfd_sparse *off_diagonal, const double *points, double *costs)
+cfd_frontal *cfd_frontal_create(const cfd_sparse *matrix, const double *points, double *costs)
 {
-    const size_t size = sizeof(int32_t) * ((size_t)off_diagonal->rows + 1);
+    const size_t size = sizeof(int32_t) * ((size_t)matrix->rows + 1);
     cfd_frontal *solver = calloc(1, sizeof *solver);
     int32_t *order = malloc(size);
     if (solver)
-        solver->matrix = *off_diagonal, solver->place = malloc(size);
+        solver->matrix = *matrix, solver->place = malloc(size);
     const int is_made = solver && order && solver->place && cfd_dissect(solver, points, order) &&
                         share_entries(solver, order, solver->place) &&
                         find_borders(solver, order, solver->place, costs);
