@@ -11,9 +11,6 @@
 #include <malloc.h>
 #endif
 
-/* Kernels work on this many nodes at once: value k of node `lane` is at [k*CFD_LANES + lane]. */
-#define CFD_LANES 8
-
 #define CFD_PRAGMA(text) _Pragma(#text)
 
 /* CFD_OMP(parallel for ...) is `#pragma omp parallel for ...`, or nothing. */
@@ -46,6 +43,17 @@
 #define CFD_CLONED __attribute__((target_clones("default", "avx2", "avx512f")))
 #else
 #define CFD_CLONED
+#endif
+
+/* Kernels work on this many nodes at once: value k of node `lane` is at [k*CFD_LANES + lane]. It may be 2, 4 or 8.
+ * With gcc, more than the processor's vectors hold is several times slower, so
+ * the build asks for 8 only if it finds AVX-512. */
+#ifndef CFD_LANES
+#if defined(CFD_CLONES_BY_LEVEL) || defined(CFD_CLONES_BY_FEATURE) || defined(__AVX__) || defined(__clang__)
+#define CFD_LANES 4
+#else
+#define CFD_LANES 2
+#endif
 #endif
 
 /* Put before a short loop of fixed length inside a vector loop. */

@@ -29,7 +29,7 @@ other_python() {
     done
 }
 
-"$python" -m build --outdir "$work/dist" . >"$work/build.log" 2>&1 || { cat "$work/build.log"; exit 1; }
+CURVEFD_LANES=portable "$python" -m build --outdir "$work/dist" . >"$work/build.log" 2>&1 || { cat "$work/build.log"; exit 1; }
 cd "$work"
 wheel=$(ls dist/*-cp311-abi3-*.whl)
 "$python" -m venv env

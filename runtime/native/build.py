@@ -9,6 +9,7 @@ A dimension is a number, an integer argument or field, a #define, any of these p
 A pointer to a struct with a shape is an array of records; without one it is a `kernels.Struct`.
 
 Environment: CURVEFD_OPENMP=0 and CURVEFD_SIMD=0 build without threads and without vector code; CFLAGS adds flags.
+CURVEFD_LANES sets the length of the vectors, which otherwise suits the machine that builds.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import platform
 import re
 import sys
 import sysconfig
@@ -86,6 +88,18 @@ def write_glue(path: Path) -> None:
     ffi.emit_c_code(str(path))
 
 
+def lane_flags() -> list[str]:
+    """portable.h chooses, unless this machine has AVX-512, which only the builds for glibc can use."""
+    if (lanes := os.environ.get("CURVEFD_LANES", "")) in ("2", "4", "8"):
+        return [f"-DCFD_LANES={lanes}"]
+    if lanes not in ("", "portable"):
+        raise ValueError(f"CURVEFD_LANES must be 2, 4, 8 or portable, not {lanes!r}")
+    if lanes or os.environ.get("CURVEFD_SIMD") == "0" or platform.libc_ver()[0] != "glibc":
+        return []
+    processor = Path("/proc/cpuinfo")
+    return ["-DCFD_LANES=8"] if processor.exists() and "avx512vl" in processor.read_text().split() else []
+
+
 def extension() -> Extension:
     return Extension(MODULE, files("*.c"), include_dirs=FOLDERS, depends=files("*.h"), py_limited_api=STABLE_ABI)
 
@@ -130,7 +144,7 @@ class BuildKernels(build_ext):
         glue.parent.mkdir(parents=True, exist_ok=True)
         write_glue(glue)
         openmp = self.openmp_flags()
-        flags = FLAGS + openmp
+        flags = FLAGS + openmp + lane_flags()
         if os.environ.get("CURVEFD_SIMD") == "0":
             flags += ["-DCFD_NO_SIMD", "-fno-tree-vectorize", "-fno-tree-slp-vectorize"]
         else:

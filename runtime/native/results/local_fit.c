@@ -3,7 +3,7 @@
 #include "support/vector_math.h"
 
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
-#define AT_ONCE 6
+#define AT_ONCE (CFD_LANES == 8 ? 6 : 4) /* so that their sums stay in registers */
 #define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 #define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
@@ -222,17 +222,16 @@ CFD_CLONED static void sum_polynomials(const cfd_local_fit *w, int lane, const d
             patch[t] += amount * local->basis[f][t];
     }
     double binomials[CFD_DEGREE + 1] = {1};
-    cfd_lanes sizes = {0}, factors = {0}; /* the latter are 1 + drift·(the centre from the joint) */
-    for (int s = 0; s < local->singular_count; s++) {
-        const cfd_singular *function = local->singular[s];
-        sizes[s] = amplitudes[s];
-        factors[s] = 1 + w->drift.re * (local->x - function->x) + w->drift.im * (local->y - function->y);
-    }
+    double factors[CFD_MOST_SINGULAR]; /* 1 + drift·(the centre from the joint) */
+    for (int s = 0; s < local->singular_count; s++)
+        factors[s] =
+            1 + w->drift.re * (local->x - local->singular[s]->x) + w->drift.im * (local->y - local->singular[s]->y);
     for (int m = 0; m <= w->series_degree && local->singular_count; m++) {
-        const cfd_lanes re = sizes * local->series[m][0], im = sizes * local->series[m][1];
-        const cfd_lanes parts[4] = {re, im, factors * re, factors * im};
-        cfd_complex plain = {cfd_lane_sum(parts), cfd_lane_sum(parts + 1)};
-        cfd_complex drifted = {cfd_lane_sum(parts + 2), cfd_lane_sum(parts + 3)};
+        cfd_complex plain = {0, 0}, drifted = {0, 0};
+        for (int s = 0; s < local->singular_count; s++) {
+            const cfd_complex term = {local->series[m][0][s], local->series[m][1][s]};
+            plain = cfd_plus(plain, term, amplitudes[s]), drifted = cfd_plus(drifted, term, amplitudes[s] * factors[s]);
+        }
         for (int j = m; j > 0; j--)
             binomials[j] += binomials[j - 1];
         for (int j = 0; j <= m; j++) {

@@ -267,7 +267,9 @@ CFD_INLINE int fit_plain_a(workspace *w, const double *logs, const cfd_lanes *at
         any |= is_tried[lane] = log_misfit[lane] > LEAST_MISFIT && log_misfit[lane] < MOST_MISFIT;
     if (!any)
         return 0;
-    double misfit[CFD_LANES], least[CFD_LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
+    double misfit[CFD_LANES], least[CFD_LANES];
+    CFD_EACH_LANE
+        least[lane] = 1;
     take_samples(w, logs);
     for (int p = 0; p < w->most; p++) {
         const cfd_lanes rise = (*at_centre - w->residual[p]) * w->weight[p];

@@ -37,7 +37,7 @@ typedef struct {
     double x, y; /* the centre */
     const cfd_singular *singular[CFD_MOST_SINGULAR];
     cfd_singular_term terms[CFD_MOST_SINGULAR]; /* those functions on their branches, with no amplitudes */
-    cfd_lanes series[CFD_DEGREE + 1][2];
+    _Alignas(64) double series[CFD_DEGREE + 1][2][CFD_MOST_SINGULAR];
     int singular_count, padded, is_about_axis;
     int is_harmonic; /* the basis is that of the Laplacian: the same at every point, and each function of one degree */
 } cfd_local;

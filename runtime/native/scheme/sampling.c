@@ -41,7 +41,9 @@ int cfd_scale_samples(int64_t n, const double *values, const double *a, double f
 CFD_CLONED static void log_piece(int64_t n, const double *a, double *restrict out)
 {
     for (int64_t first = 0; first < n; first += CFD_LANES) {
-        double block[CFD_LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
+        double block[CFD_LANES];
+        for (int lane = 0; lane < CFD_LANES; lane++)
+            block[lane] = 1;
         const int is_whole = n - first >= CFD_LANES;
         if (is_whole)
             memcpy(block, a + first, sizeof block);

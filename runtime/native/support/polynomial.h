@@ -10,18 +10,36 @@
 
 /* One number per lane, with arithmetic lane by lane. For sums that must stay in registers, which the vectoriser
  * cannot be relied on to arrange. Passing one by value would tie the calling convention to the instruction set. */
-typedef double cfd_lanes __attribute__((vector_size(CFD_LANES * sizeof(double)), aligned(64), may_alias));
+typedef double cfd_lanes
+    __attribute__((vector_size(CFD_LANES * sizeof(double)), aligned(CFD_LANES * sizeof(double)), may_alias));
 
-/* Halving twice takes far fewer instructions than adding lane by lane. */
+/* Halving takes far fewer instructions than adding lane by lane. */
 CFD_INLINE double cfd_lane_sum(const cfd_lanes *lanes)
 {
-    typedef double half __attribute__((vector_size(4 * sizeof(double))));
-    typedef double quarter __attribute__((vector_size(2 * sizeof(double))));
+    typedef double pair __attribute__((vector_size(2 * sizeof(double))));
     const cfd_lanes v = *lanes;
+#if CFD_LANES == 8
+    typedef double half __attribute__((vector_size(4 * sizeof(double))));
     const half h = (half){v[0], v[1], v[2], v[3]} + (half){v[4], v[5], v[6], v[7]};
-    const quarter q = (quarter){h[0], h[1]} + (quarter){h[2], h[3]};
-    return q[0] + q[1];
+    const pair p = (pair){h[0], h[1]} + (pair){h[2], h[3]};
+#elif CFD_LANES == 4
+    const pair p = (pair){v[0], v[1]} + (pair){v[2], v[3]};
+#else
+    const pair p = v;
+#endif
+    return p[0] + p[1];
 }
+
+/* The lanes of(0), of(1), ..., for a macro `of`. */
+#if CFD_LANES == 8
+#define CFD_LANES_OF(of) ((cfd_lanes){of(0), of(1), of(2), of(3), of(4), of(5), of(6), of(7)})
+#elif CFD_LANES == 4
+#define CFD_LANES_OF(of) ((cfd_lanes){of(0), of(1), of(2), of(3)})
+#else
+#define CFD_LANES_OF(of) ((cfd_lanes){of(0), of(1)})
+#endif
+
+CFD_INLINE int32_t cfd_padded(int32_t count) { return (count + CFD_LANES - 1) / CFD_LANES * CFD_LANES; }
 
 CFD_INLINE double cfd_dot(const double *a, const double *b, int blocks)
 {

@@ -112,9 +112,8 @@ CFD_CLONED static void eliminate(cfd_frontal *solver, const cfd_front *front, do
         solver->lower += (int64_t)width * (size - panel);
         for (int32_t k = panel; k < size; k += CFD_LANES)
             for (int q = 0; q < width; q++) {
-                const double *at = dense + k * stride + panel + q;
-                *lower++ = (cfd_lanes){at[0],          at[stride],     at[2 * stride], at[3 * stride],
-                                       at[4 * stride], at[5 * stride], at[6 * stride], at[7 * stride]};
+#define BELOW(lane) dense[(k + lane) * stride + panel + q]
+                *lower++ = CFD_LANES_OF(BELOW);
                 if (k > panel)
                     *upper++ = BLOCK(panel + q, k);
             }

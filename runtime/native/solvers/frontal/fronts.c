@@ -1,6 +1,8 @@
 /* What each front holds, before any arithmetic. */
 #include "solvers/frontal/fronts.h"
 
+#define SLACK (CFD_ALIGNMENT / (int)sizeof(double)) /* by which an array may have to start late */
+
 CFD_INLINE int32_t earlier(int32_t a, int32_t b) { return a < b ? a : b; }
 
 /* `owner` is work space for the front of each unknown. */
@@ -94,7 +96,7 @@ static int find_borders(cfd_frontal *solver, const int32_t *order, int32_t *last
     solver->upper = factors;
     for (cfd_front *front = solver->fronts; front < solver->fronts + solver->count; front++)
         front->dense = front->stack ? solver->work - front->dense - cfd_dense_size(front) : front->dense;
-    costs[1] = (double)(factors + CFD_LANES), costs[2] = (double)(solver->work + CFD_LANES);
+    costs[1] = (double)(factors + SLACK), costs[2] = (double)(solver->work + SLACK);
     return (solver->places = malloc(sizeof(int32_t) * ((size_t)solver->widest + 1))) != NULL;
 }
 

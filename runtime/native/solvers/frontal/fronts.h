@@ -33,8 +33,6 @@ struct cfd_frontal {
     int64_t work, lower, upper; /* its length, and the ends of the gap between the factors, which they fill at last */
 };
 
-CFD_INLINE int32_t cfd_padded(int32_t count) { return (count + CFD_LANES - 1) / CFD_LANES * CFD_LANES; }
-
 /* An odd number of blocks, so that a column is spread over all the sets of the cache. */
 CFD_INLINE int64_t cfd_stride(const cfd_front *front) { return front->size | CFD_LANES; }
 

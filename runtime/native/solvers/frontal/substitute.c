@@ -1,12 +1,9 @@
 /* Solving with the factors: forward through the fronts, and then back. */
 #include "solvers/frontal/fronts.h"
 
-#define AHEAD 48 /* blocks by which the factors are fetched early. Reading them takes most of the time */
+#define AHEAD 3072 /* bytes by which the factors are fetched early. Reading them takes most of the time */
 
-CFD_INLINE void fetch(const cfd_lanes *factors)
-{
-    __builtin_prefetch((const void *)((uintptr_t)factors + AHEAD * sizeof(cfd_lanes)));
-}
+CFD_INLINE void fetch(const cfd_lanes *factors) { __builtin_prefetch((const void *)((uintptr_t)factors + AHEAD)); }
 
 /* These two take a panel of so many pivots and blocks, and return where the next one's factors are. */
 CFD_INLINE const cfd_lanes *forward(const cfd_lanes *factors, int width, int blocks, cfd_lanes *own)
@@ -34,9 +31,8 @@ CFD_INLINE const cfd_lanes *backward(const cfd_lanes *factors, int width, int bl
             if (q < width)
                 fetch(factors), sums[q] += own[block] * *factors++;
     }
-    own[0] -=
-        (cfd_lanes){cfd_lane_sum(sums),     cfd_lane_sum(sums + 1), cfd_lane_sum(sums + 2), cfd_lane_sum(sums + 3),
-                    cfd_lane_sum(sums + 4), cfd_lane_sum(sums + 5), cfd_lane_sum(sums + 6), cfd_lane_sum(sums + 7)};
+#define SUM(q) cfd_lane_sum(sums + q)
+    own[0] -= CFD_LANES_OF(SUM);
     return factors;
 }
 
