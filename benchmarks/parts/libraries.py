@@ -8,11 +8,16 @@ from statistics import geometric_mean
 import numpy as np
 from scipy.optimize import linprog
 
+from curvefd.drivers.materials import MaterialSteady
 from curvefd.expressions import parse
 from curvefd.expressions.program import Program
+from curvefd.problem.materials import in_parts
+from curvefd.problem.options import Options
+from curvefd.solvers import make_solver
 from curvefd.support import kernels
 
 from ..flower import FLOWER
+from ..judge import REAL_CASES
 from ..page import ratio, table
 from ..peers import ours
 from ..summary import Result
@@ -87,7 +92,24 @@ def expression_machine(x: np.ndarray, y: np.ndarray) -> list[str]:
     return ["The expression machine, on f of example 2", "the same steps in numpy, in cached blocks", ratio(gain)]
 
 
+def dissection() -> list[list[str]]:
+    """Set-up and one solve to round-off."""
+    case = REAL_CASES["microstrip"]
+    steady = MaterialSteady(in_parts(case.problem()), 1 / 32, Options())
+    matrix, rhs = steady.scheme.matrix, steady.scheme.right_side.rhs
+
+    def solved(method: str) -> np.ndarray:
+        return make_solver(matrix, method).solve(rhs)
+
+    own = f"Nested dissection, on the microstrip with {len(rhs):,} unknowns"
+    others = {"direct": "scipy's SuperLU", "multigrid": "our algebraic multigrid"}
+    return [
+        [own, name, ratio(_gain(partial(solved, "auto"), partial(solved, method), 1))]
+        for method, name in others.items()
+    ]
+
+
 def run() -> Result:
     x, y = np.random.default_rng(0).uniform(0.01, 3, (2, POINTS))
-    rows = [simplex(), vector_maths(x, y), expression_machine(x, y)]
+    rows = [simplex(), vector_maths(x, y), expression_machine(x, y), *dissection()]
     return table(["Written by hand", "Against", "Times as fast"], rows), {}

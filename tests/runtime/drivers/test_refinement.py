@@ -11,6 +11,7 @@ import curvefd as cf
 from benchmarks.validation import hard_cases, references
 from benchmarks.validation.cases import CASES
 from benchmarks.validation.random_problems import random_problem
+from curvefd.drivers import tolerance
 
 STORED = json.loads(Path(__file__).with_name("random_references.json").read_text())
 DISC, INSULATED = cf.Circle((0, 0), 1), cf.Neumann(0)
@@ -62,6 +63,16 @@ def test_levels_halve_the_step_and_close_in_on_the_corner():
 def test_iterations_do_not_grow_with_the_levels(name, corner):
     few, many = (hard_cases.iterations(CASES[name].problem(), corner, levels)[1] for levels in (5, 40))
     assert many <= min(few + 5, 16)
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-4, 1e-6])
+def test_a_neck_between_conductors_is_refined_before_the_first_solve(gap, monkeypatch):
+    tried = []
+    monkeypatch.setattr(tolerance, "announce", tried.append)
+    offset = (0.5 - gap) * np.array([0.6, 0.8])
+    u = cf.solve(cf.Problem(cf.Domain(DISC, [cf.Circle(offset, 0.5)]), g=[0, 1]), tol=1e-4)
+    assert u.flux(1) == pytest.approx(2 * np.pi / np.arccosh(1.25 - offset @ offset), rel=1e-4)
+    assert len(tried) <= 2
 
 
 def test_unknowns_grow_like_the_corners():

@@ -55,7 +55,7 @@ def test_neither_the_error_nor_the_iterations_depend_on_the_contrast(strong):
     errors, iterations = [], []
     for contrast in (1e-6, 1e-2, 1, 1e2, 1e6):
         problem, exact = star_problem(contrast, strong)
-        u = cf.solve(problem, 1 / 20)
+        u = cf.solve(problem, 1 / 20, solver="multigrid")
         errors.append(relative_error(u, exact))
         iterations.append(u.report.iterations)
     assert max(errors) < 30 * min(errors) and max(errors) < 1e-6
