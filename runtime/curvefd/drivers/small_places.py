@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 
 from ..grid.wall import Wall
@@ -13,6 +16,7 @@ from ..scheme.boundary import side_conditions
 from ..scheme.joints import SHORT_SIDE
 from ..scheme.sources import logarithms
 from ..shapes.adjacency import Adjacency
+from ..shapes.panels import Panels
 
 SMALL_HOLE = 8.0  # steps across
 NARROWEST = 0.01  # of the nearest width that is measured; a parabola tells no less
@@ -21,15 +25,16 @@ SLIGHT = 0.3  # radians. An outline of many points has slighter corners all alon
 
 def small_places(problem: Problem, h: float, options: Options) -> np.ndarray:
     """x, y and the size of each."""
-    found = [_of_part(own, h, options) for own in plain_problems(problem)]
-    return np.concatenate([*found, _of_junctions(problem, h, options)] if isinstance(problem, Materials) else found)
+    wall_of = cache(lambda panels: Wall(panels, h, options.origin))
+    found = [_of_part(own, h, wall_of) for own in plain_problems(problem)]
+    return np.concatenate([*found, _of_junctions(problem, h, wall_of)] if isinstance(problem, Materials) else found)
 
 
-def _of_part(problem: Problem, h: float, options: Options) -> np.ndarray:
+def _of_part(problem: Problem, h: float, wall_of: Callable[[Panels], Wall]) -> np.ndarray:
     """Small holes, necks, tight bends, and the gaps between point sources and the wall."""
     panels, features = problem.domain.panels, _tight_bends(problem, h)
     if panels.loop_is_hole.any() or problem.sources:
-        wall = Wall(panels, h, options.origin)
+        wall = wall_of(panels)
         # A source is kept some steps clear of the wall, so that no row beyond a thin gap takes its logarithm.
         sources = logarithms(problem, wall)[0]
         feet, start = wall.feet(sources)
@@ -84,12 +89,12 @@ def _tight_bends(problem: Problem, h: float) -> np.ndarray:
     return np.column_stack([middles.real, middles.imag, (lengths / turns.clip(max=1).clip(SLIGHT))[is_tight]])
 
 
-def _of_junctions(problem: Materials, h: float, options: Options) -> np.ndarray:
+def _of_junctions(problem: Materials, h: float, wall_of: Callable[[Panels], Wall]) -> np.ndarray:
     """Each junction, with the room that it has: its shortest side, or the width of a thin layer that it lies on."""
     sides = Adjacency([material.part for material in problem.parts])
     if not (sides.twin >= 0).any():
         return np.empty((0, 3))
-    walls = [Wall(material.part.panels, h, options.origin) for material in problem.parts]
+    walls = [wall_of(material.part.panels) for material in problem.parts]
     starts = np.concatenate([wall.in_space(wall.points["position"][wall.run_start[:-1]]) for wall in walls])
     normals = np.concatenate(
         [

@@ -208,28 +208,33 @@ def _ties(edge: Edge, probes: dict[Sector, int], total: int) -> np.ndarray:
     return ties
 
 
+def nonnegative_fit(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The x ≥ 0 with the least |a x − b|, or 0 if none is found."""
+    (rows, columns), x = a.shape, np.empty(a.shape[1])
+    if kernels.call("nonnegative_fit", rows=rows, columns=columns, a=np.ascontiguousarray(a), b=b, x=x) < 0:
+        raise MemoryError
+    return x
+
+
 def _least_error(applied: np.ndarray, costs: np.ndarray, ties: np.ndarray, tie_costs: np.ndarray) -> LeastError:
     """A function of some columns and of one more as the goal.
 
     It gives x ≥ 0 and y with the least |columns x + applied ties y − goal|² + (costs·x)² + |tie_costs y|² times a few.
     """
-    from scipy.linalg import qr, solve_triangular
-    from scipy.optimize import nnls
+    from scipy.linalg import qr
+    from scipy.linalg.blas import dtrsv
 
     count = ties.shape[1]
     applied = applied[np.argsort(-abs(applied).max(axis=1))]  # heavy rows first keep the light ones' digits
     q, upper = qr(np.vstack([applied @ ties, np.diag(tie_costs * FEW)]), check_finite=False)
     turned = q[: len(applied)].T @ applied
     rest = np.vstack([turned[count:], costs])
-    all_sizes = np.linalg.norm(rest, axis=0).clip(1e-300)
+    scaled = rest / (sizes := np.linalg.norm(rest, axis=0).clip(1e-300))
 
     def solve(is_used: np.ndarray, goal: int) -> tuple[np.ndarray, np.ndarray]:
-        sizes = all_sizes[is_used]
-        try:
-            x = nnls(rest[:, is_used] / sizes, np.append(rest[:-1, goal], 0), maxiter=30 * len(sizes))[0] / sizes
-        except RuntimeError:
-            x = 0 * sizes
-        return x, solve_triangular(upper[:count], turned[:count, goal] - turned[:count, is_used] @ x)
+        x = nonnegative_fit(scaled.compress(is_used, axis=1), np.append(rest[:-1, goal], 0)) / sizes[is_used]
+        rhs = turned[:count, goal] - turned[:count, is_used] @ x
+        return x, dtrsv(upper[:count], rhs) if count else rhs
 
     return solve
 

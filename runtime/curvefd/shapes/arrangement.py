@@ -56,6 +56,8 @@ class Arrangement:
         cuts = [(np.arange(count), np.full(count, -2.0), start), (np.arange(count), np.full(count, 2.0), end)]
         for point, box in boxes.overlaps(boxes.around(self.points, self.points, 0), bounds):
             is_new = (vertex[point] != start[long[box]]) & (vertex[point] != end[long[box]])
+            if not is_new.any():
+                continue
             point, arc = point[is_new], long[box[is_new]]
             s, distance = series.nearest(arcs[arc], self.points[point])
             is_on = distance <= self.tolerance
@@ -74,6 +76,8 @@ class Arrangement:
             _, first, group = np.unique(key[unsettled], return_index=True, return_inverse=True)
             leader = unsettled[first[group]]
             unsettled, leader = unsettled[leader != unsettled], leader[leader != unsettled]
+            if not len(unsettled):
+                break
             middles = series.at(parts[unsettled], np.zeros(len(unsettled)))
             is_alike = series.nearest(parts[leader], middles)[1] <= SAME_EDGE * self.tolerance
             same[unsettled[is_alike]] = leader[is_alike]
@@ -94,6 +98,8 @@ class Arrangement:
         is_steep = abs(chord.imag) >= abs(chord.real)
         left = np.zeros((len(asked), counts.shape[1]), int)
         for runs, turn in ((np.flatnonzero(is_steep), 1), (np.flatnonzero(~is_steep), -1j)):  # rays leave sideways
+            if not len(runs):
+                continue
             own, shapes = asked[runs], self.shapes * turn
             middles = series.at(shapes[own], np.zeros(len(own)))
             for ray, edge, crossings, _ in ray_hits(

@@ -80,12 +80,13 @@ def restricted(series: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndar
     Clenshaw's rule is run on series. Unlike a fit to samples, it leaves no noise in the high terms of a short part.
     """
     result = series.copy()
-    rows = np.flatnonzero((low != -1) | (high != 1))
+    if not len(rows := np.flatnonzero((low != -1) | (high != 1))):
+        return result
     source = trimmed(series[rows])
     middle, half = (low + high)[rows, None] / 2, (high - low)[rows, None] / 2
-    last, before = np.zeros_like(source), np.zeros_like(source)
+    last, before, times_s = np.zeros_like(source), np.zeros_like(source), _times_s(source.shape[1])
     for k in range(source.shape[1] - 1, -1, -1):
-        last, before = (2 if k else 1) * (middle * last + half * (last @ _times_s(source.shape[1]))) - before, last
+        last, before = (2 if k else 1) * (middle * last + half * (last @ times_s)) - before, last
         last[:, 0] += source[:, k]
     result[rows, : source.shape[1]] = last
     return result

@@ -16,7 +16,9 @@ from .multigrid import MultigridStalled
 
 # Each round of GMRES reduces the error by this, or ends after so many cycles. The next starts from the true residual.
 ROUND_GAIN, MOST_CYCLES = 1e-8, 40
-USUAL_ROUND_OFF = 1e-13  # below this, a round that falls short of its gain has met round-off, and is the last
+# A round that leaves over thrice what GMRES says has met round-off, and is the last, if it leaves less than this. At a
+# high contrast round-off is larger, so the limit grows with the shortfall.
+USUAL_ROUND_OFF, HIGH_ROUND_OFF = 1e-13, 1e-11
 CAUTION = 0.1  # a cycle may find only this share of the error
 
 
@@ -53,14 +55,16 @@ class AlgebraicSolver(LinearSolver):
         if self._coarsest is None:
             raise MultigridStalled("multigrid found the matrix singular; look for a region with only flux conditions")
         u, previous, self.iterations = np.zeros(len(rhs)) if guess is None else guess, math.inf, 0
-        gain = 1.0
+        expected = math.inf
         while True:
             residual = rhs - self.matrix.apply(u)
             error = self._cycle(residual)
             size = max(max_norm(u), max_norm(error))
             change = max_norm(error) / size if size else 0.0
             announce(f"solving: iteration {self.iterations}, error about {change:.0e}")
-            is_round_off = 0.5 * previous < change <= WORST_ROUND_OFF or 3 * gain * previous < change <= USUAL_ROUND_OFF
+            shortfall = change / (3 * expected)
+            is_round_off = shortfall > 1 and change <= min(shortfall * USUAL_ROUND_OFF, HIGH_ROUND_OFF)
+            is_round_off |= 0.5 * previous < change <= WORST_ROUND_OFF
             if change <= max(CAUTION * accuracy, np.finfo(float).eps) or is_round_off:
                 self.residual = max_norm(residual) / max(size, max_norm(rhs))
                 return u
@@ -69,8 +73,9 @@ class AlgebraicSolver(LinearSolver):
                     f"multigrid stalled after {self.iterations} iterations at a relative error near {change:.0e}. The "
                     "likely cause: a negative c or strong convection makes the problem nearly singular"
                 )
-            gain, previous = max(ROUND_GAIN, 0.3 * CAUTION * accuracy / change), change
+            gain, previous, before = max(ROUND_GAIN, 0.3 * CAUTION * accuracy / change), change, self.iterations
             u += self._gmres(error, gain)
+            expected = gain * change if self.iterations < before + MOST_CYCLES else math.inf
 
     def _gmres(self, start: np.ndarray, gain: float) -> np.ndarray:
         """The correction whose cycled residual is smaller than `start` by the gain. scipy's stops on the plain one."""
