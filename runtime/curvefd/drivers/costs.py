@@ -11,7 +11,7 @@ from ..solvers.matrix import GridMatrix
 
 # Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
 # rim with its fits, and of a level however small.
-REFINED_COST, ROW_COST, LEVEL_COST = 6.0, 35.0, 2500.0
+REFINED_COST, ROW_COST, LEVEL_COST = 3.0, 45.0, 2500.0
 
 
 def cost_of_pass(scheme: Scheme, h: float, wanted: np.ndarray) -> float:

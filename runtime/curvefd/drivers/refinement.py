@@ -42,7 +42,7 @@ INTERIOR_BOUND = 1 / 64  # of the interior stencil, as a collocation row measure
 LEAST_POWER = 0.2  # of the step, with which the error at a joint is taken to fall
 ORDER_AT_JOINTS = 4.0  # the most that is counted on with singular functions alone
 ROWS_BEYOND_RADIUS = 6.0  # the error from the rows just too far from a joint to take a function, over their τ
-LEAST_UNIFORM = (0.1, 0.5)  # of the last step, after each pass. A second wide miss has a cause that needs levels
+LEAST_UNIFORM = (0.25, 0.5)  # of the last step, after each pass. A second wide miss has a cause that needs levels
 HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
 MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
