@@ -234,7 +234,7 @@ __attribute__((noinline)) static int comes_through(const cfd_view *view, double 
 CFD_INLINE int may_cross(const cfd_chord *chord, double x, double y, double touch)
 {
     const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
-    return (cfd_min(first, last) < touch) & (cfd_max(first, last) > -touch);
+    return cfd_min(first, last) < touch && cfd_max(first, last) > -touch;
 }
 
 /* Drops the hidden ones of the points from `first` on. They are nodes, or else wall points numbered as in `points`. */
