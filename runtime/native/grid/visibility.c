@@ -185,8 +185,8 @@ static int is_grazed_from_start(const cfd_view *view, const cfd_chord *entry, do
     return is_so;
 }
 
-/* The whole story of a line that may leave the domain. */
-__attribute__((noinline)) static int comes_through(const cfd_view *view, double x, double y, const cfd_wall_point *end)
+/* The whole story of a line that may leave the domain. Only so many of the chords need be tried. */
+__attribute__((noinline)) static int comes_through(const cfd_view *view, double x, double y, const cfd_wall_point *end, int tried)
 {
     const double near = cfd_max(END, view->wall->tolerance);
     const cfd_chord *exit = NULL;
@@ -196,7 +196,7 @@ __attribute__((noinline)) static int comes_through(const cfd_view *view, double 
         const cfd_chord *chord;
     } entries[CFD_MOST_CHORDS + 1];
     int count = 0, exits = 0;
-    for (const cfd_chord *chord = view->chords; chord < view->chords + view->count; chord++) {
+    for (const cfd_chord *chord = view->chords; chord < view->chords + tried; chord++) {
         const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1;
         if ((first > 0) == (last > 0))
             continue;
@@ -237,13 +237,21 @@ CFD_INLINE int may_cross(const cfd_chord *chord, double x, double y, double touc
     return cfd_min(first, last) < touch && cfd_max(first, last) > -touch;
 }
 
+/* Whether it does, farther than some share of its length from its ends. */
+CFD_INLINE int crosses(const cfd_chord *chord, double x, double y, double share)
+{
+    const double first = x * chord->y0 - y * chord->x0, last = x * chord->y1 - y * chord->x1, span = fabs(last - first);
+    const double at = (chord->x0 * chord->y1 - chord->y0 * chord->x1) * copysign(1, last - first);
+    return (first * last <= 0) & (at >= share * span) & (at <= (1 - share) * span) & (span > 0);
+}
+
 /* Drops the hidden ones of the points from `first` on. They are nodes, or else wall points numbered as in `points`. */
 CFD_CLONED static void drop_hidden(cfd_seen *seen, const cfd_view *view, int first, const cfd_wall_point *points)
 {
     /* A line to the wall may also come back in between a chord and its arc, or at the far corner of a slot. */
     const double near = cfd_max(END, view->wall->tolerance), sag = points ? MOST_SAG : 0;
     const int end = seen->count, is_wall = points != NULL;
-    int64_t is_doubtful[CFD_MOST_SEEN], any = 0;
+    int64_t is_doubtful[CFD_MOST_SEEN], is_crossed[CFD_MOST_SEEN], any = 0;
     for (int p = first; p < end; p++)
         is_doubtful[p] = is_wall & (seen->x[p] * seen->nx[p] + seen->y[p] * seen->ny[p] < near);
     for (int k = 0; k < view->turned_away; k++) {
@@ -253,14 +261,22 @@ CFD_CLONED static void drop_hidden(cfd_seen *seen, const cfd_view *view, int fir
                 may_cross(&chord, seen->x[p], seen->y[p], near + sag * (fabs(seen->x[p]) + fabs(seen->y[p])));
     }
     for (int p = first; p < end; p++)
-        any |= is_doubtful[p];
+        any |= is_doubtful[p], is_crossed[p] = 0;
     if (!any)
         return;
+    /* From a point of the wall every line is in doubt, and few cross anything. Only an entry can hide a node. */
+    for (int k = 0; k < (is_wall ? view->count : view->turned_away); k++) {
+        const cfd_chord chord = view->chords[k];
+        for (int p = first; p < end; p++)
+            is_crossed[p] |= crosses(&chord, seen->x[p], seen->y[p], near / 2);
+    }
     seen->count = first;
-    for (int p = first; p < end; p++)
-        if (!is_doubtful[p] ||
-            comes_through(view, seen->x[p], seen->y[p], is_wall ? points - 1 - seen->target[p] : NULL))
+    for (int p = first; p < end; p++) {
+        const cfd_wall_point *point = is_wall ? points - 1 - seen->target[p] : NULL;
+        const int is_clear = !is_doubtful[p] || (!is_crossed[p] && !is_wall);
+        if (is_clear || comes_through(view, seen->x[p], seen->y[p], point, is_crossed[p] ? view->count : 0))
             cfd_move_seen(seen, p, seen->count++);
+    }
 }
 
 /* Keeps what is in sight of the points that were added since there were `first`, and returns how many there are now. */
@@ -277,7 +293,7 @@ int cfd_sees(const cfd_view *view, double x, double y)
     int is_doubtful = 0;
     for (int k = 0; !view->is_open && k < view->turned_away; k++)
         is_doubtful |= may_cross(view->chords + k, x, y, cfd_max(END, view->wall->tolerance));
-    return !is_doubtful || comes_through(view, x, y, NULL);
+    return !is_doubtful || comes_through(view, x, y, NULL, view->count);
 }
 
 void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, double reach)
