@@ -20,8 +20,9 @@ from ..results.terms import joint_terms
 from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.joints import CANCELLED
 from ..scheme.level import Level
+from ..scheme.rows import AROUND
 from ..scheme.scheme import Scheme
-from ..scheme.sources import FOR_CHECKS, FOR_SOURCES
+from ..scheme.sources import FOR_CHECKS
 from ..shapes.panels import Panels
 from ..support.records import joined
 
@@ -31,6 +32,7 @@ PROBE = np.dtype([("position", float, 2), ("scale", float), ("error", float)])
 OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the corners of its cell
 # Round a small hole both opinions err alike. There the error of u, and of its slope per step, is about the misfit.
 MISFIT_TO_ERROR = 0.7
+SOURCE_MISFIT_TO_ERROR = 10.0  # for K₀ it is 4 to 8, and 23 if the source is on a node
 SMALL_LOOP = 100.0  # steps round a hole whose curvature shows in the misfits, however short its sides
 FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
 FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
@@ -99,7 +101,9 @@ def survey(scheme: Scheme, u: Fitted, wall: WallQuadrature, nodal: np.ndarray, s
     inside_miss = np.nan_to_num(abs(first.values_at(between) - second.values_at(between)))
     terms = joint_terms(first)
     probes = [_own_part(scheme, nodal, on_wall, on_wall_miss), _own_part(scheme, nodal, between, inside_miss)]
-    probes.append(by_peaks := _by_peaks(first, abs(nodal).max(initial=0)))
+    probes.append(
+        by_peaks := joined([_by_peaks(first, abs(nodal).max(initial=0)), _by_sources(first, u.joints.logarithms[0])])
+    )
 
     high, low = _extremes(scheme, u, wall.positions, np.where(is_dirichlet, g, wall_values))
     blurs = abs(terms["amplitude"]) * terms["blur"]
@@ -119,11 +123,6 @@ def _tried_inside(level: Level) -> np.ndarray:
     grid, nodes = level.grid, level.collocation.nodes
     points = grid.points(nodes)
     points = points[(grid.depth[nodes] < WALL_IN_REACH) | (points @ [1, 2] % 5 == 0)]
-    if len(level.by_source):  # their rows are interior ones
-        sources = level.conditions.singular["position"][level.conditions.singular["uses"] & FOR_SOURCES != 0]
-        points = np.concatenate(
-            [points, grid.points(np.flatnonzero(grid.in_discs(sources, np.full(len(sources), 2.0))))]
-        )
     return (points[:, None] + OFF_NODE).reshape(-1, 2) / grid.wall.scale
 
 
@@ -135,6 +134,16 @@ def _by_peaks(u: Nested, nodal: float) -> np.ndarray:
         points = grid.points(nodes := np.flatnonzero(errors > nodal / 2))
         found.append(_probes(points / grid.wall.scale, grid.wall.scale, errors[nodes] * grid.owns(points)))
     return joined(found)
+
+
+def _by_sources(u: Nested, positions: np.ndarray) -> np.ndarray:
+    """Unless a is constant and alone, weaker singularities come with a logarithm. Both opinions lack them alike."""
+    if not len(positions := positions[u.levels[0].grid.owns(positions)]):
+        return np.empty(0, PROBE)
+    steps = u.steps(positions)
+    around = positions[:, None] + steps[:, None, None] * np.vstack([(0, 0), AROUND])
+    misfits = u.misfits(u.locate(around.reshape(-1, 2))).reshape(len(positions), -1)
+    return _probes(positions, 1 / steps, SOURCE_MISFIT_TO_ERROR * misfits.max(axis=1))
 
 
 def estimate_from(

@@ -46,6 +46,7 @@ class Pass(NamedTuple):
     error: float
     for_flow: float  # the unknowns that it would take to resolve the flow
     levels: int
+    is_planned: bool  # by an estimate of the error, unlike the first pass and those for a flow
 
 
 class Kind(Protocol):
@@ -67,7 +68,7 @@ def solve_to_tolerance(
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
-    has_kinks = is_excused = False
+    has_kinks = is_excused = is_planned = False
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
         steady = _lattices(kind, problem, h, options, wanted, is_uniform)
@@ -91,7 +92,9 @@ def solve_to_tolerance(
                 has_kinks, passes = True, []  # their errors were too low
         error += misplaced
         for_flow, count = (None, 0.0) if is_uniform else plan_for_flow(steady.scheme, estimate, AIM * goal)
-        passes.append(Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count, steady.scheme.depth))
+        passes.append(
+            Pass(attempt.report.unknowns, error if error < math.inf else 1e6, count, steady.scheme.depth, is_planned)
+        )
         is_stuck = len(passes) > 2 and NEAR_ROUND_OFF * floor > error > 0.5 * passes[-3].error
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
@@ -123,6 +126,7 @@ def solve_to_tolerance(
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             by_rows = by_rows if renewed is None else renewed
             h, wanted = max(h, finest), np.concatenate([by_rows, kept, more])
+        is_planned = not for_flow
         steady.release()
         del steady, attempt, estimate  # room for the next
 
@@ -210,7 +214,7 @@ def _observed_order(passes: list[Pass], order: int) -> float:
 
 
 def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknowns: float) -> None:
-    steady, (unknowns, error, for_flow, levels) = attempt.steady, passes[-1]
+    steady, (unknowns, error, for_flow, levels, is_planned) = attempt.steady, passes[-1]
     is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
         raise _unreachable(tol, attempt, f"refining no longer lowers the error near {worst_place(attempt)}")
@@ -221,7 +225,7 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
             f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
         )
         raise _unreachable(tol, attempt, reason)
-    if len(passes) < 2 or (unknowns < min(PATIENCE, most_unknowns / 16)):
+    if len(passes) < 2 or not is_planned or (unknowns < min(PATIENCE, most_unknowns / 16)):
         return
     if len(passes) > 2 and passes[-2].levels == 1 < levels:  # the trend of uniform grids says nothing of levels
         return

@@ -186,7 +186,8 @@ static int is_grazed_from_start(const cfd_view *view, const cfd_chord *entry, do
 }
 
 /* The whole story of a line that may leave the domain. Only so many of the chords need be tried. */
-__attribute__((noinline)) static int comes_through(const cfd_view *view, double x, double y, const cfd_wall_point *end, int tried)
+__attribute__((noinline)) static int comes_through(const cfd_view *view, double x, double y, const cfd_wall_point *end,
+                                                   int tried)
 {
     const double near = cfd_max(END, view->wall->tolerance);
     const cfd_chord *exit = NULL;

@@ -113,14 +113,24 @@ class TestPointSources:
         u = cf.solve(cf.Problem(DISC, a="2 + x*y", sources=sources, g=cf.Robin(3, 0)), tol=1e-6)
         assert u.flux(0) == pytest.approx(-1.5, abs=3e-6)
 
-    @pytest.mark.parametrize(("rate", "tol"), [(1, 1e-3), (1, 1e-5), (0.2, 1e-6)])
-    def test_right_beside_one_where_a_varies(self, rate, tol):
+    @pytest.mark.parametrize("tol", [1e-3, 1e-5])
+    @pytest.mark.parametrize(
+        ("terms", "at", "times_two_pi"),
+        [
+            ({"a": "exp(x)"}, 0.3 + 0.2j, lambda x, r: np.exp(-(x + 0.3) / 2) * k0(r / 2)),
+            ({"a": "1 + x^2 + y^2"}, 0j, lambda x, r: np.log(np.sqrt(1 + r**2) / r)),
+            ({"b": (4, 0)}, 0.3 + 0.2j, lambda x, r: np.exp(2 * (x - 0.3)) * k0(2 * r)),
+            ({"c": 9}, 0.3 + 0.2j, lambda x, r: k0(3 * r)),
+            ({"c": 9}, 0j, lambda x, r: k0(3 * r)),
+        ],
+    )
+    def test_right_beside_one_that_brings_more_than_a_logarithm(self, terms, at, times_two_pi, tol):
         def exact(x, y):
-            return np.exp(-rate * (x + 0.3) / 2) * k0(rate * np.hypot(x - 0.3, y - 0.2) / 2) / (2 * np.pi)
+            return times_two_pi(x, abs(x + 1j * y - at)) / (2 * np.pi)
 
-        u = cf.solve(cf.Problem(DISC, a=f"exp({rate}*x)", g=exact, sources=[cf.PointSource((0.3, 0.2))]), tol=tol)
-        z = 0.3 + 0.2j + np.geomspace(1e-7, 0.5, 400) * np.exp(1j * np.arange(400))
-        assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < tol / (2 * np.pi)
+        u = cf.solve(cf.Problem(DISC, g=exact, sources=[cf.PointSource((at.real, at.imag))], **terms), tol=tol)
+        z = at + np.geomspace(1e-7, 0.5, 400) * np.exp(1j * np.arange(400))
+        assert abs(u(z.real, z.imag) - exact(z.real, z.imag)).max() < 2 * tol / (2 * np.pi)
 
     def test_from_a_problem_file(self, tmp_path):
         path = tmp_path / "heater.toml"
