@@ -18,6 +18,7 @@ from ..results.flux import GAUSS, WallQuadrature
 from ..results.nested import Fitted, Located, Nested
 from ..results.terms import joint_terms
 from ..scheme.collocation import WALL_IN_REACH
+from ..scheme.data import LOG_A, SOURCE, girths_on
 from ..scheme.joints import CANCELLED
 from ..scheme.level import Level
 from ..scheme.rows import AROUND
@@ -36,6 +37,7 @@ SOURCE_MISFIT_TO_ERROR = 10.0  # for K₀ it is 4 to 8, and 23 if the source is 
 SMALL_LOOP = 100.0  # steps round a hole whose curvature shows in the misfits, however short its sides
 FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
 FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
+SOURCE_PARTS = 1000  # nor than what cancels of the sources over this
 
 
 @dataclass
@@ -262,6 +264,21 @@ def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses:
     return joined(found)
 
 
+def _cancelled(surveys: Sequence[Survey]) -> float:
+    """About ∫|f| − |∫f|. Sources that cancel may leave no flux at all, while their errors do not cancel."""
+    sums = np.zeros(2)
+    for part in surveys:
+        problem, levels = part.scheme.right_side.problem, zip(part.scheme.levels, part.u.fitters, strict=True)
+        for level, fitter in levels if len(surveys) > 1 or not part.u.fitters[0].data.is_constant else ():
+            samples = fitter.data.samples[: LOG_A + 1].compress(level.has_row, axis=1)
+            sources = samples[SOURCE] * (problem.a.constant or np.exp(-samples[LOG_A]))
+            if problem.axisymmetric:
+                sources *= girths_on(problem, level.grid.wall, level.grid.points(np.flatnonzero(level.has_row)))
+            sums += abs(sources).sum(), sources.sum()
+    gross, net = surveys[0].scheme.grid.comm.sum(sums)
+    return gross - abs(net)
+
+
 def _flux_error(
     surveys: Sequence[Survey], panels: Panels, outer: Sequence[np.ndarray], least_range: float
 ) -> tuple[float, np.ndarray]:
@@ -277,7 +294,7 @@ def _flux_error(
         a = max(a, wall.comm.max((wall.a * wall.girths)[sides[wall.sides] >= 0].max(initial=0)))
     by_side, divergence = sums[:-1, :4].T, sums[:-1, 4]
     pieces = np.cumsum([0, *panels.piece_counts])[panels.side_loop] + panels.side_piece
-    size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * a)
+    size = max(by_side[3, divergence == 0].sum() / FLUX_PARTS, least_range * a, _cancelled(surveys) / SOURCE_PARTS)
     size = max(size, abs(divergence).max() / FLUX_PARTS * (divergence != 0).all())
 
     def largest(values: np.ndarray) -> float:

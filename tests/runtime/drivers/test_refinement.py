@@ -75,6 +75,19 @@ def test_a_neck_between_conductors_is_refined_before_the_first_solve(gap, monkey
     assert len(tried) <= 2
 
 
+@pytest.mark.parametrize(("width", "tol"), [(0.02, 1e-3), (0.07, 1e-8), (0.12, 1e-5)])
+def test_a_bump_that_leaves_no_flux_at_the_wall(width, tol):
+    u = cf.solve(cf.Problem.manufactured(DISC, f"exp(-((x - 0.5)^2 + (y - 0.1)^2)/{width}^2)"), tol=tol)
+    z = np.linspace(0, 0.45, 500) * np.exp(1j * np.arange(500))
+    assert abs(u(0.5 + z.real, 0.1 + z.imag) - np.exp(-((abs(z) / width) ** 2))).max() < tol
+    assert u.integral() == pytest.approx(np.pi * width**2, rel=2 * tol) and u.report.unknowns < 60_000
+
+
+def test_a_grid_made_for_a_flow_tells_nothing_of_how_the_error_falls():
+    u = cf.solve(hard_cases.graetz(), tol=1e-6)
+    assert u(1, 0.2) == pytest.approx(u(1, 0.8), abs=2e-6) and u.error_estimate < 1e-6
+
+
 def test_unknowns_grow_like_the_corners():
     few, many = (cf.solve(hard_cases.comb(corners), tol=1e-3).report.unknowns for corners in (10, 60))
     assert many < 8 * few and many < 60 * 100
