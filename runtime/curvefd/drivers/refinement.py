@@ -65,7 +65,9 @@ def plan(
     in_core = np.concatenate([*map(_in_core, scheme.parts), np.zeros(len(scheme) - sum(map(len, scheme.parts)), bool)])
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
     most = FIRST_AMPLIFICATION if passes == 1 else MOST_AMPLIFICATION
-    aim_at_values = aim / np.nan_to_num(np.clip(estimate.worst / (estimate.values + 1e-300), 1, most), nan=1)
+    # That of the integral comes from the nodes alone, and is large if u is all but zero outside a narrow peak.
+    felt = max(min(estimate.worst, most * estimate.values), min(estimate.integral, most**2 * estimate.values))
+    aim_at_values = aim / np.nan_to_num(max(felt / (estimate.values + 1e-300), 1), nan=1)
 
     local = _local_errors(scheme, estimate, in_core)
     joints, local = _joints(estimate, local, LOCAL_SHARE * aim, (local_order / (order + 1)) ** 2)

@@ -3,6 +3,7 @@
 #include "scheme/expansions.h"
 #include "solvers/grid_matrix.h"
 
+#define SHARE_OF_TENTH 1.1e-4 /* fitted to the true errors of rows on Gaussians */
 enum { ROW_SUM = 8, RHS, SWIRL, OUTPUTS }; /* a kernel's outputs, after the eight weights */
 
 typedef struct {
@@ -154,6 +155,28 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
     all_rows((job){data, NULL, n, near, row_sum, swirl, rhs, wrong_sign, order, depth, NULL});
 }
 
+/* The differences that give the jets of f err by about its tenth one, which the residual at twice the step hardly
+ * shows. It is of higher order, but outweighs the rest on the flank of a peak that only finer levels resolve. */
+static void add_error_of_jets(const cfd_data *data, double *truncation)
+{
+    static const double TENTH[] = {-252, 210, -120, 45, -10, 1};
+    const cfd_grid *grid = data->grid;
+    const cfd_box *box = NULL;
+    int64_t lines[2][CFD_CENTRAL_REACH + 2] = {{0}}; /* from a node to those below and above it */
+    for (int64_t node = 0, last = -2; node < grid->count; node++) {
+        const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
+        if (grid->depth[cfd_cell_near(grid->window, &box, i, j)] <= CFD_CENTRAL_REACH)
+            continue;
+        for (int k = 1; k <= CFD_CENTRAL_REACH + 1 && last != node - 1; k++) /* they are the same along a stretch */
+            lines[0][k] = cfd_node(grid, i, j - k) - node, lines[1][k] = cfd_node(grid, i, j + k) - node;
+        const double *f = data->values + (last = node);
+        double sum = 2 * TENTH[0] * f[0];
+        for (int k = 1; k <= CFD_CENTRAL_REACH + 1; k++)
+            sum += TENTH[k] * (f[k] + f[-k] + f[lines[0][k]] + f[lines[1][k]]);
+        truncation[node] += SHARE_OF_TENTH * sum;
+    }
+}
+
 /* A truncation error is as smooth as u, so one step nearer to the wall that of the neighbours will do. */
 static void extend_to_wall(const cfd_grid *grid, int depth, double *truncation)
 {
@@ -176,5 +199,7 @@ void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t
                              double *truncation)
 {
     all_rows((job){.data = data, .n = n, .rhs = truncation, .order = order, .depth = depth, .values = values});
+    if (order == 6 && !data->constants)
+        add_error_of_jets(data, truncation);
     extend_to_wall(data->grid, depth, truncation);
 }

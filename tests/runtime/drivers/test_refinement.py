@@ -75,7 +75,7 @@ def test_a_neck_between_conductors_is_refined_before_the_first_solve(gap, monkey
     assert len(tried) <= 2
 
 
-@pytest.mark.parametrize(("width", "tol"), [(0.02, 1e-3), (0.07, 1e-8), (0.12, 1e-5)])
+@pytest.mark.parametrize(("width", "tol"), [(0.02, 1e-3), (0.007, 1e-4), (0.07, 1e-8), (0.12, 1e-5)])
 def test_a_bump_that_leaves_no_flux_at_the_wall(width, tol):
     u = cf.solve(cf.Problem.manufactured(DISC, f"exp(-((x - 0.5)^2 + (y - 0.1)^2)/{width}^2)"), tol=tol)
     z = np.linspace(0, 0.45, 500) * np.exp(1j * np.arange(500))
