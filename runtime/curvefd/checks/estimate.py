@@ -35,6 +35,7 @@ OFF_NODE = np.array([(0.45, 0.45), (-0.45, -0.45)])  # a patch is worst at the c
 MISFIT_TO_ERROR = 0.7
 SOURCE_MISFIT_TO_ERROR = 10.0  # for K₀ it is 4 to 8, and 23 if the source is on a node
 SMALL_LOOP = 100.0  # steps round a hole whose curvature shows in the misfits, however short its sides
+NARROW, UNCANCELLED = 100.0, 0.25  # on peaks narrower than that, up to 0.44 of the bound was found to be left
 FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
 FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
 SOURCE_PARTS = 1000  # nor than what cancels of the sources over this
@@ -56,6 +57,7 @@ class Estimate:
     probes: np.ndarray  # between the nodes, with the part of the error that is the patches' own
     flux_probes: np.ndarray  # on the wall, with the error of the flux nearby, relative to the largest
     terms: np.ndarray  # the singular terms at each joint, on its finest level
+    narrowness: float = 1.0  # the range of u, over the mean of |u − its mean|
 
     @property
     def worst(self) -> float:
@@ -204,7 +206,17 @@ def estimate_from(
         in_units([part.probes for part in surveys]),
         in_units(flux_probes),
         in_units([part.terms for part in surveys]),
+        comm.sum(areas.sum()) / (bulk or np.inf),
     )
+
+
+def doubt_integral(estimate: Estimate, scheme: Scheme, respond: Response) -> None:
+    """The integral of a narrow peak feels the sum of the rows' errors, which is far less sure than each of them."""
+    if estimate.narrowness > NARROW:
+        comm, owned = scheme.grid.comm, scheme.grid.owned
+        bound, areas = abs(respond(abs(estimate.truncation) * estimate.diagonal))[owned], scheme.scales[owned] ** -2.0
+        mean = comm.sum(areas @ bound) / comm.sum(areas.sum())
+        estimate.integral = max(estimate.integral, UNCANCELLED * estimate.narrowness * mean / estimate.spread)
 
 
 def _extremes(scheme: Scheme, u: Fitted, on_wall: np.ndarray, wall_values: np.ndarray) -> tuple[float, float]:

@@ -10,11 +10,12 @@ import numpy as np
 
 from .. import checks
 from ..checks import Estimate
+from ..checks.estimate import doubt_integral
 from ..errors import ResolutionError, warn
 from ..grid.nesting import Unresolved, about_features, graded, most_levels
 from ..grid.wall import Wall
 from ..problem.materials import all_features, lattice_panels
-from ..problem.options import BYTES_PER_REFINED_NODE, Options, coarse_step
+from ..problem.options import BYTES_PER_REFINED_NODE, Options, TooManyCells, coarse_step
 from ..problem.problem import Problem
 from ..results.solution import Solution
 from ..shapes.panels import Panels, area
@@ -71,11 +72,16 @@ def solve_to_tolerance(
     has_kinks = is_excused = is_planned = False
     aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
     while True:
-        steady = _lattices(kind, problem, h, options, wanted, is_uniform)
+        try:
+            steady = _lattices(kind, problem, h, options, wanted, is_uniform)
+        except TooManyCells:
+            if passes:
+                raise _unreachable(tol, passes[-1], "finer levels would not fit in memory") from None
+            raise
         h, wanted, options = steady.h, steady.wanted, steady.options
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
         attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
-        estimate = attempt.estimate
+        doubt_integral(estimate := attempt.estimate, steady.scheme, steady.respond)
         for part in steady.scheme.parts:
             checks.require_continuous(part, tol)
         offset, wall = estimate.largest / estimate.spread, steady.scheme.grid.wall
@@ -99,7 +105,7 @@ def solve_to_tolerance(
         if error <= goal or is_stuck:
             # What was too much to list at the first step may be no narrow feature at the last.
             unlisted = found.cut_short and all_features(problem, h).cut_short
-            return _accepted(attempt, tol, max(error, np.finfo(float).eps), unlisted, misplaced)
+            return _accepted(attempt, tol, passes[-1], unlisted, misplaced)
         _require_hope(
             passes, attempt, tol, 2 * area(panels) / finest**2 if is_uniform else memory() / BYTES_PER_REFINED_NODE
         )
@@ -111,7 +117,7 @@ def solve_to_tolerance(
         )
         if is_uniform:
             if h <= finest:
-                raise _unreachable(tol, attempt, "a finer grid would not fit in memory")
+                raise _unreachable(tol, passes[-1], "a finer grid would not fit in memory")
             order = 2 if misplaced > error / 2 else _observed_order(passes, options.order)
             h = max(h * max((aim / error) ** (1 / order), 1 / MOST_SHRINKING), finest)
         elif misplaced > error / 2 and not for_flow:
@@ -178,12 +184,12 @@ def _error(estimate: Estimate, goal: float, floor: float) -> float:
     return max(estimate.values, max(estimate.integral, estimate.flux) * discount)
 
 
-def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, ...], misplaced: float) -> Solution:
+def _accepted(attempt: Attempt, tol: float, last: Pass, unlisted: tuple[str, ...], misplaced: float) -> Solution:
     """The solution, if it is as good as was asked or as the offset in u allows.
 
     `unlisted` names the fields that have narrow features which no lattice was put on. `misplaced` is from `_of_jumps`.
     """
-    estimate, steady = attempt.estimate, attempt.steady
+    estimate, steady, error = attempt.estimate, attempt.steady, max(last.error, np.finfo(float).eps)
     warnings = [finding.text for finding in steady.of_balance(attempt) if finding.is_certain]
     warnings += [
         f"{name} has more narrow features than could be followed, so the error may be above tol = {tol:g}. Give an h "
@@ -192,7 +198,7 @@ def _accepted(attempt: Attempt, tol: float, error: float, unlisted: tuple[str, .
     ]
     if error > tol:
         if error * estimate.spread > tol * estimate.largest:
-            raise _unreachable(tol, attempt, "double precision allows no better")
+            raise _unreachable(tol, last, "double precision allows no better")
         warnings.append(
             f"u varies by only {estimate.spread:.2g} about {estimate.largest:.6g}, and round-off leaves an error of "
             f"{error:.0e} of that range, not {tol:g}. Take the constant off the boundary data."
@@ -217,14 +223,14 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
     steady, (unknowns, error, for_flow, levels, is_planned) = attempt.steady, passes[-1]
     is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
-        raise _unreachable(tol, attempt, f"refining no longer lowers the error near {worst_place(attempt)}")
+        raise _unreachable(tol, passes[-1], f"refining no longer lowers the error near {worst_place(attempt)}")
     # If only a thin layer needed it, the count would have fallen as the layer sharpened.
     is_settled = len(passes) > 1 and (unknowns > PATIENCE or for_flow > 0.7 * passes[-2].for_flow)
     if is_settled and for_flow > FLOW_MARGIN * most_unknowns:
         reason = (
             f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
         )
-        raise _unreachable(tol, attempt, reason)
+        raise _unreachable(tol, passes[-1], reason)
     if len(passes) < 2 or not is_planned or (unknowns < min(PATIENCE, most_unknowns / 16)):
         return
     if len(passes) > 2 and passes[-2].levels == 1 < levels:  # the trend of uniform grids says nothing of levels
@@ -235,11 +241,11 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
         if order < steady.options.order / 2:
             trend = f"falls only like unknowns^-{order / 2:.2g}" if order > LEAST_ORDER else "hardly falls"
             reason += f", as the error near {worst_place(attempt)} {trend}"
-        raise _unreachable(tol, attempt, reason)
+        raise _unreachable(tol, passes[-1], reason)
 
 
-def _unreachable(tol: float, attempt: Attempt, reason: str) -> ResolutionError:
+def _unreachable(tol: float, last: Pass, reason: str) -> ResolutionError:
     return ResolutionError(
-        f"tol = {tol:g} cannot be reached: {reason}. An error of about {attempt.estimate.worst:.1e} was reached with "
-        f"{attempt.report.unknowns:,} unknowns. Ask for a larger tol, or give h."
+        f"tol = {tol:g} cannot be reached: {reason}. An error of about {last.error:.1e} was reached with "
+        f"{last.unknowns:,} unknowns. Ask for a larger tol, or give h."
     )

@@ -97,10 +97,14 @@ def check_step(panels: Panels, h: float, origin: tuple[float, float], machines: 
         )
 
 
+class TooManyCells(ResolutionError):
+    """Of refined levels."""
+
+
 def check_blocks(count: int) -> None:
     """Refuse refined levels that cannot fit, before they are allocated."""
     if count * BYTES_PER_BLOCK > memory():
-        raise ResolutionError(
+        raise TooManyCells(
             f"The refined levels would have {16 * count:.2g} cells, too many for {memory() / 2**30:.3g} GiB of memory. "
             "Ask for a larger tol, or widen the narrowest parts of the domain."
         )
