@@ -17,6 +17,7 @@ from .probing.suspects import Watch
 from .probing.zoom import SNAP, Search, Stretches, distinct, round_off
 from .problem import Problem
 
+CLOSER = 1e-3  # of the nearest distance that Aitken's extrapolation can use
 _SMOOTH = frozenset(  # operations that cannot make a break; any other, and any new one, may
     {"number", "variable", "add", "sub", "neg", "mul", "div", "exp", "expm1", "log", "log1p", "log2", "log10"}
     | {"sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "asinh", "erf", "erfc", "besselj", "besseli"}
@@ -150,4 +151,10 @@ def _limits(track: Track, field: Field, panel: np.ndarray) -> tuple[np.ndarray, 
         near, far = np.moveaxis(values[..., :2] - np.where(converges, rises[..., :2] / (growth - 1), 0), -1, 0)
     # A break, or the data's own corner, is placed to a few grains only.
     blur = abs(near - values[..., 0]) * (1e3 * grain / nearest) + round_off(field) * abs(values).max()
-    return near, np.where(converges[..., 0], 4 * abs(near - far), abs(rises[..., :2]).max(axis=-1)) + blur
+    doubt = np.where(converges[..., 0], 4 * abs(near - far), abs(rises[..., :2]).max(axis=-1))
+    # Far from the origin, or on a tiny side, the distances are so long that the curvature of smooth data shows. A line
+    # through a much closer point does better there, and only there does it agree with Aitken's value.
+    closer = track.values(field, panel, np.array([-1, 1]) * (1 - CLOSER * nearest))
+    by_line = closer - (values[..., 0] - closer) * CLOSER / (1 - CLOSER)
+    is_smooth = abs(by_line - near) < doubt / 32
+    return np.where(is_smooth, by_line, near), np.where(is_smooth, CLOSER * doubt, doubt) + blur

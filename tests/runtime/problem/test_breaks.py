@@ -153,3 +153,18 @@ def test_a_root_at_a_corner_does_not_seem_to_jump(power, error):
     assert limits[0, 0] == pytest.approx(1, abs=error)
     jumping = end_values(cf.Problem(cf.Polygon([(0.7, 0.3), (1.9, 0.5), (1, 1.4)]), g=[g, g, f"{g} + 0.01"]))
     assert jumping[2, 1] - jumping[0, 0] == pytest.approx(0.01, abs=2 * error)
+
+
+@pytest.mark.parametrize("size", [10, 100])
+def test_smooth_data_keep_their_corner_values_in_map_coordinates(size):
+    offset, corners = 6.5e6, np.array([(0, 0), (1, 0.1), (0.8, 1), (0, 0.7)])
+
+    def exact(x, y):
+        return np.exp(3 * (x - offset) / size) * np.cos(3 * (y - offset) / size)
+
+    problem = cf.Problem(cf.Polygon(offset + size * corners), g=exact)
+    assert end_values(problem)[:, 0] == pytest.approx(exact(*(offset + size * corners).T), abs=2e-7 / size)
+    beside = (offset + size * (0.999 * corners + 0.0005)).T
+    assert cf.solve(problem, tol=1e-8)(*beside) == pytest.approx(exact(*beside), abs=2e-7)
+    jumping = cf.Problem(problem.domain, g=[exact, exact, exact, lambda x, y: exact(x, y) + 1e-4])
+    assert end_values(jumping)[3, 1] - end_values(jumping)[0, 0] == pytest.approx(1e-4, abs=1e-7)
