@@ -372,6 +372,14 @@ def test_a_needle_between_flux_walls_beside_a_grid_line(turn):
     assert abs(u(x, y) - np.sin(3 * x + 2 * y)).max() < 2e-5
 
 
+@pytest.mark.parametrize(("width", "turn", "shift"), [(0.095, 0.1, (0.076, 0.051)), (0.081, 3.043, (0.09, 0.009))])
+def test_an_insulated_fin_is_solved_though_one_lattice_cuts_its_tip_off(width, turn, shift):
+    fin = cf.Polygon([(-1, 0), (1, -width), (1, width)]).rotate(turn).translate(*shift)
+    x, y, r = shift[0] - np.cos(turn), shift[1] - np.sin(turn), np.linspace(1e-4, 1.9, 50)
+    u = cf.solve(cf.Problem(fin, f=1, g=[cf.Neumann(0), f"-((x - {x})^2 + (y - {y})^2)/4", cf.Neumann(0)]), tol=1e-6)
+    assert u(x + r * np.cos(turn), y + r * np.sin(turn)) == pytest.approx(-(r**2) / 4, abs=1e-6)
+
+
 def test_a_weakly_held_level_warns_of_its_error():
     with pytest.warns(cf.AccuracyWarning, match="Little holds the level of u"):
         u = cf.solve(_waves(cf.Circle((0, 0), 1), [1e-5]), 0.2)

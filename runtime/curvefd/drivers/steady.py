@@ -99,6 +99,10 @@ class Steady:
         with stage(self._times, "checks"):
             self.floating = FloatingRegions.find(self.scheme)
 
+    @property
+    def has_needle(self) -> bool:
+        return bool(self._passage_findings)
+
     @staticmethod
     def finest_step(panels: Panels) -> float:
         return finest_step(panels)

@@ -11,7 +11,7 @@ import numpy as np
 from .. import checks
 from ..checks import Estimate
 from ..checks.estimate import doubt_integral
-from ..errors import ResolutionError, warn
+from ..errors import ResolutionError, SolverError, warn
 from ..grid.nesting import Unresolved, about_features, graded, most_levels
 from ..grid.wall import Wall
 from ..problem.materials import all_features, lattice_panels
@@ -37,6 +37,7 @@ ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
 MOST_PASSES, MOST_MOVES = 40, 4  # the latter of the origin, in one pass
+OTHER_STEP = 0.87  # times h
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
 MOST_ALONG_JUMPS = {1: 4000, 2: 40_000}  # nodes beside jumps and kinks, which bring about a million unknowns
 LEAST_ORDER = 0.2  # that is planned with, however slowly the error falls
@@ -70,7 +71,7 @@ def solve_to_tolerance(
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []
     has_kinks = is_excused = is_planned = False
-    aim, near_misses, by_rows = AIM * tol, 0, wanted[:0]
+    aim, near_misses, cut_off, by_rows = AIM * tol, 0, 0, wanted[:0]
     while True:
         try:
             steady = _lattices(kind, problem, h, options, wanted, is_uniform)
@@ -80,7 +81,14 @@ def solve_to_tolerance(
             raise
         h, wanted, options = steady.h, steady.wanted, steady.options
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
-        attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
+        try:
+            attempt = steady.attempt(accuracy=SOLVER_SHARE * min(tol, 1e-4))
+        except SolverError:
+            # By chance, the rows of a needle's last nodes may use each other alone. Another lattice has other nodes.
+            if not steady.has_needle or (cut_off := cut_off + 1) > MOST_MOVES:
+                raise
+            h *= OTHER_STEP
+            continue
         doubt_integral(estimate := attempt.estimate, steady.scheme, steady.respond)
         for part in steady.scheme.parts:
             checks.require_continuous(part, tol)
