@@ -36,6 +36,7 @@ RESOLVED = 1e-2  # the further an error is below this, the more it does foretell
 ROUND_OFF, DERIVED_ROUND_OFF = 3e-14, 2e-12
 NEAR_ROUND_OFF = 300.0  # within this factor of it, an error that has stopped falling is round-off
 PATIENCE = 5e4  # unknowns; on smaller grids slow convergence may only mean that the data are not yet resolved
+NEARLY = 3.0  # times tol. From pass to pass an estimate varies by as much, so a trend is no reason to stop there
 MOST_PASSES, MOST_MOVES = 40, 4  # the latter of the origin, in one pass
 OTHER_STEP = 0.87  # times h
 FLOW_MARGIN = 3.0  # first-order rows smear layers, so the unknowns for a flow may be overcounted so many times
@@ -239,7 +240,8 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
             f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
         )
         raise _unreachable(tol, passes[-1], reason)
-    if len(passes) < 2 or not is_planned or (unknowns < min(PATIENCE, most_unknowns / 16)):
+    patience = min(PATIENCE if error > NEARLY * tol else math.inf, most_unknowns / 16)
+    if len(passes) < 2 or not is_planned or unknowns < patience:
         return
     if len(passes) > 2 and passes[-2].levels == 1 < levels:  # the trend of uniform grids says nothing of levels
         return

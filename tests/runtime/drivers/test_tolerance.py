@@ -3,6 +3,8 @@ import pytest
 
 import curvefd as cf
 from curvefd.drivers import tolerance
+from curvefd.drivers.steady import Steady
+from curvefd.grid.nesting import about_features
 from curvefd.problem import options
 from curvefd.shapes.panels import polylines
 from helpers import L_SHAPE, A, U, condition, error, field, polygon_problem, with_conditions
@@ -222,3 +224,13 @@ def test_the_estimate_with_regions_includes_a_jump_in_f():
         u = cf.solve(cf.Problem(SQUARE, f="x < 0.4712", c=1, g=INSULATED, regions=regions), 1 / 100)
     stated = float(str(caught[0].message).split("estimated at ")[1].split()[0])
     assert u.estimate_error() == pytest.approx(stated, rel=0.5)
+
+
+def test_a_stall_is_hopeless_only_well_above_the_tolerance():
+    attempt = Steady(cf.Problem(DISC, f=1), 0.2, options.Options(), about_features(np.empty((0, 3)), 0.2)).attempt()
+    passes = [
+        tolerance.Pass(count, error, 0, 9, True) for count, error in [(54000, 1.3e-8), (110000, 1e-8), (119000, 2e-8)]
+    ]
+    tolerance._require_hope(passes, attempt, 1e-8, 1e7)
+    with pytest.raises(cf.ResolutionError, match="hardly falls"):
+        tolerance._require_hope(passes, attempt, 1e-9, 1e7)
