@@ -62,7 +62,8 @@ def plan(
     """
     wall, order = scheme.grid.wall, scheme.options.order
     power, steps = order + 2, 1 / scheme.scales  # lengths are in steps of the base lattice until the end
-    in_core = np.concatenate([*map(_in_core, scheme.parts), np.zeros(len(scheme) - sum(map(len, scheme.parts)), bool)])
+    no_sites = np.zeros(len(scheme) - sum(map(len, scheme.parts)), bool)
+    in_core = np.concatenate([*map(_in_core, scheme.parts), no_sites])
     truncation = np.nan_to_num(estimate.truncation / estimate.spread, nan=1).clip(-1e6, 1e6)
     most = FIRST_AMPLIFICATION if passes == 1 else MOST_AMPLIFICATION
     # That of the integral comes from the nodes alone, and is large if u is all but zero outside a narrow peak.
@@ -83,7 +84,9 @@ def plan(
         h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, is_refined)
         wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
         finer = np.flatnonzero(wanted < h)
-        by_rows = _physical(wall, demands(scheme.points[finer], 0.5 * steps[finer], wanted[finer]))
+        # The last node stands for all up to the wall too. A sliver left coarse there has a poor patch, and costs a pass.
+        reach = 0.5 + 0.5 * np.concatenate([*map(_by_wall, scheme.parts), no_sites])
+        by_rows = _physical(wall, demands(scheme.points[finer], (reach * steps)[finer], wanted[finer]))
 
     local = local[local["error"] > max(LOCAL_SHARE * aim, enough)]
     # An error that has outlasted some passes may not fall at all until its cause is resolved.
@@ -199,6 +202,10 @@ def _in_core(scheme: Scheme) -> np.ndarray:
     return scheme.by_row(
         [nodes_near(level.grid, level.conditions.singular, FOR_ROWS | FOR_SOURCES) for level in scheme.levels]
     )
+
+
+def _by_wall(scheme: Scheme) -> np.ndarray:
+    return scheme.by_row([level.grid.depth == 0 for level in scheme.levels])
 
 
 def _local_errors(scheme: Scheme, estimate: Estimate, in_core: np.ndarray) -> np.ndarray:
