@@ -21,7 +21,6 @@ from ..scheme.joints import LIKE_A_JUMP, nodes_near
 from ..scheme.rows import AROUND
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_ROWS, FOR_SOURCES
-from ..solvers.matrix import GridMatrix
 from ..support.ranges import ranges
 from ..support.records import joined
 from .costs import REFINED_COST, cost_of_pass
@@ -80,7 +79,7 @@ def plan(
     shares = _shares(sizes, truncation * is_counted, lambda rows: respond(rows * estimate.diagonal), weights)
     h, by_rows = 1.0, None
     if not shares.sum() <= aim_at_values:
-        is_refined = bool((joints["finest"] < joints["step"]).any()) or not isinstance(scheme.matrix, GridMatrix)
+        is_refined = bool((joints["finest"] < joints["step"]).any()) or len(scheme.parts[0]) < len(scheme)
         h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, is_refined)
         wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
         finer = np.flatnonzero(wanted < h)
@@ -172,12 +171,14 @@ def _cheapest(
     bins = (needs - least).clip(0)
     areas, weights = np.bincount(bins, steps**2), np.bincount(bins, shares / steps**order)
     used = np.flatnonzero(areas)
-    bases = np.arange(SHADES * math.log2(MOST_SHRINKING) + 1)[:, None]
+    # Where levels cover much of the domain, one fine uniform grid may take the place of them all.
+    bases = np.arange(SHADES * math.log2(MOST_SHRINKING / math.sqrt(np.mean(steps**2))) + 1)[:, None]
     shifts = np.arange(0, SHADES * 64 / (order + 2))  # from θ = 1 to far below round-off
     levels = np.ceil((used + least + shifts[:, None] - bases[:, None]) / SHADES).clip(0)
     new_steps = 2.0 ** -(levels + bases[:, None] / SHADES)
     errors, counts = new_steps**order @ weights[used], new_steps**-2 @ areas[used]
-    costs = counts * np.where(levels.any(axis=2) | is_refined, REFINED_COST, 1)
+    keeps_levels = 2.0 ** (-bases / SHADES) > steps.min()
+    costs = counts * np.where(levels.any(axis=2) | keeps_levels | is_refined, REFINED_COST, 1)
     base, shift = np.unravel_index(np.argmin(costs * (1 + 1e30 * (errors - 1).clip(0))), costs.shape)
     return 2.0 ** (-base / SHADES), 2.0 ** (-(shift - 0.5) * (order + 2) / SHADES)
 

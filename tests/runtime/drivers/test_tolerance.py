@@ -234,3 +234,13 @@ def test_a_stall_is_hopeless_only_well_above_the_tolerance():
     tolerance._require_hope(passes, attempt, 1e-8, 1e7)
     with pytest.raises(cf.ResolutionError, match="hardly falls"):
         tolerance._require_hope(passes, attempt, 1e-9, 1e7)
+
+
+def test_levels_that_cover_the_domain_give_way_to_one_grid():
+    centres = np.mgrid[0.05:1:0.1, 0.05:1:0.1].reshape(2, -1).T
+    plate = cf.Domain(cf.Rectangle((0, 0), (1, 1)), holes=[cf.Circle(centre, 0.022) for centre in centres])
+    problem = cf.Problem(plate, f=1)
+    assert cf.solve(problem, tol=1e-3).report.levels > 1
+    u, finer = cf.solve(problem, tol=1e-7), cf.solve(problem, 1 / 900)
+    assert u.h < 1 / 300  # more than four times finer than the first base
+    assert abs(u.values - finer(*u.points.T)).max() < 2e-7 * finer.values.max()
