@@ -12,7 +12,7 @@ from ..summary import Line, Result
 
 COMMIT = "d281f78"
 FOLDER = ROOT / "build" / COMMIT
-ROUNDS = 3
+ROUNDS = 15  # the two are close, and single times differ by a third
 LARGEST_ERROR = 1e-12
 
 
