@@ -83,7 +83,7 @@ def plan(
         h, theta = _cheapest(steps, sizes, shares / aim_at_values, order, is_refined)
         wanted = steps * np.maximum((theta / sizes) ** (1 / power), 1 / MOST_SHRINKING)
         finer = np.flatnonzero(wanted < h)
-        # The last node stands for all up to the wall too. A sliver left coarse there has a poor patch, and costs a pass.
+        # The last node stands for all up to the wall. A sliver left coarse there has a poor patch, and costs a pass.
         reach = 0.5 + 0.5 * np.concatenate([*map(_by_wall, scheme.parts), no_sites])
         by_rows = _physical(wall, demands(scheme.points[finer], (reach * steps)[finer], wanted[finer]))
 
