@@ -340,6 +340,9 @@ def test_a_heated_square_gets_no_warning_about_its_corners(h):
     assert not u.report.warnings and u.integral() == pytest.approx(integral, rel=1e-5)
 
 
+# Stiff walls, needles and corners
+
+
 def _waves(shape, kinds, **rest):
     """u = sin(3x + 2y), with a Robin coefficient for each piece, or None for Dirichlet."""
     flux = "cos(3*x + 2*y)*(3*nx + 2*ny)"

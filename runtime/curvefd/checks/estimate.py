@@ -278,10 +278,12 @@ def _own_part(scheme: Scheme, nodal: np.ndarray, located: list[Located], misses:
 
 def _cancelled(surveys: Sequence[Survey]) -> float:
     """About ∫|f| − |∫f|. Sources that cancel may leave no flux at all, while their errors do not cancel."""
+    if len(surveys) == 1 and surveys[0].u.fitters[0].data.is_constant:
+        return 0.0
     sums = np.zeros(2)
     for part in surveys:
-        problem, levels = part.scheme.right_side.problem, zip(part.scheme.levels, part.u.fitters, strict=True)
-        for level, fitter in levels if len(surveys) > 1 or not part.u.fitters[0].data.is_constant else ():
+        problem = part.scheme.right_side.problem
+        for level, fitter in zip(part.scheme.levels, part.u.fitters, strict=True):
             samples = fitter.data.samples[: LOG_A + 1].compress(level.has_row, axis=1)
             sources = samples[SOURCE] * (problem.a.constant or np.exp(-samples[LOG_A]))
             if problem.axisymmetric:

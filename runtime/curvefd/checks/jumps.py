@@ -92,12 +92,12 @@ def _rough_nodes(level: Level, samples: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def _scan(kernel: str, level: Level, samples: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-    grid, least, count, capacity = level.grid, max(least, 1e-12 * abs(samples).max(initial=0)), FIRST_ROOM, -1
+    grid, least = level.grid, max(least, 1e-12 * abs(samples).max(initial=0))
     given = {"grid": grid.struct, "is_tried": (level.has_row & (grid.depth > 0)).view(np.uint8), "samples": samples}
-    while count > capacity:
-        ends, sizes, capacity = np.empty((2, count), np.int32), np.empty(count), count
-        count = kernels.call(kernel, **given, least=least, capacity=capacity, ends=ends, sizes=sizes)
-    return ends[:, :count], sizes[:count]
+    count, found = kernels.collect(
+        kernel, FIRST_ROOM, lambda n: {"ends": np.empty((2, n), np.int32), "sizes": np.empty(n)}, **given, least=least
+    )
+    return found["ends"][:, :count], found["sizes"][:count]
 
 
 def _largest(

@@ -88,9 +88,12 @@ def nest(wall: Wall, wanted: np.ndarray) -> list[np.ndarray]:
 
 def covering(first: np.ndarray, last: np.ndarray) -> np.ndarray:
     """The distinct (i, j) in boxes from `first` to `last`, ends included, sorted by j and then i."""
-    count, capacity = 4 * len(first) + 256, -1
-    while count > capacity:
-        points, capacity = np.empty((count, 2), np.int64), count
-        if (count := kernels.call("cover", n=len(first), first=first, last=last, capacity=capacity, points=points)) < 0:
-            raise MemoryError
-    return points[:count].copy()
+    count, found = kernels.collect(
+        "cover",
+        4 * len(first) + 256,
+        lambda n: {"points": np.empty((n, 2), np.int64)},
+        n=len(first),
+        first=first,
+        last=last,
+    )
+    return found["points"][:count].copy()

@@ -85,13 +85,8 @@ class Wall:
     def _cut(self, function: str, capacity: int, **source: Any) -> None:
         """Make the arcs by a C function that tells how much room it needs."""
         wall = kernels.Struct("wall", **self.curves, scale=self.scale)
-        while True:
-            arcs = np.empty(capacity, ARC)
-            count = kernels.call(function, wall=wall, **source, capacity=capacity, arcs=arcs)
-            if count <= capacity:
-                break
-            capacity = count
-        self.arcs = picked(arcs, np.arange(count))
+        count, found = kernels.collect(function, capacity, lambda n: {"arcs": np.empty(n, ARC)}, wall=wall, **source)
+        self.arcs = picked(found["arcs"], np.arange(count))
         self.arc_bins = bins((self.arcs["start"] + self.arcs["end"]) / 2)
 
     def _lengths(self, first: np.ndarray) -> np.ndarray:

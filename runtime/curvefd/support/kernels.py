@@ -7,7 +7,7 @@ so a mistake in the runtime is an exception and never a stray read or write.
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
@@ -60,6 +60,19 @@ def call(function: str, /, **arguments: Any) -> Any:
         raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(arguments)}")
     _THREADS.prepare()
     return getattr(lib, f"cfd_{function}")(*_convert(function, arguments, parameters))
+
+
+def collect(
+    function: str, capacity: int, outputs: Callable[[int], dict[str, np.ndarray]], /, **arguments: Any
+) -> tuple[int, dict[str, np.ndarray]]:
+    """Call a function that returns how many things it found and writes the first `capacity`, until all have room."""
+    while True:
+        arrays = outputs(capacity)
+        if (count := call(function, **arguments, capacity=capacity, **arrays)) < 0:
+            raise MemoryError
+        if count <= capacity:
+            return count, arrays
+        capacity = count
 
 
 def own(pointer: Any, destructor: str) -> Any:
