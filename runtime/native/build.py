@@ -67,7 +67,9 @@ def signatures(declarations: str) -> dict[str, list[Any]]:
     text = re.sub(r"^\s*/\*.*?\*/|//[^\n]*", "", declarations, flags=re.S | re.M)
     text = " ".join(text.split()).replace("( ", "(")
     bodies = re.findall(r"(cfd_\w+)\(([^)]*)\);", text)
-    bodies += [(name, body) for body, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", text, re.S)]
+    for body, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", text, re.S):
+        lists = re.compile(r"(\w+) (\w+(?:, \w+)+);")  # as in `double x, y;`
+        bodies.append((name, lists.sub(lambda found: f"{found[1]} {found[2].replace(',', f'; {found[1]}')};", body)))
     return {
         name: [
             [field, kind, bool(const), bool(star), [d.strip() for d in shape.split(",")] if shape else None]

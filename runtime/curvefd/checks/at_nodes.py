@@ -8,7 +8,8 @@ from ..results.nested import Fitted
 from ..results.terms import TERM
 from ..scheme.rows import InteriorRows
 from ..scheme.scheme import Scheme
-from .estimate import PROBE, Estimate, Response, truncation_errors
+from .estimate import Estimate, Response, truncation_errors
+from .survey import PROBE
 
 
 def estimate_at_nodes(scheme: Scheme, u: Fitted, respond: Response) -> Estimate:

@@ -14,9 +14,10 @@ from ..results.terms import Wholes, tie_junctions
 from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..scheme.sources import FOR_CHECKS
 from .coefficients import of_smoothness
-from .estimate import PROBE, Estimate, Response, estimate_from, survey, truncation_errors
+from .estimate import Estimate, Response, estimate_from, truncation_errors
 from .finding import Finding
 from .singularities import SUSPECT, nodes_around
+from .survey import PROBE, survey
 
 TRIED = 6  # one in so many of the rows along a wall has its patch tried
 

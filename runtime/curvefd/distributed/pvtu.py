@@ -66,7 +66,7 @@ def write_pieces(
 
 def _piece(window: Window, u: Nested) -> tuple[np.ndarray, list[np.ndarray], dict[str, np.ndarray]]:
     mesh = cover(window)
-    row, lines = np.floor(mesh.points[:, 1]).astype(np.int32), window.own_lines
+    row, lines = np.floor(mesh.points[:, 1]).astype(np.int32), range(*window.own_lines)
     cells, is_used = [], np.zeros(len(row), bool)
     for block in (mesh.quads, mesh.triangles):
         lowest = row[block].min(axis=1)

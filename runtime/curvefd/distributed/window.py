@@ -41,20 +41,20 @@ class Window(Grid):
         stops = np.minimum(self.line_cuts[1:] + 1 + HALO, wall.ny)
         self._held = np.stack([before[starts + 1], before[stops - 1]], axis=1)  # a window's outermost lines are empty
 
+        self.own_lines = int(self.line_cuts[comm.rank]), int(self.line_cuts[comm.rank + 1])
         super().__init__(wall, range(starts[comm.rank], stops[comm.rank]))
         self.total = total
         self.offset = int(self._held[comm.rank, 0])
         self.owned = slice(*(int(cut) - self.offset for cut in self.node_cuts[comm.rank : comm.rank + 2]))
-        self.own_lines = range(*self.line_cuts[comm.rank : comm.rank + 2])
 
     def owner(self, points: np.ndarray) -> np.ndarray:
         """The rank that answers for each point, be it outside or not finite."""
         line = np.clip(np.nan_to_num(np.floor(points[:, 1] + 0.5)), 0, self.wall.ny - 1)
         return np.searchsorted(self.line_cuts, line, "right") - 1
 
-    def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
+    def owns(self, points: np.ndarray) -> np.ndarray:
         line = np.floor(points[:, 1] + 0.5)
-        return (line >= self.own_lines.start - margin) & (line < self.own_lines.stop + margin)
+        return (line >= self.own_lines[0]) & (line < self.own_lines[1])
 
     def fill_halo(self, values: np.ndarray) -> None:
         """Copy each rank's owned values to the other windows that hold those nodes."""

@@ -16,9 +16,9 @@ from ..problem.axis import loop_volumes
 from ..problem.problem import Problem, with_data
 from ..results.flux import WallQuadrature
 from ..results.integrals import body_integral
-from ..results.interpolant import Interpolant, choose_anchors
+from ..results.interpolant import Interpolant, centres_of, choose_anchors
 from ..results.nested import Fitted, Nested
-from ..results.patches import MOST_SINGULAR, NO_TERM, Patches
+from ..results.patches import polynomial_patches
 from ..scheme.composite import CompositeRightSide
 from ..scheme.data import FLOW, JET, REACTION, SOURCE, TERMS, Data
 from ..scheme.regions import node_regions, point_regions
@@ -169,10 +169,6 @@ def _pin(scheme: Scheme, is_in_region: np.ndarray) -> int:
 def source_interpolant(problem: Problem, grid: Grid) -> Interpolant:
     """−h² f, with the h of the base lattice, in a form that the solution's quadrature can integrate."""
     data, factor = Data(Problem(problem.domain, f=problem.f), grid), grid.wall.scale**2
-
-    def fit(centres: np.ndarray) -> Patches:
-        terms = np.full((len(centres), MOST_SINGULAR), NO_TERM)
-        return Patches(factor * np.pad(data.jets(centres).T, [(0, 0), (0, TERMS - JET)]), terms, np.zeros(len(centres)))
-
-    smooth = np.empty(0, SINGULAR)
-    return Interpolant(grid, factor * data.samples[SOURCE], smooth, choose_anchors(grid, smooth), fit)
+    anchors = choose_anchors(grid, smooth := np.empty(0, SINGULAR))
+    polynomials = factor * np.pad(data.jets(centres_of(grid, anchors)).T, [(0, 0), (0, TERMS - JET)])
+    return Interpolant(grid, factor * data.samples[SOURCE], smooth, anchors, polynomial_patches(polynomials))

@@ -259,7 +259,7 @@ def _in_joints_core(scheme: Scheme, joints: np.ndarray) -> np.ndarray:
         return in_core
     for grid in scheme.parts[0].grids:
         centres = joints["position"][joints["step"] * grid.wall.scale == 1] * grid.wall.scale
-        in_core[grid.unknowns(np.flatnonzero(grid.in_discs(centres, np.full(len(centres), CORE))))] = True
+        in_core[grid.unknowns(np.flatnonzero(grid.in_discs(centres, CORE)))] = True
     return in_core
 
 

@@ -19,7 +19,7 @@ from ..problem.materials import Materials, as_material
 from ..problem.varying import Undefined, Varying
 from ..results.flux import WallQuadrature
 from ..results.materials import SolvedPart
-from ..results.nested import MOST_LENIENCY, Fitted, Nested
+from ..results.nested import Fitted, Nested
 from ..results.nodal import NodalFunctions
 from ..results.report import Report
 from ..results.solution import Solution
@@ -210,4 +210,4 @@ class _Read(Field):
         self._field, self.name, self.key = field, name, object()
 
     def _values(self, x: np.ndarray, y: np.ndarray, t: np.ndarray) -> np.ndarray:
-        return self._field.evaluate(self._field.levels[0].grid.wall.scaled(x, y), leniency=MOST_LENIENCY)
+        return self._field.evaluate(self._field.levels[0].grid.wall.scaled(x, y), leniency=1)

@@ -40,9 +40,7 @@ def saved_interpolant(
     terms: np.ndarray,
 ) -> Interpolant:
     patches = Patches(padded(polynomials, "patches", TERMS), terms, np.zeros(len(anchors)))
-    u = Interpolant(grid, values, singular, anchors, lambda centres: patches)
-    u.fit(anchors)
-    return u
+    return Interpolant(grid, values, singular, anchors, Patches(*map(np.ascontiguousarray, patches)))
 
 
 def padded(array: np.ndarray, name: str, terms: int) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..grid.nesting import GAP, most_levels
 from ..grid.refined import RefinedGrid
 from ..grid.wall import Wall
 from ..problem.options import BYTES_PER_BLOCK
-from ..results.interpolant import Interpolant
+from ..results.interpolant import Interpolant, centres_of
 from ..results.nested import Nested
 from ..results.patches import MOST_SINGULAR, NO_TERM
 from ..results.solved import Answers
@@ -35,11 +35,11 @@ def patch_entries(level: Interpolant) -> Arrays:
     on_wall = level.anchors[level.anchors >= len(grid)] - len(grid)
     return {
         "has_patch": level.slot[: len(grid)] >= 0,
-        "anchors": level.centres(level.anchors),
+        "anchors": centres_of(grid, level.anchors),
         "anchor_normals": np.concatenate(
             [np.zeros((len(level.anchors) - len(on_wall), 2)), grid.wall.points["normal"][on_wall]]
         ),
-        "patches": level.fit(level.anchors).polynomials,
+        "patches": level.patches().polynomials,
     }
 
 
@@ -71,7 +71,7 @@ def singular_entries(answers: Answers) -> Arrays:
     functions: list[np.ndarray] = []
     numbers, factors = [], []
     for k, level in enumerate(answers.nested.levels):
-        terms = level.fit(level.anchors).terms
+        terms = level.patches().terms
         patch, column = np.nonzero(terms["function"] >= 0)
         used = terms[patch, column]
         needed, which = np.unique(used["function"], return_inverse=True)

@@ -61,6 +61,7 @@ class Grid:
     fine: np.ndarray  # (ny, 2, nx, 2): 1 at the points of the half-step lattice that are inside
     comm = Communicator()
     owned = slice(0, None)  # of the nodes
+    own_lines = -(1 << 62), 1 << 62  # the first, and the one after the last
 
     def __init__(self, wall: Wall, lines: range | None = None, split: np.ndarray | None = None) -> None:
         self.lines = range(wall.ny) if lines is None else lines
@@ -120,6 +121,9 @@ class Grid:
             nodes=self.nodes,
             zone=self.zone,
             role=self.role,
+            room=self.room,
+            own_start=self.own_lines[0],
+            own_end=self.own_lines[1],
         )
 
     def __len__(self) -> int:
@@ -170,11 +174,10 @@ class Grid:
         )
         return nodes
 
-    def in_discs(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
-        """Marks the nodes within some radii of some points."""
+    def in_discs(self, centres: np.ndarray, radius: float) -> np.ndarray:
+        """Marks the nodes within a radius of some points."""
         is_near = np.zeros(len(self), np.uint8)
-        if len(radii):
-            kernels.call("mark_discs", grid=self.struct, n=len(radii), centres=centres, radii=radii, is_near=is_near)
+        kernels.call("mark_discs", grid=self.struct, n=len(centres), centres=centres, radius=radius, is_near=is_near)
         return is_near.view(bool)
 
     def zone_at(self, points: np.ndarray) -> np.ndarray:
@@ -187,8 +190,8 @@ class Grid:
             return self.find_cells(points) >= 0
         return (self.zone_at(points[:, None] + [(-1, -1), (-1, 1), (1, -1), (1, 1)]) != HALO).any(axis=1)
 
-    def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
-        """Whether each point is this window's to answer for, or within `margin` lines of those."""
+    def owns(self, points: np.ndarray) -> np.ndarray:
+        """Whether each point is this window's to answer for."""
         return np.ones(len(points), bool)
 
     def extremes(self, values: np.ndarray, others: np.ndarray | tuple[()] = ()) -> tuple[float, float]:

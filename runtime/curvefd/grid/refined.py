@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..support import kernels
-from ..support.records import joined, picked
-from .grid import ANCHOR, BAND, BLOCK, HALO, KNOWN, LEAF, SPLIT, Grid, find_cells, window_of
+from .grid import ANCHOR, BAND, BLOCK, HALO, KNOWN, LEAF, Grid, find_cells, window_of
 from .nesting import covering
 from .wall import RefinedWall, Wall
 
-LEAF_ARC = np.dtype([("panel", np.int64), ("s", float, 2), ("scale", float)])  # the scale is that of its level
+LEAF_ARC = kernels.record("leaf_arc", s=("s0", "s1"))
 WINDOW_HALO = 8  # steps around the blocks in which data are sampled, and rows and fits may look
 ABOUT = 3 * (np.indices((3, 3)).reshape(2, -1).T - 1)  # where a block is looked for, from a point of an interface
 
@@ -65,17 +64,19 @@ def nested_grids(wall: Wall, blocks: Sequence[np.ndarray]) -> list[Grid]:
     return grids
 
 
-def leaf_arcs(grids: Sequence[Grid]) -> np.ndarray:
-    """The whole wall once, as arcs of the levels. An arc goes on to the next level if its middle does."""
-    found, is_passed = [], None
-    for grid in grids:
-        arcs = grid.wall.arcs
-        is_here = grid.owns(arcs["start"]) if is_passed is None else is_passed[arcs["parent"]]
-        is_passed = is_here & (grid.zone_at((arcs["start"] + arcs["end"]) / 2) == SPLIT)
-        arcs = picked(arcs, is_here & ~is_passed)
-        found.append(parts := np.empty(len(arcs), LEAF_ARC))
-        parts["panel"], parts["s"], parts["scale"] = arcs["panel"], arcs["s"], grid.wall.scale
-    return joined(found)
+def leaf_arcs(grids: Sequence[Grid], is_graded: bool = False) -> np.ndarray:
+    """See leaf_arcs.h."""
+    wall = grids[0].wall
+    count, found = kernels.collect(
+        "leaf_arcs",
+        sum(len(grid.wall.arcs) for grid in grids) + 6 * len(wall.side_length),
+        lambda n: {"arcs": np.empty(n, LEAF_ARC)},
+        depth=len(grids),
+        grids=kernels.Struct.row("grid", [grid.struct for grid in grids]),
+        side_start=wall.panels.side_start if is_graded else None,
+        side_length=wall.side_length,
+    )
+    return found["arcs"][:count]
 
 
 def _window_around(blocks: np.ndarray) -> kernels.Struct:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..support.piecewise import Piecewise
 from .integrals import area_integral
-from .nested import Located, Nested
+from .nested import Nested
 from .quantity import Quantity, Readings
 from .solved import Answers
 
@@ -58,8 +58,8 @@ class _Values(Nested):
         super().__init__(phi.levels, phi.limits)
         self._to_u, self._noise = to_u, noise
 
-    def read(self, located: list[Located], gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        phi, gradients = super().read(located, gradient)
+    def read(self, places: np.ndarray, gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        phi, gradients = super().read(places, gradient)
         u, slope = self._to_u.with_slope(phi)
         return u, gradients * slope[:, None] if gradient else gradients
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import NamedTuple
+from contextlib import ExitStack
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,21 +14,13 @@ from ..grid.grid import SPLIT
 from ..scheme.data import JET, LOG_A, TERMS, Data
 from ..scheme.scheme import RightSide, Scheme
 from ..scheme.sources import FOR_PATCHES
-from .interpolant import ELSEWHERE, Interpolant, choose_anchors
+from ..support import kernels
+from .interpolant import Interpolant, centres_of, choose_anchors
 from .patches import Patches, PatchFitter, polynomial_patches
 
 CHUNK = 1 << 18  # points per call, so that Ctrl-C is heard
 LENIENCY = 20  # more than for nodes: users' own points of the boundary carry their round-off too
-MOST_LENIENCY = 0.3  # steps
-
-
-class Located(NamedTuple):
-    """The points that one level answers for."""
-
-    level: int
-    which: np.ndarray  # of all the points
-    points: np.ndarray  # in the level's units
-    anchors: np.ndarray
+PLACE = kernels.record("place", position=("x", "y"))
 
 
 class Nested:
@@ -35,49 +28,49 @@ class Nested:
 
     def __init__(self, levels: Sequence[Interpolant], limits: tuple[float, float] | None = None) -> None:
         self.levels, self.limits = levels, limits
+        self.tolerance = LENIENCY * levels[0].grid.wall.tolerance
+        low, high = limits or (-math.inf, math.inf)
+        row = kernels.Struct.row("interpolant", [level.struct for level in levels])
+        self.struct = kernels.Struct("nested", depth=len(levels), levels=row, low=low, high=high)
 
-    def locate(self, points: np.ndarray, leniency: float = 0.0, is_on_wall: bool = False) -> list[Located]:
-        found: list[Located] = []
-        which = np.arange(len(points))
-        tolerance = max(LENIENCY * self.levels[0].grid.wall.tolerance, leniency)
-        for number, level in enumerate(self.levels):
-            anchors = level.locate(points, -1 if is_on_wall else min(tolerance * level.grid.wall.scale, MOST_LENIENCY))
-            is_finer = anchors == ELSEWHERE
-            if not is_finer.any():
-                return [*found, Located(number, which, points, anchors)]
-            found.append(Located(number, which[~is_finer], points[~is_finer], anchors[~is_finer]))
-            which, points = which[is_finer], 2 * points[is_finer]
-        raise AssertionError("the finest level has split cells")
+    def locate(self, points: np.ndarray, leniency: float = 0.0) -> np.ndarray:
+        places, tolerance = np.empty(len(points), PLACE), max(self.tolerance, leniency)
+        kernels.call("locate", u=self.struct, tolerance=tolerance, n=len(points), points=points, places=places)
+        return places
 
-    def values_at(self, located: list[Located], gradient: bool = False) -> np.ndarray:
-        """(n,) values or (n, 2) gradients per step of the base lattice; NaN outside."""
-        values, gradients = self.read(located, gradient)
-        return gradients if gradient else values
+    def fitting(self, function: str, /, **arguments: Any) -> int:
+        """Call a kernel that may fit patches."""
+        with ExitStack() as locks:
+            for level in self.levels:
+                locks.enter_context(level.lock)
+            if (result := kernels.call(function, u=self.struct, **arguments)) < 0:
+                raise MemoryError
+        return int(result)
 
-    def read(self, located: list[Located], gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """Both at once. The gradients are empty unless asked for."""
-        count = sum(len(part.which) for part in located)
-        values, gradients = np.empty(count), np.empty((count * gradient, 2))
-        for number, which, points, anchors in located:
-            if len(which):
-                place = slice(None) if len(which) == count else which
-                values[place], slopes = self.levels[number].read(points, anchors, gradient)
-                if slopes is not None:
-                    gradients[place] = slopes * 2.0**number
-        return values if self.limits is None else values.clip(*self.limits), gradients
+    def _fit(self, places: np.ndarray) -> None:
+        while self.fitting("fit_places", n=len(places), places=places):
+            pass
 
-    def misfits(self, located: list[Located]) -> np.ndarray:
-        """Of the patch at each point, or 0."""
-        result = np.zeros(sum(len(part.which) for part in located))
-        for number, which, _, anchors in located:
-            level, has_patch = self.levels[number], anchors >= 0
-            result[which[has_patch]] = level.fit(anchors[has_patch]).misfit[level.slot[anchors[has_patch]]]
-        return result
+    def read(self, places: np.ndarray, gradient: bool = True) -> tuple[np.ndarray, np.ndarray]:
+        """(n,) values and, if asked for, (n, 2) gradients per step of the base lattice; NaN outside."""
+        self._fit(places)
+        values, gradients = np.empty(len(places)), np.empty((len(places) * gradient, 2))
+        wanted = gradients if gradient else None
+        kernels.call("interpolate", u=self.struct, n=len(places), places=places, values=values, gradients=wanted)
+        return values, gradients
+
+    def misfits(self, places: np.ndarray) -> np.ndarray:
+        """Of the patch at each, or 0."""
+        self._fit(places)
+        misfits = np.empty(len(places))
+        kernels.call("misfits", u=self.struct, n=len(places), places=places, misfits=misfits)
+        return misfits
 
     def evaluate(self, points: np.ndarray, gradient: bool = False, leniency: float = 0.0) -> np.ndarray:
-        """Patches also serve points that are `leniency` outside."""
+        """Values or gradients. Patches also serve points that are `leniency` outside, up to a third of their step."""
         starts = range(0, max(len(points), 1), CHUNK)
-        return np.concatenate([self.values_at(self.locate(points[k : k + CHUNK], leniency), gradient) for k in starts])
+        readings = (self.read(self.locate(points[k : k + CHUNK], leniency), gradient) for k in starts)
+        return np.concatenate([gradients if gradient else values for values, gradients in readings])
 
     def steps(self, points: np.ndarray) -> np.ndarray:
         """Of the finest level at each point."""
@@ -119,7 +112,10 @@ class Fitted:
         """ln a, from the scheme's own samples and fits. It must not be constant."""
         levels = []
         for level, fitter in zip(self.nested.levels, self.fitters, strict=True):
-            values, patches = -fitter.data.samples[LOG_A], partial(_log_a_patches, fitter.data)
+            values, patches = (
+                -fitter.data.samples[LOG_A],
+                _log_a_patches(fitter.data, centres_of(level.grid, level.anchors)),
+            )
             levels.append(Interpolant(level.grid, values, level.singular, level.anchors, patches))
         return Nested(levels)
 

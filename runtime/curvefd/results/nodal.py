@@ -17,9 +17,9 @@ from ..scheme.scheme import Scheme
 from ..scheme.sources import SINGULAR
 from ..solvers.matrix import NEIGHBOURS
 from ..support import kernels
-from .interpolant import Interpolant, choose_anchors
+from .interpolant import Interpolant, centres_of, choose_anchors
 from .nested import Nested
-from .patches import Patches, polynomial_patches
+from .patches import polynomial_patches
 
 SMOOTH = np.empty(0, SINGULAR)
 CHUNK = 1 << 14  # fits per call, so that Ctrl-C is heard
@@ -31,10 +31,7 @@ class NodalFunctions:
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         self.anchors = [choose_anchors(grid, SMOOTH) for grid in scheme.grids]
-        self.centres = [
-            np.concatenate([grid.nodes, grid.wall.points["position"]])[anchors]
-            for grid, anchors in zip(scheme.grids, self.anchors, strict=True)
-        ]
+        self.centres = list(map(centres_of, scheme.grids, self.anchors))
 
     def fitted(self, fields: np.ndarray, walls: int) -> list[np.ndarray]:
         """For each level, (fields, anchors, TERMS). A field is a row, laid out as for the mass matrix."""
@@ -101,16 +98,11 @@ class NodalFunctions:
         return factors * values, [np.array([_product(own, factor) for own in level]) for level, factor in pairs]
 
     def nested(self, values: np.ndarray, polynomials: Sequence[np.ndarray]) -> Nested:
-        levels = []
-        for grid, anchors, own in zip(self.scheme.grids, self.anchors, polynomials, strict=True):
-            level = Interpolant(grid, np.ascontiguousarray(grid.pick(values)), SMOOTH, anchors, _all_of(own))
-            level.fit(anchors)
-            levels.append(level)
+        levels = [
+            Interpolant(grid, np.ascontiguousarray(grid.pick(values)), SMOOTH, anchors, polynomial_patches(own))
+            for grid, anchors, own in zip(self.scheme.grids, self.anchors, polynomials, strict=True)
+        ]
         return Nested(levels)
-
-
-def _all_of(polynomials: np.ndarray) -> Callable[[np.ndarray], Patches]:
-    return lambda centres: polynomial_patches(polynomials)
 
 
 class Products:

@@ -29,7 +29,7 @@ def polynomial_patches(polynomials: np.ndarray) -> Patches:
     """With no singular terms."""
     terms = np.zeros((len(polynomials), MOST_SINGULAR), SINGULAR_TERM)
     terms["function"] = -1
-    return Patches(polynomials, terms, np.zeros(len(polynomials)))
+    return Patches(np.ascontiguousarray(polynomials), terms, np.zeros(len(polynomials)))
 
 
 class PatchFitter:
@@ -46,7 +46,7 @@ class PatchFitter:
             purpose,
         )
         self.sampled, self.amplitudes = sampled, sampled.amplitudes.copy()  # more of these may yet be fixed
-        self._known = kernels.Struct(
+        self.known = kernels.Struct(
             "known",
             data=self.data.struct,
             conditions=conditions.struct,
@@ -63,10 +63,11 @@ class PatchFitter:
             at, patches, terms, misfit = (array[start : start + CHUNK] for array in (centres, *found))
             if not kernels.call(
                 "fit_patches",
-                known=self._known,
+                known=self.known,
                 purpose=self.purpose,
                 n=len(at),
                 centres=at,
+                slots=None,
                 patches=patches,
                 terms=terms,
                 misfit=misfit,
@@ -84,7 +85,7 @@ class PatchFitter:
             )
             if not kernels.call(
                 "fit_truncation",
-                known=self._known,
+                known=self.known,
                 n=len(nodes),
                 width=targets.shape[1],
                 centres=centres[start : start + CHUNK],

@@ -7,55 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..scheme.joints import FOR_TIES
-from ..scheme.sources import FOR_PATCHES, SINGULAR
+from ..support import kernels
 from ..support.records import joined, picked
 from .nested import Nested
-from .patches import PatchFitter
 
-TERM = np.dtype(
-    [
-        ("position", float, 2),
-        ("scale", float),
-        ("power", float),
-        ("leaves", float),
-        ("amplitude", float),
-        ("width", float),
-        ("blur", float),
-        ("function", SINGULAR),
-    ]
-)
-IN_FRONT = 0.3  # steps from a joint, where the patch that tells its terms' sizes is looked up
+TERM = kernels.record("joint_term", position=("x", "y"))
 POORER = 0.5  # a sector with less than this share of the best one's merit takes its amplitude
 
 
 def joint_terms(u: Nested) -> np.ndarray:
-    """`blur` is a term's size within the distance in which it is not the truth: at a blunt or a stiff Robin joint."""
-    found = [np.empty(0, TERM)]
-    for level in u.levels:
-        if not len(numbers := np.flatnonzero(level.singular["uses"] & FOR_PATCHES)):
-            continue
-        wall, functions = level.grid.wall, picked(level.singular, numbers)
-        front = functions["direction"] + functions["opening"] / 2
-        points = functions["position"] + IN_FRONT * np.stack([np.cos(front), np.sin(front)], axis=1)
-        anchors = level.locate(points, IN_FRONT)
-        if not (kept := (anchors >= 0) & level.grid.owns(points)).any():
-            continue
-        numbers, functions, anchors = numbers[kept], picked(functions, kept), anchors[kept]
-        fitted = picked(level.fit(anchors).terms, level.slot[anchors])
-        found.append(terms := np.empty(len(numbers), TERM))
-        terms["position"], terms["scale"], terms["power"] = (
-            functions["position"] / wall.scale,
-            wall.scale,
-            functions["power"],
-        )
-        terms["leaves"], terms["function"] = functions["leaves"], functions
-        terms["amplitude"] = (fitted["amplitude"] * (fitted["function"] == numbers[:, None])).sum(axis=1)
-        terms["width"] = width = np.maximum(
-            functions["width"] * (functions["width"] > 4 * wall.round_off), functions["soft"]
-        )
-        excess = abs(functions["power"] - np.round(functions["power"]))
-        terms["blur"] = (width > 0) * width ** functions["power"] / excess.clip(1 / functions["opening"])
-    return joined(found)
+    """See joint_terms.h."""
+    terms = np.empty(sum(len(level.singular) for level in u.levels), TERM)
+    if not len(terms):
+        return terms
+    return terms[: u.fitting("joint_terms", round_off=u.levels[0].grid.wall.round_off, terms=terms)]
 
 
 class Wholes:
@@ -105,6 +70,6 @@ def tie_junctions(fields: Sequence[Nested]) -> None:
         functions, fitter = level.singular, level.fitter
         is_tied = wholes.are_told_better(functions, level.grid.wall.scale) & (functions["uses"] & FOR_TIES != 0)
         if is_tied.any():
-            assert isinstance(fitter, PatchFitter)
+            assert fitter
             fitter.amplitudes[is_tied] = wholes.amplitudes(functions, fitter.amplitudes)[is_tied]
             level.forget_patches()

@@ -17,7 +17,7 @@ from .data import FLOW, REACTION, TERMS, Data
 from .rows import Rows, Stencils
 
 WIDTH = kernels.constant("LP_ROWS")
-WALL_IN_REACH = 2  # the depth below which a row leans on the wall
+WALL_IN_REACH = kernels.constant("WALL_IN_REACH")
 CLOSE_TO_INTERFACE = 0.3  # steps
 APART_FROM_END = 0.2  # of a foot's distance from its node. Nearer to a junction, the point there will do
 FEW_NODES = 2  # in a row that may look only one way

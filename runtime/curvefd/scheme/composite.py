@@ -138,6 +138,10 @@ class CompositeScheme:
         """As in Scheme."""
         return np.concatenate([*(part.scales for part in self.parts), self.rows.scales])
 
+    @property
+    def areas(self) -> np.ndarray:
+        return 1 / self.scales**2
+
     @cached_property
     def points(self) -> np.ndarray:
         at_sites, wall = self.rows.points.copy(), self.grid.wall

@@ -23,7 +23,7 @@ from .boundary import by_condition, side_conditions
 from .data import girths_on, positive_a
 from .sources import FOR_CHECKS, FOR_PATCHES, FOR_ROWS, SINGULAR, as_functions, logarithms
 
-PATCH_MARGIN, FOR_TIES = kernels.constant("PATCH_MARGIN"), kernels.constant("FOR_TIES")
+FOR_TIES = kernels.constant("FOR_TIES")
 
 SHORT_SIDE = 0.4  # steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
 STIFF = 0.1  # steps of a / |alpha| below which a Robin wall has the singular functions of a Dirichlet one
@@ -275,8 +275,9 @@ def _series(
 
 def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:
     """Marks the nodes that take some of the functions, for rows or for patches."""
-    if not len(functions):
-        return np.zeros(len(grid), bool)
-    is_used = functions["uses"] & purpose != 0
-    margin = PATCH_MARGIN if purpose & (FOR_PATCHES | FOR_CHECKS) else 0
-    return grid.in_discs(functions["position"][is_used], functions["radius"][is_used] + margin)
+    is_near = np.zeros(len(grid), np.uint8)
+    if len(functions):
+        kernels.call(
+            "mark_takers", grid=grid.struct, n=len(functions), functions=functions, purpose=purpose, is_near=is_near
+        )
+    return is_near.view(bool)

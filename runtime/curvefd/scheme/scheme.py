@@ -141,6 +141,11 @@ class Scheme:
         """For each unknown, how many of its level's steps make one of the base lattice."""
         return self.by_row([np.full(len(grid), grid.wall.scale) for grid in self.grids])
 
+    @property
+    def areas(self) -> np.ndarray:
+        """Of a cell of each unknown's level."""
+        return 1 / self.scales**2
+
     @cached_property
     def points(self) -> np.ndarray:
         """Every unknown's place, in the units of the base lattice."""

@@ -57,6 +57,13 @@ class Panels:
         return np.repeat(np.arange(len(self.loop_region)), np.diff(self.loop_start))
 
     @cached_property
+    def side_groups(self) -> np.ndarray:
+        """(2 sides,): for each side its piece and then its boundary, counted together over the whole domain."""
+        counts = self.piece_counts + 1
+        first = (counts.cumsum() - counts)[self.side_loop]
+        return np.array([first + 1 + self.side_piece, first]).T.ravel()
+
+    @cached_property
     def following(self) -> np.ndarray:
         """The side after each, round its loop."""
         following = np.arange(1, len(self.side_piece) + 1)

@@ -7,7 +7,7 @@ so a mistake in the runtime is an exception and never a stray read or write.
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -32,6 +32,13 @@ class Struct:
         self.pointer = ffi.new(f"cfd_{kind} *")
         for name, value in zip(fields, _convert(kind, fields, fields), strict=True):
             setattr(self.pointer, name, value)
+
+    @classmethod
+    def row(cls, kind: str, structs: Sequence[Struct]) -> Struct:
+        """Copies of some structs, one after the other."""
+        row = cls.__new__(cls)
+        row.fields, row.pointer = {"structs": structs}, ffi.new(f"cfd_{kind}[]", [own.pointer[0] for own in structs])
+        return row
 
 
 def constant(name: str) -> int:

@@ -14,9 +14,11 @@ def picked(records: np.ndarray, index: np.ndarray | tuple[np.ndarray, ...]) -> n
 
 
 def joined(parts: Sequence[np.ndarray]) -> np.ndarray:
-    """One after the other. All have the same dtype."""
+    """One after the other. All have the same dtype. If only one has any records, it is not copied."""
+    if len(filled := [part for part in parts if len(part)]) < 2:
+        return (filled or parts)[0]
     whole = _opaque(parts[0].itemsize)
-    return np.concatenate([part.view(whole) for part in parts]).view(parts[0].dtype)
+    return np.concatenate([part.view(whole) for part in filled]).view(parts[0].dtype)
 
 
 @cache

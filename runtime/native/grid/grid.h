@@ -7,6 +7,7 @@
 
 /* cffi: begin */
 #define CFD_DEEP 6
+#define CFD_WALL_IN_REACH 2 // the depth below which a row leans on the wall
 
 /* A cell's zone: around the level, handed on to the next finer one, or the level's own to answer for. */
 #define CFD_HALO 0
@@ -29,6 +30,8 @@ typedef struct {
     const int64_t *nodes /* count, 2 */; // i and j
     const uint8_t *zone /* any */; // per cell; NULL if all are leaves
     const uint8_t *role /* count */; // NULL if all nodes are the level's own
+    const uint8_t *room /* count */; // the depth, if all cells but leaves count as wall
+    double own_start, own_end; // the lines that this window answers for
 } cfd_grid;
 
 /* Fills `fine`, which must start as zero, `depth`, and the running count of nodes on each line. */
@@ -68,10 +71,25 @@ CFD_INLINE int32_t cfd_known_node(const cfd_grid *grid, const cfd_box **box, int
     return cell >= 0 && cfd_role(grid, grid->index[cell]) >= CFD_KNOWN ? grid->index[cell] : -1;
 }
 
+/* Whether the window answers for the points at some height, or for any within `margin` lines. */
+CFD_INLINE int cfd_owns(const cfd_grid *grid, double y, int margin)
+{
+    return y + 0.5 >= grid->own_start - margin && y + 0.5 < grid->own_end + margin;
+}
+
 CFD_INLINE int cfd_zone(const cfd_grid *grid, int64_t i, int64_t j)
 {
     const int64_t cell = cfd_cell(grid, i, j);
     return cell < 0 ? CFD_HALO : grid->zone ? grid->zone[cell] : CFD_LEAF;
+}
+
+/* Whether a point is within half a step of a leaf. */
+CFD_INLINE int cfd_is_by_leaf(const cfd_grid *grid, double x, double y)
+{
+    int is_so = !grid->zone;
+    for (int k = 0; k < 4 && !is_so; k++)
+        is_so = cfd_zone(grid, cfd_round(x) - k % 2, cfd_round(y) - k / 2) == CFD_LEAF;
+    return is_so;
 }
 
 #endif

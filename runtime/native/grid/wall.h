@@ -79,6 +79,8 @@ void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->point_coun
                         int64_t *sides /* wall->point_count */);
 /* cffi: end */
 
+#define CFD_SHORT_SIDE 0.4 /* steps; a shorter side, such as the end of a thin slot, is part of one blunt corner */
+
 typedef struct {
     double x, y, dx, dy;
 } cfd_trace;

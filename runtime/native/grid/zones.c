@@ -16,21 +16,22 @@ void cfd_find_nodes(const cfd_grid *grid, int64_t n, const int64_t *points, int6
             *nodes++ = cfd_known_node(grid, &box, point[0] + offset[0], point[1] + offset[1]);
 }
 
-void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres, const double *radii, uint8_t *is_near)
+void cfd_mark_disc(const cfd_grid *grid, double x, double y, double radius, uint8_t *is_near)
 {
     const cfd_box *box = NULL;
-    for (int64_t k = 0; k < n; k++) {
-        const double x = centres[2 * k], y = centres[2 * k + 1], radius = radii[k];
-        if (k && x == centres[2 * k - 2] && y == centres[2 * k - 1] && radius <= radii[k - 1])
-            continue;
-        for (int64_t j = cfd_ceil(y - radius); (double)j <= y + radius; j++)
-            for (int64_t i = cfd_ceil(x - radius); (double)i <= x + radius; i++) {
-                const double dx = (double)i - x, dy = (double)j - y;
-                const int32_t node = sqrt(dx * dx + dy * dy) < radius ? cfd_known_node(grid, &box, i, j) : -1;
-                if (node >= 0)
-                    is_near[node] = 1;
-            }
-    }
+    for (int64_t j = cfd_ceil(y - radius); (double)j <= y + radius; j++)
+        for (int64_t i = cfd_ceil(x - radius); (double)i <= x + radius; i++) {
+            const double dx = (double)i - x, dy = (double)j - y;
+            const int32_t node = dx * dx + dy * dy < radius * radius ? cfd_known_node(grid, &box, i, j) : -1;
+            if (node >= 0)
+                is_near[node] = 1;
+        }
+}
+
+void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres, double radius, uint8_t *is_near)
+{
+    for (int64_t k = 0; k < n; k++)
+        cfd_mark_disc(grid, centres[2 * k], centres[2 * k + 1], radius, is_near);
 }
 
 void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks, int64_t width, int value, uint8_t *zone)

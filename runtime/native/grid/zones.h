@@ -13,7 +13,7 @@ void cfd_find_nodes(const cfd_grid *grid, int64_t n, const int64_t *points /* n,
                     const int64_t *offsets /* count, 2 */, int32_t *nodes /* n, count */);
 
 /* Sets `is_near` at the nodes with a known u in some discs, and leaves the others. */
-void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres /* n, 2 */, const double *radii /* n */,
+void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres /* n, 2 */, double radius,
                     uint8_t *is_near /* grid->count */);
 
 /* Sets the zone of squares of `width` cells. Block (i, j) starts at the cell (i width, j width). */
@@ -26,5 +26,7 @@ void cfd_survey_zones(const cfd_window *window, const uint8_t *zone /* window->c
                       uint8_t *depth /* window->cells */, uint8_t *highest /* window->cells */,
                       uint8_t *room /* window->cells */);
 /* cffi: end */
+
+void cfd_mark_disc(const cfd_grid *grid, double x, double y, double radius, uint8_t *is_near);
 
 #endif

@@ -4,13 +4,17 @@
 #ifndef CFD_INTERPOLANT_H
 #define CFD_INTERPOLANT_H
 
-#include "scheme/terms.h"
+#include "results/patch.h"
 #include "support/polynomial.h"
 
 /* cffi: begin */
 #define CFD_ELSEWHERE -3 // another level answers for the point
 #define CFD_OUTSIDE -2
 #define CFD_TENSOR -1
+
+#define CFD_UNFITTED 0
+#define CFD_WANTED 1
+#define CFD_FITTED 2
 
 /* Anchor k is node k, or wall point k - grid->count. */
 typedef struct {
@@ -19,32 +23,28 @@ typedef struct {
     const int32_t *slot /* any */; // per node and wall point: its row in `patches`, or -1 if it has none
     int64_t count;
     int64_t on_wall; // how many of the anchors are wall points
-    const double *patches /* count, CFD_TERMS */;
-    const cfd_singular_term *terms /* count, CFD_MOST_SINGULAR */;
-    const cfd_singular *singular /* any */;
+    const int64_t *anchors /* count */;
+    double *patches /* count, CFD_TERMS */;
+    cfd_singular_term *terms /* count, CFD_MOST_SINGULAR */;
+    double *misfit /* count */;
+    int64_t singular_count;
+    const cfd_singular *singular /* singular_count */;
+    const cfd_known *known; // what patches are fitted from when they are first needed, or NULL if all are there
+    int64_t purpose;
+    uint8_t *state /* count */; // of each patch, with `known`
 } cfd_interpolant;
 
-/* Marks the wall points that see no node with at least some role within `reach`. */
-void cfd_find_isolated(const cfd_grid *grid, int role, double reach, int64_t n,
-                       const cfd_wall_point *wall_points /* n */, uint8_t *is_isolated /* n */);
+/* Marks the wall points that see no node within `reach`. */
+void cfd_find_isolated(const cfd_grid *grid, double reach, int64_t n, const cfd_wall_point *wall_points /* n */,
+                       uint8_t *is_isolated /* n */);
 
-/* Each point's anchor, or one of the three values above. A point within `tolerance` of the domain is in it. A
- * negative one says that all are on the wall. */
-void cfd_locate(const cfd_interpolant *u, double tolerance, int64_t n, const double *points /* n, 2 */,
-                int32_t *anchors /* n */);
+/* Marks the nodes that have no room for a tensor polynomial, and then the wall points that see no such node within
+ * `reach`. `is_anchor` must start as zero. */
+void cfd_choose_anchors(const cfd_grid *grid, int64_t n, const cfd_singular *singular /* n */, double reach,
+                        uint8_t *is_anchor /* any */);
 
-/* Either output may be NULL. Gradients are per grid step. */
-void cfd_interpolate(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
-                     const int32_t *anchors /* n */, double *values /* n */, double *gradients /* n, 2 */);
-
-/* About what the tensor polynomial misses between the nodes, from its last term. 0 at nodes that have none. */
-void cfd_tensor_errors(const cfd_grid *grid, const double *values /* grid->count */, const int32_t *slot /* any */,
-                       double *errors /* grid->count */);
-
-/* For the singular terms alone: the harmonic conjugate, whose change along a path is the flux across it, and the
- * gradient. At a jump of u, where the conjugate is infinite, it is cut off at one step. */
-void cfd_singular_parts(const cfd_interpolant *u, int64_t n, const double *points /* n, 2 */,
-                        const int32_t *anchors /* n */, double *conjugates /* n */, double *gradients /* n, 2 */);
+/* Fits a batch of the wanted patches, so that Ctrl-C is heard. Returns how many are left, or -1 if memory ran out. */
+int64_t cfd_fit_wanted(const cfd_interpolant *u);
 
 /* The integral of u over the leaves, within half a step of each line of the window, in grid units. Needs every patch.
  * Returns 0 if memory ran out. */
@@ -59,6 +59,10 @@ CFD_INLINE const cfd_term_lanes *cfd_terms_at(const cfd_interpolant *u, int32_t 
 }
 
 #define CFD_TENSOR_WIDTH (2 * CFD_DEEP + 1)
+
+/* A point's anchor, or one of the three values above. A point within `tolerance` of the domain is in it. A negative one
+ * says that it is on the wall. */
+int32_t cfd_locate_on(const cfd_interpolant *u, cfd_trail *trail, double tolerance, double x, double y);
 
 /* The anchor of a point known to be in the closed domain. */
 int32_t cfd_anchor_of(const cfd_interpolant *u, cfd_trail *trail, double x, double y);

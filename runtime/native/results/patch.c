@@ -24,6 +24,7 @@ typedef struct job {
     const double *weights, *diagonal;
     double *out, *misfit;
     cfd_singular_term *terms;
+    const int32_t *slots;
 } job;
 
 static int is_by_steep_term(const cfd_local *local, const cfd_known *known)
@@ -67,10 +68,11 @@ static void fit_patch(cfd_local_fit *w, const job *to, int lane, int64_t k)
     cfd_fit_points(w, known, lane, to->purpose, reach, 0);
     if (w->is_steep)
         drop_idle_terms(w, known, lane, reach);
-    to->misfit[k] = w->misfit;
+    const int64_t slot = to->slots ? to->slots[k] : k;
+    to->misfit[slot] = w->misfit;
 
     double amplitudes[CFD_MOST_SINGULAR];
-    cfd_singular_term *term = to->terms + k * CFD_MOST_SINGULAR, *end = term + CFD_MOST_SINGULAR;
+    cfd_singular_term *term = to->terms + slot * CFD_MOST_SINGULAR, *end = term + CFD_MOST_SINGULAR;
     for (int s = 0; s < local->singular_count; s++) {
         const double amplitude = amplitudes[s] = w->fixed[s] + w->unit * w->amounts[CFD_FUNCTIONS + s];
         if (amplitude != 0)
@@ -79,7 +81,7 @@ static void fit_patch(cfd_local_fit *w, const job *to, int lane, int64_t k)
     }
     while (term < end)
         *term++ = (cfd_singular_term){.function = -1};
-    cfd_sum_polynomials(w, lane, amplitudes, to->out + k * CFD_TERMS);
+    cfd_sum_polynomials(w, lane, amplitudes, to->out + slot * CFD_TERMS);
 }
 
 /* Where a target is among the points seen. It is added if need be. */
@@ -152,10 +154,11 @@ static int fit_all(const job *to, int64_t n)
     return !failures;
 }
 
-int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double *centres, double *patches,
-                    cfd_singular_term *terms, double *misfit)
+int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double *centres, const int32_t *slots,
+                    double *patches, cfd_singular_term *terms, double *misfit)
 {
-    const job to = {known, centres, fit_patch, .purpose = purpose, .out = patches, .misfit = misfit, .terms = terms};
+    const job to = {known,          centres,          fit_patch,      .purpose = purpose,
+                    .out = patches, .misfit = misfit, .terms = terms, .slots = slots};
     return fit_all(&to, n);
 }
 
@@ -163,6 +166,6 @@ int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const d
                        const double *weights, const double *diagonal, double *truncation, double *misfit)
 {
     const job to = {known,   centres,  fit_truncation, CFD_FOR_CHECKS, width, targets,
-                    weights, diagonal, truncation,     misfit,         NULL};
+                    weights, diagonal, truncation,     misfit,         NULL,  NULL};
     return fit_all(&to, n);
 }

@@ -16,10 +16,11 @@ typedef struct {
 
 /* A centre is a node or a wall point, and its patch is a polynomial plus singular terms. `purpose` is CFD_FOR_PATCHES,
  * or CFD_FOR_CHECKS for a second opinion from more points and functions. misfit is the root mean square of
- * what the patch leaves. Returns 0 if memory ran out. */
+ * what the patch leaves. The results go into the rows `slots`, or in order if that is NULL. Returns 0 if memory ran
+ * out. */
 int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double *centres /* n, 2 */,
-                    double *patches /* n, CFD_TERMS */, cfd_singular_term *terms /* n, CFD_MOST_SINGULAR */,
-                    double *misfit /* n */);
+                    const int32_t *slots /* n */, double *patches /* any, CFD_TERMS */,
+                    cfd_singular_term *terms /* any, CFD_MOST_SINGULAR */, double *misfit /* any */);
 
 /* For rows that read diagonal u = Σ weights (u or the datum at targets) + ..., the truncation error: by how much a wide
  * fit fails them. Also gives that fit's misfit. A centre that is no node has the diagonal 0. Returns 0 if memory ran

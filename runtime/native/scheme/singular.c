@@ -1,5 +1,7 @@
 #include "scheme/singular.h"
 
+#include "grid/zones.h"
+
 #define IN_FRONT 0.3 /* of the corner: the viewpoint that is used then */
 #define CRACK 0.875 /* of a turn: a wider opening leaves so little outside that curved faces stray across the cut */
 #define EDGE_ON 0.98 /* of a turn: a wider opening shows no face to a point straight ahead */
@@ -75,14 +77,23 @@ cfd_analytic cfd_singular_at(const cfd_branch *branch, double x, double y)
                           cfd_times(cfd_times(f.integral, forth), branch->turn)};
 }
 
+static double margin_for(int purpose) { return purpose & (CFD_FOR_PATCHES | CFD_FOR_CHECKS) ? CFD_PATCH_MARGIN : 0; }
+
+void cfd_mark_takers(const cfd_grid *grid, int64_t n, const cfd_singular *functions, int purpose, uint8_t *is_near)
+{
+    const cfd_singular *last = NULL;
+    for (const cfd_singular *f = functions; f < functions + n; f++)
+        if (f->uses & purpose && !(last && f->x == last->x && f->y == last->y && f->radius <= last->radius))
+            cfd_mark_disc(grid, f->x, f->y, f->radius + margin_for(purpose), is_near), last = f;
+}
+
 int cfd_choose_singular(const cfd_singular *functions, const cfd_bins *bins, double largest_radius, double x, double y,
                         int purpose, const cfd_singular **chosen)
 {
     if (!bins)
         return 0;
     const int most = purpose & (CFD_FOR_CHECKS | CFD_FOR_SOURCES) ? CFD_MOST_SINGULAR : MOST_CHOSEN;
-    const double margin = purpose & (CFD_FOR_PATCHES | CFD_FOR_CHECKS) ? CFD_PATCH_MARGIN : 0,
-                 reach = largest_radius + margin;
+    const double margin = margin_for(purpose), reach = largest_radius + margin;
     double strengths[CFD_MOST_SINGULAR];
     int count = 0;
     for (cfd_search s = cfd_search_box(bins, x, y, reach, reach); cfd_next(&s);) {

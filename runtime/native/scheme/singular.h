@@ -28,7 +28,6 @@ typedef struct {
 #define CFD_FOR_CHECKS 4
 #define CFD_FOR_SOURCES 8 // the logarithm of a point source, whose amplitude is known
 #define CFD_FOR_TIES 16 // at a junction, one sector may take its amplitude from another
-#define CFD_PATCH_MARGIN 4 // patches take a function this much beyond its radius
 
 /* A multiple of a function. Its angle is continued along straight lines from a point where that is `angle`. */
 typedef struct {
@@ -36,6 +35,10 @@ typedef struct {
     double amplitude, angle;
     double drift_x, drift_y; // a second opinion multiplies it by 1 + drift·(x from the joint)
 } cfd_singular_term;
+
+/* Sets `is_near` at the nodes that take some of the functions for a CFD_FOR_, and leaves the others. */
+void cfd_mark_takers(const cfd_grid *grid, int64_t n, const cfd_singular *functions /* n */, int purpose,
+                     uint8_t *is_near /* grid->count */);
 /* cffi: end */
 
 typedef struct {
@@ -65,6 +68,7 @@ typedef struct {
     double angle;
 } cfd_branch;
 
+#define CFD_PATCH_MARGIN 4 /* patches take a function this much beyond its radius */
 #define CFD_TURN 6.283185307179586
 #define CFD_GENTLE 0.7 /* of a turn: the widest opening of a corner that a line of sight may graze */
 #define CFD_BLUNT 1e-6 /* a joint wider than this is no point */
