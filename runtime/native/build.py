@@ -85,7 +85,9 @@ def write_glue(path: Path) -> None:
     table = ",".join(map(str, json.dumps(signatures(declarations)).encode()))
     source = "".join(f'#include "{include_name(header)}"\n' for header in headers)
     ffi = FFI()
-    ffi.cdef(declarations + "\nstatic const char *const cfd_signatures;")
+    # cffi reads the value of a whole number, but must be told the type of any other.
+    typed = re.sub(r"^#define (\w+) \d+\.\d+\b.*", r"static const double \1;", declarations, flags=re.M)
+    ffi.cdef(typed + "\nstatic const char *const cfd_signatures;")
     ffi.set_source(MODULE, source + f"static const char cfd_signatures[] = {{{table},0}};\n")
     ffi.emit_c_code(str(path))
 

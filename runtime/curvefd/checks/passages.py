@@ -17,7 +17,7 @@ from ..grid.wall import Wall
 from ..problem.options import finest_step
 from ..problem.problem import Problem
 from ..results.interpolant import by_leaf, find_isolated
-from ..scheme.boundary import side_conditions
+from ..scheme.sides import Sides
 from ..support import kernels
 from .finding import Finding
 
@@ -29,9 +29,8 @@ LONGEST_REACH = kernels.constant("LONGEST_REACH")
 
 
 def of_passages(problem: Problem, grids: Sequence[Grid]) -> list[Finding]:
-    conditions, label = side_conditions(problem, grids[0].wall.panels)
-    is_flux = np.array([condition.is_flux for condition in conditions])[label]
-    return [finding for grid in grids for finding in _of_level(grid, is_flux)] if is_flux.any() else []
+    sides = Sides.of(problem, grids[0].wall.panels)
+    return [finding for grid in grids for finding in _of_level(grid, sides.is_flux)] if sides.has_flux else []
 
 
 def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:

@@ -77,10 +77,7 @@ def _opinion(u: Nested, wall: WallQuadrature, places: np.ndarray) -> kernels.Str
 
 def _by_peaks(u: Nested, nodal: float) -> np.ndarray:
     """The rows know f, so they may follow a peak that no polynomial through the nodes does."""
-    count, found = kernels.collect(
-        "probe_peaks", 1024, lambda n: {"probes": np.empty(n, PROBE)}, u=u.struct, least=nodal / 2
-    )
-    return found["probes"][:count]
+    return kernels.listed("probe_peaks", "probes", PROBE, 1024, u=u.struct, least=nodal / 2)
 
 
 def _by_sources(u: Nested, positions: np.ndarray) -> np.ndarray:

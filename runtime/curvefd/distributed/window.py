@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid.grid import Grid, classify, window_of
+from ..grid.grid import Grid, classify, window_of_lines
 from ..grid.wall import Wall
 from ..problem.options import no_node
 from .ranks import Ranks
@@ -52,9 +52,9 @@ class Window(Grid):
         line = np.clip(np.nan_to_num(np.floor(points[:, 1] + 0.5)), 0, self.wall.ny - 1)
         return np.searchsorted(self.line_cuts, line, "right") - 1
 
-    def owns(self, points: np.ndarray) -> np.ndarray:
+    def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
         line = np.floor(points[:, 1] + 0.5)
-        return (line >= self.own_lines[0]) & (line < self.own_lines[1])
+        return (line >= self.own_lines[0] - margin) & (line < self.own_lines[1] + margin)
 
     def fill_halo(self, values: np.ndarray) -> None:
         """Copy each rank's owned values to the other windows that hold those nodes."""
@@ -72,7 +72,5 @@ def _count_nodes(wall: Wall, lines: range) -> np.ndarray:
     counts, step = [np.empty(0, np.int64)], max(SLAB // wall.nx, 16)
     for first in lines[::step]:
         ny = min(step, lines.stop - first) + 2
-        counts.append(
-            np.diff(classify(wall, window_of(np.array([[0, first - 1]]), np.array([[wall.nx, ny]])))[2])[1:-1]
-        )
+        counts.append(np.diff(classify(wall, window_of_lines(wall, range(first - 1, first - 1 + ny)))[2])[1:-1])
     return np.concatenate(counts)

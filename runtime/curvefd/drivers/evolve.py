@@ -23,8 +23,8 @@ from ..problem.timeline import timeline
 from ..problem.varying import Places, Undefined, Varying
 from ..results.nodal import NodalFunctions
 from ..results.series import Evolution
-from ..scheme.boundary import by_condition
 from ..scheme.part_rows import PartRows
+from ..scheme.sides import by_condition
 from ..support.progress import stage
 from .history import Course, History
 from .pencil import Judged, features_of, merged, to_tolerance

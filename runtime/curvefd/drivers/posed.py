@@ -23,8 +23,8 @@ from ..problem.varying import Undefined, Varying
 from ..results.mapped import Mapped
 from ..results.materials import MaterialSolution
 from ..results.solved import Solved
-from ..scheme.boundary import by_condition
 from ..scheme.joints import Joints
+from ..scheme.sides import by_condition
 from ..shapes.panels import Panels, area, bounds
 from .pencil import inside_only
 

@@ -12,8 +12,8 @@ from ..problem.materials import Materials, plain_problems
 from ..problem.options import Options
 from ..problem.probing.boundary import Track
 from ..problem.problem import Problem
-from ..scheme.boundary import side_conditions
 from ..scheme.joints import SHORT_SIDE
+from ..scheme.sides import Sides
 from ..scheme.sources import logarithms
 from ..shapes.adjacency import Adjacency
 from ..shapes.panels import Panels
@@ -51,13 +51,15 @@ def _of_part(problem: Problem, h: float, wall_of: Callable[[Panels], Wall]) -> n
 
 def _necks(problem: Problem, wall: Wall) -> np.ndarray:
     """Where two boundaries with different fixed values all but touch. u changes along the gap as its width does."""
-    conditions, label = side_conditions(problem, wall.panels)
-    given = [None if condition.is_flux or condition.is_shared else condition.g.constant for condition in conditions]
+    table = Sides.of(problem, wall.panels)
+    given = [
+        None if condition.is_flux or condition.is_shared else condition.g.constant for condition in table.conditions
+    ]
     if len(set(given) - {None}) < 2:
         return np.empty((0, 3))
     widths, facing = wall.widths()
     k = 1 + np.flatnonzero((widths[1:-1] < widths[:-2]) & (widths[1:-1] <= widths[2:]))
-    values, sides, loop = np.array(given, float)[label], wall.side_of(wall.points), wall.panels.side_loop
+    values, sides, loop = np.array(given, float)[table.label], wall.side_of(wall.points), wall.panels.side_loop
     k = k[
         (abs(values[sides[k]] - values[facing[k]]) > 0)
         & (loop[sides[k]] != loop[facing[k]])
@@ -77,9 +79,8 @@ def _tight_bends(problem: Problem, h: float) -> np.ndarray:
     Rows lose their degree there. The singular functions of both joints let a fit pass through the few points, and no
     given value shows its error.
     """
-    conditions, label = side_conditions(problem, panels := problem.domain.panels)
-    is_flux = np.array([condition.is_flux for condition in conditions])[label]
-    if not is_flux.any():
+    is_flux = Sides.of(problem, panels := problem.domain.panels).is_flux
+    if not is_flux.any() or not panels.coefficients[:, :, 2:].any():
         return np.empty((0, 3))
     track, first, last = Track(panels), panels.side_start[:-1], panels.side_start[1:] - 1
     lengths, (leaving, arriving) = np.add.reduceat(track.lengths, first), track.end_velocities

@@ -147,7 +147,6 @@ def restored_levels(saved: Arrays, base: Grid, levels: list[Arrays]) -> Iterator
             "its patches do not fit its nodes",
         )
         use_wall_points(grid.wall, level["anchors"][count:], level["anchor_normals"][count:])
-        grid.renew_struct()
 
         # Today's lattice may differ from the writer's, but only in points that round-off puts on the wall.
         nodes, is_saved = grid.find(level["nodes"]), np.zeros(len(grid), bool)

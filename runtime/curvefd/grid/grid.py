@@ -13,16 +13,17 @@ HALO, SPLIT, LEAF = (kernels.constant(name) for name in ("HALO", "SPLIT", "LEAF"
 SAMPLED, KNOWN, ANCHOR, OWN = (kernels.constant(name) for name in ("SAMPLED", "KNOWN", "ANCHOR", "OWN"))
 BOX = kernels.record("box", corner=("i", "j"), size=("nx", "ny"))
 NO_OFFSET = np.zeros((1, 2), np.int64)
-BLOCK = 4  # a refined level is made of blocks so many of its cells wide
+BLOCK = kernels.constant("BLOCK")
 
 
-def window_of(corners: np.ndarray, sizes: np.ndarray) -> kernels.Struct:
-    """Boxes of cells, laid end to end in one array (see window.h)."""
-    boxes, cells = np.empty(len(corners), BOX), np.prod(sizes, axis=1)
-    boxes["corner"], boxes["size"], boxes["cell"] = corners, sizes, np.cumsum(cells) - cells
-    return kernels.Struct(
-        "window", box_count=len(boxes), boxes=boxes, lines=int(sizes[:, 1].sum()), cells=int(cells.sum())
-    )
+def window_of(boxes: np.ndarray) -> kernels.Struct:
+    """Boxes of one height, laid end to end in one array (see window.h)."""
+    _, _, nx, ny, cell = boxes[-1:].view(np.int64).tolist()
+    return kernels.Struct("window", box_count=len(boxes), boxes=boxes, lines=ny * len(boxes), cells=cell + nx * ny)
+
+
+def window_of_lines(wall: Wall, lines: range) -> kernels.Struct:
+    return window_of(np.array([0, lines.start, wall.nx, len(lines), 0], np.int64).view(BOX))
 
 
 def _lattice_points(points: np.ndarray) -> np.ndarray:
@@ -66,7 +67,7 @@ class Grid:
     def __init__(self, wall: Wall, lines: range | None = None, split: np.ndarray | None = None) -> None:
         self.lines = range(wall.ny) if lines is None else lines
         nx, ny = wall.nx, len(self.lines)
-        window = window_of(np.array([[0, self.lines.start]]), np.array([[nx, ny]]))
+        window = window_of_lines(wall, self.lines)
         self._number(wall, window, None if split is None else np.full(nx * ny, LEAF, np.uint8), split)
         self.index, self.fine = self.index.reshape(ny, nx), self.fine.reshape(ny, 2, nx, 2)
         self.total = len(self)  # the unknowns of this level and the coarser ones
@@ -96,20 +97,17 @@ class Grid:
 
     def survey(self) -> None:
         """Give the nodes their roles."""
-        self.room, self.role = self.depth, np.full(len(self), OWN, np.uint8)
-        self.is_member = np.broadcast_to(True, len(self))
-        index = self.index.ravel()
-        if self.zone is not None:
-            highest, room = np.empty((2, len(index)), np.uint8)
-            kernels.call(
-                "survey_zones", window=self.window, zone=self.zone, depth=self.cell_depth, highest=highest, room=room
-            )
-            cells = np.flatnonzero(index >= 0)
-            self.depth, self.room, self.is_member = self.cell_depth[cells], room[cells], highest[cells] != HALO
-            self.role = np.array([SAMPLED, KNOWN, OWN], np.uint8)[highest[cells]]
-        self.renew_struct()
-
-    def renew_struct(self) -> None:
+        self.room, self.role = self.depth, np.empty(len(self), np.uint8)
+        if self.zone is None:
+            self.role.fill(OWN)
+        else:
+            self.depth, self.room = np.empty((2, len(self)), np.uint8)
+            cells = {"window": self.window, "zone": self.zone, "depth": self.cell_depth, "index": self.index.ravel()}
+            if not kernels.call(
+                "give_roles", **cells, n=len(self), node_depth=self.depth, room=self.room, role=self.role
+            ):
+                raise MemoryError
+        self.is_member = np.broadcast_to(True, len(self)) if self.zone is None else self.role != SAMPLED
         self.struct = kernels.Struct(
             "grid",
             wall=self.wall.struct,
@@ -190,8 +188,8 @@ class Grid:
             return self.find_cells(points) >= 0
         return (self.zone_at(points[:, None] + [(-1, -1), (-1, 1), (1, -1), (1, 1)]) != HALO).any(axis=1)
 
-    def owns(self, points: np.ndarray) -> np.ndarray:
-        """Whether each point is this window's to answer for."""
+    def owns(self, points: np.ndarray, margin: int = 0) -> np.ndarray:
+        """Whether each point is this window's to answer for, or within `margin` lines of those."""
         return np.ones(len(points), bool)
 
     def extremes(self, values: np.ndarray, others: np.ndarray | tuple[()] = ()) -> tuple[float, float]:

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+import math
 from typing import Any
 
 import numpy as np
 
 from ..errors import place
-from ..shapes.panels import PANEL_TERMS, Panels, bounds
+from ..shapes.panels import Panels, bounds
 from ..support import kernels
-from ..support.records import joined, picked
-from .interfaces import on_interfaces, towards_junctions
 
 MARGIN = kernels.constant("DEEP") + 2  # empty lines around the domain, so that no stencil leaves the arrays
 POINT_SPACING = 1 / 3
-LEAST_POINTS = 16  # on a loop, however small
 MOST_TOLERANCE = 1e-6  # steps; on finer levels only round-off puts a point on the wall
 
 ARC = kernels.record("arc", start=("x0", "y0"), end=("x1", "y1"), s=("s0", "s1"))
 WALL_POINT = kernels.record("wall_point", position=("x", "y"), normal=("nx", "ny"))
 MOST_FEET = kernels.constant("MOST_FEET")
+IS_INTERFACE, AFTER_INTERFACE, BEFORE_INTERFACE = (
+    kernels.constant(f"{name}_INTERFACE") for name in ("IS", "AFTER", "BEFORE")
+)
 
 
 class Wall:
     """A boundary cut into short arcs, with evenly spread points on it at which conditions are imposed.
 
-    The points come in runs from `run_start`, which on the whole wall are its sides. On an interface, each arc has its
-    own `spacing` for them.
+    The points come in runs from `run_start`, which on the whole wall are its sides.
     """
 
     scale = 1.0  # steps in one step of the base lattice
@@ -48,34 +46,45 @@ class Wall:
         """
         self.panels, self.h, self.origin = panels, h, np.array(origin, dtype=float)
         self.is_interface, self.frame = is_interface, frame
-        box = np.reshape(bounds(panels), (2, 2))
-        self.shift = np.floor((box[:, 0] - self.origin) / h) - MARGIN  # node (0, 0) is at origin + shift h
+        (left, right, bottom, top), (x, y) = bounds(panels), origin
+        i, j = math.floor((left - x) / h) - MARGIN, math.floor((bottom - y) / h) - MARGIN
         if like is not None:
-            self.shift -= (self.shift - like) % 2
-        self.nx, self.ny = (int(n) for n in np.ceil((box[:, 1] - self.origin) / h) - self.shift + MARGIN + 1)
-        self.size = float(np.ptp(box, axis=1).max()) / h
-        extent = float(np.abs([*box.flat, *origin]).max()) / h
+            i, j = i - (i - int(like[0])) % 2, j - (j - int(like[1])) % 2
+        self.shift = np.array([i, j], float)  # node (0, 0) is at origin + shift h
+        self.nx, self.ny = math.ceil((right - x) / h) - i + MARGIN + 1, math.ceil((top - y) / h) - j + MARGIN + 1
+        self.size = max(right - left, top - bottom) / h
+        extent = max(map(abs, (left, right, bottom, top, x, y))) / h
         self.tolerance = 1e-13 * self.size + 4e-15 * extent  # what the panels and the coordinates are uncertain by
         self.round_off = 1e-15 * max(self.size, extent)  # and the coordinates alone
 
-        powers = panels.coefficients.copy()
-        powers[:, :, 0] -= self.origin + self.shift * h
-        powers = (powers.reshape(-1, PANEL_TERMS) / h @ _chebyshev_to_powers()).reshape(powers.shape)
-        terms = (PANEL_TERMS - np.argmax(powers.any(axis=1)[:, ::-1], axis=1)).astype(np.int32)
-        self.curves = {"panel_count": len(powers), "panels": powers, "terms": terms}
-        sides, loops = panels.side_start, panels.loop_start
-        self._cut(
-            "cut_arcs",
-            8 * (self.nx + self.ny) + 80 * len(loops) + 8 * len(powers),
-            sides=len(sides) - 1,
-            side_start=sides,
-            loops=len(loops) - 1,
-            loop_start=loops,
+        series, count = np.ascontiguousarray(panels.coefficients), len(panels.coefficients)
+        powers, self.terms = np.empty(series.shape), np.empty(count, np.int32)
+        kernels.call(
+            "scale_panels", n=count, chebyshev=series, x=x + i * h, y=y + j * h, h=h, powers=powers, terms=self.terms
         )
-        first = np.searchsorted(self.arcs["side"], np.arange(len(sides)))
-        self.side_length = self._lengths(first)
-        self.spacing = np.full(0 if is_interface is None else len(self.arcs), POINT_SPACING * h)
-        self._spread(first, self.side_length)
+        self.side_length, loop_length = np.empty(len(panels.side_piece)), np.empty(len(panels.loop_region))
+        lengths = {"side_length": self.side_length, "loop_length": loop_length}
+        self.struct = kernels.Struct(
+            "wall",
+            panel_count=count,
+            panels=powers,
+            scale=self.scale,
+            terms=self.terms,
+            panel_side=panels.panel_side,
+            sides=len(self.side_length),
+            loops=len(loop_length),
+            side_start=panels.side_start,
+            loop_start=panels.loop_start,
+            **lengths,
+            tolerance=self.tolerance,
+        )
+        self._interfaces: dict[str, np.ndarray | None] = {"kinds": None, "chebyshev": None}
+        if is_interface is not None:
+            kinds = IS_INTERFACE * is_interface + BEFORE_INTERFACE * is_interface[panels.following]
+            kinds[panels.following] += AFTER_INTERFACE * is_interface
+            self._interfaces = {"kinds": kinds.astype(np.uint8), "chebyshev": series}
+        self._cut("cut_arcs", 8 * (self.nx + self.ny) + 80 * len(loop_length) + 8 * count, **lengths)
+        self.struct.set(whole_arcs=self.arcs, whole_bins=self.struct.fields["arc_bins"])
 
     @property
     def whole(self) -> Wall:
@@ -83,75 +92,22 @@ class Wall:
         return self
 
     def _cut(self, function: str, capacity: int, **source: Any) -> None:
-        """Make the arcs by a C function that tells how much room it needs."""
-        wall = kernels.Struct("wall", **self.curves, scale=self.scale)
-        count, found = kernels.collect(function, capacity, lambda n: {"arcs": np.empty(n, ARC)}, wall=wall, **source)
-        self.arcs = picked(found["arcs"], np.arange(count))
-        self.arc_bins = bins((self.arcs["start"] + self.arcs["end"]) / 2)
-
-    def _lengths(self, first: np.ndarray) -> np.ndarray:
-        """Of the runs of arcs that start at `first`."""
-        chords = self.arcs["end"] - self.arcs["start"]
-        return np.add.reduceat(np.sqrt(chords[:, 0] ** 2 + chords[:, 1] ** 2), first[:-1])
-
-    def _spread(self, first: np.ndarray, length: np.ndarray) -> None:
-        """Spread points over each run of arcs, with one at each end and one or more between."""
-        loop_length = self.scale * np.add.reduceat(self.whole.side_length, self.panels.loop_start[:-1])
-        spacing = np.minimum(POINT_SPACING, loop_length / LEAST_POINTS)[self.arcs["loop"][first[:-1]]]
-        intervals = np.maximum(np.ceil(length / spacing), 2).astype(np.int64)
-        self.run_start = np.concatenate([[0], np.cumsum(intervals + 1)])
-        points = np.empty(self.run_start[-1], WALL_POINT)
-        wall = kernels.Struct("wall", **self.curves, scale=self.scale, arc_count=len(self.arcs), arcs=self.arcs)
-        kernels.call(
-            "spread_points",
-            wall=wall,
-            runs=len(length),
-            first=first,
-            length=length,
-            intervals=intervals,
-            wall_points=points,
+        """Make the arcs, by a C function that tells how much room it needs, and the points on them."""
+        wall, given = self.struct, {"wall": self.struct, "spacing": POINT_SPACING}
+        self.arcs = arcs = kernels.listed(function, "arcs", ARC, capacity, **given, **source)
+        wall.set(arc_count=len(arcs), arcs=arcs, arc_bins=bins(arcs, pairs=2))
+        run_start, runs = np.empty(len(arcs) + 1, np.int64), np.empty(1, np.int64)
+        room = 4 * len(arcs) + 8 * min(len(arcs), len(self.panels.side_piece))
+        self.use_points(
+            kernels.listed(
+                "spread_points", "points", WALL_POINT, room, **given, **self._interfaces, run_start=run_start, runs=runs
+            )
         )
-        self.use_points(points if self.is_interface is None else self._beside_interfaces(wall, first, points))
-
-    def _beside_interfaces(self, wall: kernels.Struct, first: np.ndarray, even: np.ndarray) -> np.ndarray:
-        """The evenly spread points, with those that interfaces call for."""
-        assert self.is_interface is not None
-        starts, ends = self.run_start[:-1], self.run_start[1:] - 1
-        is_kept = ~self.is_interface[self.side_of(even)]
-        is_kept[starts] = is_kept[ends] = True
-        arc, s = map(
-            np.concatenate,
-            zip(
-                on_interfaces(self.panels, self.arcs, self.is_interface, self.spacing, LEAST_POINTS),
-                towards_junctions(self.panels, self.arcs, self.is_interface),
-                strict=True,
-            ),
-        )
-        added, speeds = np.empty(len(s), WALL_POINT), np.empty(len(s))
-        panels = self.arcs["panel"][arc]
-        kernels.call("place_points", wall=wall, n=len(s), panels=panels, s=s, wall_points=added, speeds=speeds)
-        added["arc"], start = arc, even[starts[np.searchsorted(first, arc, "right") - 1]]
-        points = joined([picked(even, is_kept), picked(added, (panels != start["panel"]) | (s > start["s"]))])
-        points = picked(points, np.lexsort((points["s"], points["arc"])))
-        self.run_start = np.searchsorted(points["arc"], first)
-        return points
+        self.run_start = run_start[: runs[0] + 1]
 
     def use_points(self, points: np.ndarray) -> None:
         self.points = points
-        self.struct = kernels.Struct(
-            "wall",
-            **self.curves,
-            scale=self.scale,
-            arc_count=len(self.arcs),
-            arcs=self.arcs,
-            arc_bins=self.arc_bins,
-            point_count=len(points),
-            points=points,
-            point_bins=bins(points["position"]),
-            whole_arcs=self.whole.arcs,
-            whole_bins=self.whole.arc_bins,
-            tolerance=self.tolerance,
-        )
+        self.struct.set(point_count=len(points), points=points, point_bins=bins(points))
 
     def points_at(self, panels: np.ndarray, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The wall points at s on some panels, and the steps that they move for a unit of s."""
@@ -204,8 +160,8 @@ class Wall:
                 "node_positions", n=len(points), nodes=points, shift=self.shift, h=self.h, origin=self.origin, x=x, y=y
             )
             return x, y
-        x, y = ((points[..., axis] + self.shift[axis]) * self.h + self.origin[axis] for axis in (0, 1))
-        return x, y
+        (i, j), (left, bottom) = self.shift.tolist(), self.origin.tolist()
+        return (points[..., 0] + i) * self.h + left, (points[..., 1] + j) * self.h + bottom
 
     def in_space(self, points: np.ndarray) -> np.ndarray:
         """Points in grid units as the user knows them, with x and y on the last axis."""
@@ -243,17 +199,14 @@ class Wall:
 
 
 class RefinedWall(Wall):
-    """Some arcs of a wall, on the lattice with half its step. Every point's coordinates are exactly doubled.
+    """The arcs of a wall near a window, on the lattice with half its step. All coordinates are exactly doubled."""
 
-    Points on an interface are unknowns, so it gets more of them only where `is_used` holds.
-    """
-
-    def __init__(self, coarser: Wall, arcs: np.ndarray, is_used: Callable[[np.ndarray], np.ndarray]) -> None:
-        self.panels, self.origin, self.curves, self._whole = (
+    def __init__(self, coarser: Wall, window: kernels.Struct, zone: np.ndarray) -> None:
+        self.panels, self.origin, self._whole, self._interfaces = (
             coarser.panels,
             coarser.origin,
-            coarser.curves,
             coarser.whole,
+            coarser._interfaces,
         )
         self.is_interface, self.frame = coarser.is_interface, coarser.frame
         self.h, self.shift, self.scale = coarser.h / 2, 2 * coarser.shift, 2 * coarser.scale
@@ -264,42 +217,17 @@ class RefinedWall(Wall):
             2 * coarser.round_off,
         )
         self.tolerance = max(min(2 * coarser.tolerance, MOST_TOLERANCE), self.round_off)
-        self._cut("halve_arcs", 4 * len(arcs), coarser=coarser.struct, n=len(arcs), chosen=arcs)
-        if self.is_interface is not None:
-            self.spacing = np.where(
-                is_used(self.arcs["start"]), POINT_SPACING * self.h, coarser.spacing[self.arcs["parent"]]
-            )
-        is_first = np.diff(self.arcs["side"], prepend=-1) != 0
-        is_first[1:] |= (self.arcs["start"][1:] != self.arcs["end"][:-1]).any(axis=1)
-        first = np.append(np.flatnonzero(is_first), len(self.arcs))
-        self._spread(first, self._lengths(first))
+        self.struct = coarser.struct.like(scale=self.scale, tolerance=self.tolerance)
+        room = min(3 * len(coarser.arcs), len(zone)) + 16
+        self._cut("halve_arcs", room, coarser=coarser.struct, window=window, zone=zone)
 
     @property
     def whole(self) -> Wall:
         return self._whole
 
 
-def bins(points: np.ndarray) -> kernels.Struct:
-    """An index by which C finds the points in a box."""
-    count = len(points)
-    bottom, start, ordered, item = (
-        np.empty(count),
-        np.empty(count + 1, np.int64),
-        np.empty((count, 2)),
-        np.empty(count, np.int64),
-    )
-    points = np.ascontiguousarray(points)
-    strips = kernels.call(
-        "sort_into_bins", n=count, points=points, bottom=bottom, start=start, sorted=ordered, item=item
-    )
-    if strips < 0:
-        raise MemoryError
-    return kernels.Struct("bins", strips=strips, count=count, bottom=bottom, start=start, points=ordered, item=item)
-
-
-@cache
-def _chebyshev_to_powers() -> np.ndarray:
-    matrix = np.eye(PANEL_TERMS)
-    for k in range(2, PANEL_TERMS):
-        matrix[k] = 2 * np.roll(matrix[k - 1], 1) - matrix[k - 2]
-    return matrix
+def bins(rows: np.ndarray, pairs: int = 1) -> Any:
+    """See bins.h. The rows may be records that start with their points."""
+    width = rows.itemsize // 8 if rows.ndim == 1 else rows.shape[1]
+    numbers = rows.view(float).reshape(-1, width)
+    return kernels.own(kernels.call("bins_create", n=len(rows), width=width, rows=numbers, pairs=pairs), "bins_destroy")

@@ -10,8 +10,8 @@ from ..grid.grid import Grid
 from ..grid.refined import leaf_arcs
 from ..grid.wall import WALL_POINT
 from ..problem.problem import Problem
-from ..scheme.boundary import by_condition
-from ..scheme.data import girths_on, positive_a
+from ..scheme.data import a_at, girths_on
+from ..scheme.sides import Sides
 from ..support import kernels
 from .nested import PLACE, Nested
 
@@ -26,24 +26,22 @@ class WallQuadrature:
         self.arcs = arcs = leaf_arcs(grids, is_graded=True)
         self.points, weights = np.empty((len(arcs), GAUSS), WALL_POINT), np.empty((len(arcs), GAUSS))
         kernels.call("gauss_points", wall=wall.struct, n=len(arcs), arcs=arcs, points=self.points, weights=weights)
-        data = np.empty((3, len(arcs), GAUSS))
-        a, g, alpha = data.reshape(3, -1)
-        for condition, group, at in by_condition(problem, wall, self.points.ravel()):
-            g[group], a[group] = np.nan if condition.is_shared else condition.g(*at), positive_a(problem.a, *at[:2])
-            alpha[group] = np.inf if not condition.is_flux else 0 if condition.alpha is None else condition.alpha(*at)
+        sides, points, a = Sides.of(problem, wall.panels), self.points.ravel(), np.empty_like(weights)
+        g, a.ravel()[:] = sides.g(wall, points).reshape(a.shape), a_at(problem, wall, points["position"])
+        if sides.has_shared:
+            g[sides.is_shared[arcs["side"]]] = np.nan
         self.struct = kernels.Struct(
             "quadrature",
             wall=wall.struct,
-            side_length=wall.side_length,
             h=wall.h,
             count=len(arcs),
             arcs=arcs,
             points=self.points,
             weights=weights,
             girths=girths_on(problem, wall, self.points["position"]) if problem.axisymmetric else None,
-            a=data[0],
-            g=data[1],
-            alpha=data[2],
+            a=a,
+            g=g,
+            alpha=sides.alpha(wall, points).reshape(a.shape),
         )
 
     def fluxes(self, u: Nested | None = None) -> np.ndarray:

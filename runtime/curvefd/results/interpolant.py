@@ -110,7 +110,7 @@ class Interpolant:
                 "values": self.values * keep[: len(grid)],
                 "patches": patches.polynomials * keep[self.anchors, None],
             }
-            struct = kernels.Struct("interpolant", **struct.fields | masked | {"terms": terms})
+            struct = struct.like(**masked, terms=terms)
         sums = np.empty(grid.window.fields["lines"])
         if not kernels.call("integrate", u=struct, lines=len(sums), by_line=sums):
             raise MemoryError

@@ -39,6 +39,13 @@ def positive_a(a: Field, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return values
 
 
+def a_at(
+    problem: Problem, wall: Wall, points: np.ndarray, which: np.ndarray | slice = slice(None)
+) -> np.ndarray | float:
+    """At some of (n, 2) points in grid units."""
+    return problem.a.constant or positive_a(problem.a, *wall.physical(points[which]))
+
+
 def girths_on(problem: Problem, wall: Wall, points: np.ndarray) -> np.ndarray | float:
     """At points in grid units."""
     return girths(True, wall.in_space(points)[..., 0]) if problem.axisymmetric else 1.0

@@ -12,7 +12,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-TERMS = 10  # of a junction
+from ..support import kernels
+
+TERMS = kernels.constant("JUNCTION_TERMS")
 HIGHEST = 8.0  # no exponent above it is sought
 BISECTIONS, BATCH = 56, 400
 DOUBLE = 1e-6  # roots this close are one, since bisection finds a double root to half its digits only

@@ -10,9 +10,10 @@ from ..errors import DataError
 from ..grid.wall import Wall
 from ..problem.materials import Material
 from ..shapes.adjacency import Adjacency
+from ..support import kernels
 from . import exponents
 from .data import positive_a
-from .joints import STIFF, Joints, JunctionTerms
+from .joints import STIFF, Joints
 
 SMOOTH = 1e-7  # radians by which a wall or an interface may turn at a joint
 LEAST_LOGARITHM = 2  # inside the domain no data can force a term r log r; a jump in f gives r² log r
@@ -32,7 +33,7 @@ class Junctions:
         self._is_interface = sides.twin >= 0
         number = np.array([material.part.material for material in materials])[sides.part]
         self.is_seam = self._is_interface & (number == number[sides.twin]) & (sides.resistance == 0)  # of each side
-        self.opening = np.concatenate([joints.openings() for joints in plain])
+        self.opening = joined("openings")[sides.preceding]
         self.is_joint = joined("is_joint")[sides.preceding]
         self.is_junction = self._is_interface | self._is_interface[sides.preceding]
         self.is_real = self.is_junction & self.is_joint  # and not where a smooth loop closes
@@ -45,7 +46,7 @@ class Junctions:
         self._softness = joined("softness")
         at_start = sides.resistance * conductance / self._stretch[:, 0] / walls[0].h
         self._softness[self._is_interface] = np.column_stack([at_start, at_start[sides.twin]])[self._is_interface]
-        self._tables: dict[bytes, JunctionTerms] = {}
+        self._tables: dict[bytes, dict[str, np.ndarray]] = {}
 
         self.clusters, is_closed = sides.chains(self._is_interface & (sides.resistance == 0))
         self.cluster = np.empty(len(sides.part), int)
@@ -87,15 +88,17 @@ class Junctions:
         )
         return np.where(is_unknown[:, None], found, limits)
 
-    def terms(self, part: int, scale: float) -> JunctionTerms:
+    def terms(self, part: int, scale: float) -> kernels.Struct:
         """Those of one part's sectors, on the level of this scale."""
         is_soft = scale * self._softness >= STIFF
         is_soft[self._is_interface] = is_soft[self._is_interface].any(axis=1, keepdims=True)
         if (key := is_soft.tobytes()) not in self._tables:
             self._tables[key] = self._table(is_soft)
-        return JunctionTerms(*(column[self.adjacency.sides_of(part)] for column in self._tables[key]))
+        own = {name: column[self.adjacency.sides_of(part)] for name, column in self._tables[key].items()}
+        return kernels.Struct("junctions", count=len(own["soft"]), **own)
 
-    def _table(self, is_soft: np.ndarray) -> JunctionTerms:
+    def _table(self, is_soft: np.ndarray) -> dict[str, np.ndarray]:
+        """See cfd_junctions in joints.h."""
         sides, count = self.adjacency, len(self.opening)
         chains, is_closed = sides.chains(self._is_interface & ~is_soft[:, 0])
         is_sector, before = chains >= 0, sides.preceding[chains]
@@ -124,13 +127,13 @@ class Junctions:
         stretches = np.where(is_sector[:, 1:], self._stretch[chains[:, 1:], 0] / self._stretch[before[:, :-1], 1], 1)
         shares = exponents.shares(openings, a, stretches, powers.clip(max=exponents.HIGHEST), angles)[place, chain]
         wholes = exponents.TERMS * chains[chain, :1] + np.arange(exponents.TERMS)
-        return JunctionTerms(
-            self.is_junction,
-            powers[chain],
-            -angles[place, chain],
-            shares,
-            wholes,
-            soft[chain],
-            is_plain[chain],
-            is_inexact[chain],
-        )
+        return {
+            "is_junction": self.is_junction.view(np.uint8),
+            "powers": powers[chain],
+            "phases": -angles[place, chain],
+            "shares": shares,
+            "wholes": wholes,
+            "soft": soft[chain],
+            "is_plain": is_plain[chain].view(np.uint8),
+            "is_inexact": is_inexact[chain].view(np.uint8),
+        }

@@ -10,9 +10,10 @@ import numpy as np
 from ..problem.conditions import Condition
 from ..problem.problem import Problem
 from ..problem.varying import Bound, Places, Varying, bound, once_per_time
-from .boundary import WallConditions, by_condition
+from .boundary import WallConditions
 from .mass import wall_starts
 from .scheme import Scheme
+from .sides import by_condition
 
 NUDGE = 1e-9  # of a panel, from the end of a side into it
 OTHER_VALUE = 30.0  # a step at the very end that is so many times the next is the neighbouring side's value

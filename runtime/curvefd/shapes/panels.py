@@ -6,6 +6,7 @@ import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class Panels:
     loop_region: np.ndarray  # (loops,) int32
     loop_is_hole: np.ndarray  # (loops,) bool
     side_name: np.ndarray | None = None  # (sides,) of str objects, the same along a piece and empty for no name
+
+    @cached_property
+    def kept(self) -> dict[str, Any]:
+        """What later layers have worked out from these panels."""
+        return {}
 
     @cached_property
     def names(self) -> np.ndarray:

@@ -28,10 +28,26 @@ class Struct:
     """A C struct of numbers and arrays. It keeps the arrays alive. Fields left out are zero or NULL."""
 
     def __init__(self, kind: str, /, **fields: Any) -> None:
-        self.fields = fields
-        self.pointer = ffi.new(f"cfd_{kind} *")
-        for name, value in zip(fields, _convert(kind, fields, fields), strict=True):
-            setattr(self.pointer, name, value)
+        self._kind, self.pointer = kind, ffi.new(f"cfd_{kind} *")
+        self.fields: dict[str, Any] = {}
+        self.set(**fields)
+
+    def set(self, **fields: Any) -> Struct:
+        self.fields |= fields
+        pointer = self.pointer
+        for name, value in zip(fields, _convert(self._kind, self.fields, fields), strict=True):
+            setattr(pointer, name, value)
+        return self
+
+    def like(self, **fields: Any) -> Struct:
+        """A copy with some fields changed."""
+        new = Struct.__new__(Struct)
+        new._kind, new.fields, new.pointer = (
+            self._kind,
+            self.fields.copy(),
+            ffi.new(f"cfd_{self._kind} *", self.pointer[0]),
+        )
+        return new.set(**fields)
 
     @classmethod
     def row(cls, kind: str, structs: Sequence[Struct]) -> Struct:
@@ -44,6 +60,11 @@ class Struct:
 def constant(name: str) -> int:
     """The value of `#define CFD_<name>`."""
     return int(getattr(lib, f"CFD_{name}"))
+
+
+def real(name: str) -> float:
+    """The same for a number with a decimal point."""
+    return float(getattr(lib, f"CFD_{name}"))
 
 
 def record(kind: str, **vectors: tuple[str, ...]) -> np.dtype:
@@ -80,6 +101,13 @@ def collect(
         if count <= capacity:
             return count, arrays
         capacity = count
+
+
+def listed(function: str, output: str, dtype: np.dtype, capacity: int, /, **arguments: Any) -> np.ndarray:
+    """The same for one output, which is cut to its length."""
+    count, arrays = collect(function, capacity, lambda n: {output: np.empty(n, dtype)}, **arguments)
+    arrays[output].resize(count, refcheck=False)
+    return arrays[output]
 
 
 def own(pointer: Any, destructor: str) -> Any:

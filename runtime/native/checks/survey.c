@@ -66,7 +66,8 @@ void cfd_compare_fluxes(const cfd_opinion *first, const cfd_opinion *second, con
             by_misfits += q->a[p] * cfd_girth(q, p) * q->weights[p] * cfd_misfit_at(first->u, places + p);
         }
         /* On a rough outline the misfits are noise, and its fluxes average that out. */
-        const int adds_up = arc->perimeter * arc->scale < SMALL_LOOP || q->side_length[arc->side] * arc->scale > 1;
+        const int adds_up = q->wall->loop_length[arc->loop] * arc->scale < SMALL_LOOP ||
+                            q->wall->side_length[arc->side] * arc->scale > 1;
         by_misfits *= adds_up && !cfd_is_given(q, k) ? MISFIT_TO_ERROR * arc->scale : 0;
         const double flux = first->fluxes[k], change = flux - second->fluxes[k];
         const double own[CFD_SIDE_SUMS] = {flux, change, by_misfits, fabs(flux), a, 1};

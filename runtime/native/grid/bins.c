@@ -24,22 +24,30 @@ static void sort(entry *entries, entry *spare, int64_t count)
         entries[k] = right < count && is_before(entries + right, spare + left) ? entries[right++] : spare[left++];
 }
 
-int64_t cfd_sort_into_bins(int64_t n, const double *points, double *bottom, int64_t *start, double *sorted,
-                           int64_t *item)
+cfd_bins *cfd_bins_create(int64_t n, int64_t width, const double *rows, int pairs)
 {
     entry *entries = malloc(sizeof(entry) * (size_t)(n + n / 2 + 1));
-    if (!entries)
-        return -1;
-    for (int64_t k = 0; k < n; k++)
-        entries[k] = (entry){CFD_STRIP * floor(points[2 * k + 1] / CFD_STRIP), points[2 * k], k};
+    cfd_bins *bins = malloc(sizeof *bins + sizeof(double) * (size_t)(5 * n + 1));
+    if (!entries || !bins) {
+        free(entries), free(bins);
+        return NULL;
+    }
+    double *bottom = (double *)(bins + 1), *sorted = bottom + n;
+    int64_t *item = (int64_t *)(sorted + 2 * n), *start = item + n, strips = 0;
+    for (int64_t k = 0; k < n; k++) {
+        const double *first = rows + k * width, *last = first + 2 * (pairs - 1);
+        entries[k] = (entry){CFD_STRIP * floor((first[1] + last[1]) / 2 / CFD_STRIP), (first[0] + last[0]) / 2, k};
+    }
     sort(entries, entries + n, n);
-    int64_t strips = 0;
     for (int64_t k = 0; k < n; k++) {
         if (!k || entries[k].strip != entries[k - 1].strip)
             bottom[strips] = entries[k].strip, start[strips++] = k;
-        item[k] = entries[k].item, sorted[2 * k] = entries[k].x, sorted[2 * k + 1] = points[2 * item[k] + 1];
+        const double *row = rows + (item[k] = entries[k].item) * width;
+        sorted[2 * k] = entries[k].x, sorted[2 * k + 1] = (row[1] + row[2 * pairs - 1]) / 2;
     }
-    start[strips] = n;
+    start[strips] = n, *bins = (cfd_bins){strips, n, bottom, start, sorted, item};
     free(entries);
-    return strips;
+    return bins;
 }
+
+void cfd_bins_destroy(cfd_bins *bins) { free(bins); }

@@ -5,9 +5,10 @@
 #include "grid/wall.h"
 
 /* cffi: begin */
-/* Fills its arrays, and returns the number of strips; or -1 if memory ran out. */
-int64_t cfd_sort_into_bins(int64_t n, const double *points /* n, 2 */, double *bottom /* n */,
-                           int64_t *start /* n + 1 */, double *sorted /* n, 2 */, int64_t *item /* n */);
+/* An index by which C finds the points in a box. A point is the mean of the first `pairs` pairs (x, y) of a row, which
+ * is 1 or 2. Returns NULL if memory ran out. */
+cfd_bins *cfd_bins_create(int64_t n, int64_t width, const double *rows /* n, width */, int pairs);
+void cfd_bins_destroy(cfd_bins *bins);
 /* cffi: end */
 
 #endif

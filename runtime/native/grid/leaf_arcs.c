@@ -20,13 +20,7 @@ static void put_graded(list *found, cfd_leaf_arc arc, int to_start, int to_end)
         found->arcs[found->count - 1] = arc;
 }
 
-static double whole_perimeter(const cfd_grid *grid, const cfd_arc *arc)
-{
-    return grid->wall->scale > 1 ? whole_perimeter(grid - 1, grid[-1].wall->arcs + arc->parent) : arc->perimeter;
-}
-
-int64_t cfd_leaf_arcs(int64_t depth, const cfd_grid *grids, const int32_t *side_start, const double *side_length,
-                      int64_t capacity, cfd_leaf_arc *arcs)
+int64_t cfd_leaf_arcs(int64_t depth, const cfd_grid *grids, int is_graded, int64_t capacity, cfd_leaf_arc *arcs)
 {
     int64_t total = 1;
     for (int64_t level = 0; level < depth; level++)
@@ -44,11 +38,10 @@ int64_t cfd_leaf_arcs(int64_t depth, const cfd_grid *grids, const int32_t *side_
             is_passed[k] = is_here && zone == CFD_SPLIT;
             if (!is_here || is_passed[k])
                 continue;
-            const int is_graded = side_start && side_length[arc->side] * wall->scale > CFD_SHORT_SIDE;
-            const cfd_leaf_arc leaf = {arc->s0,    arc->s1,   wall->scale, whole_perimeter(grid, arc),
-                                       arc->panel, arc->side, arc->loop};
-            put_graded(&found, leaf, is_graded && arc->s0 == -1 && arc->panel == side_start[arc->side],
-                       is_graded && arc->s1 == 1 && arc->panel == side_start[arc->side + 1] - 1);
+            const int is_long = is_graded && wall->side_length[arc->side] * wall->scale > CFD_SHORT_SIDE;
+            put_graded(&found, (cfd_leaf_arc){arc->s0, arc->s1, wall->scale, arc->panel, arc->side, arc->loop},
+                       is_long && cfd_end_of_side(wall, arc->panel, arc->s0) == 0,
+                       is_long && cfd_end_of_side(wall, arc->panel, arc->s1) == 1);
         }
         parent_is_passed = is_passed, is_passed += wall->arc_count;
     }

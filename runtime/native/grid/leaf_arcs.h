@@ -8,14 +8,13 @@
 typedef struct {
     double s0, s1;
     double scale; // of its level
-    double perimeter; // of its loop, in steps of the base lattice
     int64_t panel, side, loop;
 } cfd_leaf_arc;
 
-/* Returns how many there are and writes the first `capacity`; or -1 if memory ran out. If `side_start` is given, an arc
+/* Returns how many there are and writes the first `capacity`; or -1 if memory ran out. If `is_graded`, an arc
  * that ends in a joint, where u itself is not smooth, is cut into parts that shrink towards it. */
-int64_t cfd_leaf_arcs(int64_t depth, const cfd_grid *grids, const int32_t *side_start /* any */,
-                      const double *side_length /* any */, int64_t capacity, cfd_leaf_arc *arcs /* capacity */);
+int64_t cfd_leaf_arcs(int64_t depth, const cfd_grid *grids, int is_graded, int64_t capacity,
+                      cfd_leaf_arc *arcs /* capacity */);
 /* cffi: end */
 
 #endif

@@ -1,156 +1,5 @@
-/* Cutting the boundary into arcs, placing points on it, and asking where a point lies. */
+/* Where a point lies, and which parts of the wall are near it. */
 #include "grid/wall.h"
-
-#define MOST_TURN 0.1 /* radians along one arc, which then strays less than 0.03 of its length from its chord */
-#define DEEPEST_CUT 24 /* halvings; only a cusp needs them all */
-
-typedef struct {
-    const cfd_wall *wall;
-    cfd_arc *arcs;
-    int64_t count, capacity;
-    int64_t panel, side, loop, parent;
-} cutter;
-
-static double slope(cfd_trace at, int axis) { return axis ? at.dy : at.dx; }
-
-/* Whether the tangent passes through an axis direction, by more than round-off. */
-static int turns_back(cfd_trace a, cfd_trace b, int axis)
-{
-    double noise = 1e-9 * (fabs(a.dx) + fabs(a.dy));
-    return slope(a, axis) * slope(b, axis) < 0 && fabs(slope(a, axis)) > noise && fabs(slope(b, axis)) > noise;
-}
-
-static double turning_point(const cutter *c, double low, double high, int axis)
-{
-    int rising = slope(cfd_trace_panel(c->wall, c->panel, low), axis) < 0;
-    for (int step = 0; step < 36; step++) {
-        double middle = (low + high) / 2;
-        if ((slope(cfd_trace_panel(c->wall, c->panel, middle), axis) < 0) == rising)
-            low = middle;
-        else
-            high = middle;
-    }
-    return (low + high) / 2;
-}
-
-static void cut(cutter *c, double s0, cfd_trace a, double s1, cfd_trace b, int depth)
-{
-    double dx = b.x - a.x, dy = b.y - a.y, split = (s0 + s1) / 2;
-    int is_fine = dx * dx + dy * dy <= 1 && fabs(a.dx * b.dy - a.dy * b.dx) <= MOST_TURN * (a.dx * b.dx + a.dy * b.dy);
-    for (int axis = 0; axis < 2 && is_fine; axis++)
-        if (turns_back(a, b, axis))
-            split = turning_point(c, s0, s1, axis), is_fine = 0;
-    if (!is_fine && depth < DEEPEST_CUT) {
-        cfd_trace middle = cfd_trace_panel(c->wall, c->panel, split);
-        cut(c, s0, a, split, middle, depth + 1);
-        cut(c, split, middle, s1, b, depth + 1);
-    } else if (c->count++ < c->capacity)
-        c->arcs[c->count - 1] = (cfd_arc){a.x, a.y, b.x, b.y, s0, s1, .panel = c->panel, c->side, c->loop, c->parent};
-}
-
-static void cut_panel(cutter *c)
-{
-    cfd_trace a = cfd_trace_panel(c->wall, c->panel, -1), middle = cfd_trace_panel(c->wall, c->panel, 0);
-    int64_t parts = cfd_ceil(2.3 * hypot(middle.dx, middle.dy)) + (c->wall->terms[c->panel] > 2 ? 2 : 1);
-    for (int64_t k = 0; k < parts; k++) {
-        double s0 = 2.0 * (double)k / (double)parts - 1, s1 = 2.0 * (double)(k + 1) / (double)parts - 1;
-        cfd_trace b = cfd_trace_panel(c->wall, c->panel, s1);
-        cut(c, s0, a, s1, b, 0);
-        a = b;
-    }
-}
-
-static double chord_length(const cfd_arc *arc)
-{
-    return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
-}
-
-/* Fills in each arc's chord and its place along its loop, and returns how many arcs there are. */
-static int64_t measured(const cutter *c)
-{
-    for (int64_t first = 0, end; first < c->count && c->count <= c->capacity; first = end) {
-        double along = 0;
-        for (end = first; end < c->count && c->arcs[end].loop == c->arcs[first].loop; end++) {
-            cfd_arc *arc = c->arcs + end;
-            const double length = chord_length(arc), scale = 1 / (length + 1e-150);
-            arc->nx = (arc->y1 - arc->y0) * scale, arc->ny = (arc->x0 - arc->x1) * scale;
-            arc->shortness = scale * scale, arc->along = along, along += length;
-        }
-        for (int64_t k = first; k < end; k++)
-            c->arcs[k].perimeter = along;
-    }
-    return c->count;
-}
-
-int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_start, int64_t loops,
-                     const int32_t *loop_start, int64_t capacity, cfd_arc *arcs)
-{
-    cutter c = {wall, arcs, 0, capacity, 0, 0, 0, -1};
-    for (int64_t loop = 0; loop < loops; loop++) {
-        int64_t first = c.count;
-        for (int64_t side = loop_start[loop]; side < loop_start[loop + 1] && side < sides; side++)
-            for (int64_t panel = side_start[side]; panel < side_start[side + 1]; panel++) {
-                c.panel = panel, c.side = side, c.loop = loop;
-                cut_panel(&c);
-            }
-        for (int64_t k = first; k < c.count && c.count <= capacity; k++) {
-            const cfd_arc *next = &c.arcs[k + 1 < c.count ? k + 1 : first];
-            c.arcs[k].x1 = next->x0, c.arcs[k].y1 = next->y0;
-        }
-    }
-    return measured(&c);
-}
-
-int64_t cfd_halve_arcs(const cfd_wall *wall, const cfd_wall *coarser, int64_t n, const int64_t *chosen,
-                       int64_t capacity, cfd_arc *arcs)
-{
-    cutter c = {wall, arcs, 0, capacity, 0, 0, 0, 0};
-    for (int64_t k = 0; k < n; k++) {
-        const cfd_arc *arc = cfd_arc_at(coarser, chosen[k]);
-        c.panel = arc->panel, c.side = arc->side, c.loop = arc->loop, c.parent = chosen[k];
-        cfd_trace a = cfd_trace_panel(wall, arc->panel, arc->s0), b = cfd_trace_panel(wall, arc->panel, arc->s1);
-        a.x = 2 * arc->x0, a.y = 2 * arc->y0, b.x = 2 * arc->x1, b.y = 2 * arc->y1; /* so that they still meet */
-        cut(&c, arc->s0, a, arc->s1, b, DEEPEST_CUT - 2);
-    }
-    return measured(&c);
-}
-
-static cfd_wall_point make_point(const cfd_wall *wall, const cfd_arc *arc, double s)
-{
-    cfd_trace at = cfd_trace_panel(wall, arc->panel, s);
-    double scale = 1 / sqrt(at.dx * at.dx + at.dy * at.dy + 1e-300);
-    return (cfd_wall_point){at.x, at.y, at.dy * scale, -at.dx * scale, s, arc->panel, arc - wall->arcs};
-}
-
-/* The wall point a fraction of the way along an arc. One Newton step makes the spacing smooth enough for differences.
- */
-static cfd_wall_point point_along(const cfd_wall *wall, const cfd_arc *arc, double along)
-{
-    double s = arc->s0 + along * (arc->s1 - arc->s0), dx = arc->x1 - arc->x0, dy = arc->y1 - arc->y0;
-    if (along > 0 && along < 1) {
-        cfd_trace at = cfd_trace_panel(wall, arc->panel, s);
-        double miss = (at.x - arc->x0 - along * dx) * dx + (at.y - arc->y0 - along * dy) * dy;
-        s = cfd_max(arc->s0, cfd_min(arc->s1, s - miss / (at.dx * dx + at.dy * dy + 1e-300)));
-    }
-    return make_point(wall, arc, s);
-}
-
-void cfd_spread_points(const cfd_wall *wall, int64_t runs, const int64_t *first, const double *length,
-                       const int64_t *intervals, cfd_wall_point *wall_points)
-{
-    for (int64_t run = 0; run < runs; run++) {
-        const cfd_arc *arc = cfd_arc_at(wall, first[run]), *last = cfd_arc_at(wall, first[run + 1] - 1);
-        double passed = 0;
-        for (int64_t k = 0; k <= intervals[run]; k++) {
-            int is_last = k == intervals[run];
-            double goal = length[run] * (double)k / (double)intervals[run];
-            while (arc < last && (is_last || passed + chord_length(arc) < goal))
-                passed += chord_length(arc++);
-            double along = is_last ? 1 : cfd_min(1, (goal - passed) / (chord_length(arc) + 1e-300));
-            *wall_points++ = point_along(wall, arc, along);
-        }
-    }
-}
 
 void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels, const double *s,
                       cfd_wall_point *wall_points, double *speeds)
@@ -174,7 +23,8 @@ double cfd_arc_crossing(const cfd_wall *wall, const cfd_arc *arc, int axis, doub
         if (fabs(miss) <= 4e-16 * fabs(level))
             break;
         *((miss < 0) == (first < 0) ? &low : &high) = s;
-        double newton = slope(at, axis) != 0 ? s - miss / slope(at, axis) : low;
+        const double slope = axis ? at.dy : at.dx;
+        double newton = slope != 0 ? s - miss / slope : low;
         s = newton > low && newton < high ? newton : (low + high) / 2;
     }
     return s;
@@ -189,7 +39,7 @@ static cfd_wall_point foot(const cfd_wall *wall, const cfd_arc *arc, double x, d
         s += ((x - at.x) * at.dx + (y - at.y) * at.dy) / (at.dx * at.dx + at.dy * at.dy + 1e-300);
         s = cfd_max(arc->s0, cfd_min(arc->s1, s));
     }
-    return make_point(wall, arc, s);
+    return cfd_point_on(wall, arc, s);
 }
 
 int cfd_arc_is_within(const cfd_wall *wall, const cfd_arc *arc, double x, double y, double distance)
@@ -254,12 +104,12 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
             const cfd_wall_point nearest = feet[start[k + 1]++] = foot(wall, arc, x, y, best[b].along, 2);
             /* In a corner, nonnegative weights need wall points on the scale of the distance to the farther side. */
             double offset = 0.5 * sqrt(best[1].distance2),
-                   s_per_length = (arc->s1 - arc->s0) / (chord_length(arc) + 1e-300);
+                   s_per_length = (arc->s1 - arc->s0) / (cfd_chord_length(arc) + 1e-300);
             for (int ring = 0; ring < CFD_MOST_FEET / 4 && offset < 0.3; ring++, offset *= 2)
                 for (int way = -1; way <= 1; way += 2) {
                     double s = nearest.s + way * offset * s_per_length;
                     if (fabs(s) < 1)
-                        feet[start[k + 1]++] = make_point(wall, arc, s);
+                        feet[start[k + 1]++] = cfd_point_on(wall, arc, s);
                 }
         }
     }

@@ -8,6 +8,7 @@
 #define CFD_PANEL_TERMS 16
 #define CFD_MOST_FEET 18
 #define CFD_STRIP 4
+#define CFD_SHORT_SIDE 0.4 // steps; a shorter side, such as the end of a thin slot, is part of one blunt corner
 
 /* A piece of a panel that is no longer than 1, nearly straight, and monotone in x and in y.
  * Consecutive arcs share their ends exactly, so that crossings of a line always pair up. */
@@ -15,6 +16,7 @@ typedef struct {
     double x0, y0, x1, y1, s0, s1;
     double nx, ny, shortness; // its chord's outward normal, and 1 / length^2
     double along, perimeter; // the length of its loop's arcs before it, and of them all
+    double spacing; // of the points on an interface
     int64_t panel, side, loop;
     int64_t parent; // the arc of the next coarser wall that it is part of
 } cfd_arc;
@@ -41,6 +43,12 @@ typedef struct {
     const double *panels /* panel_count, 2, CFD_PANEL_TERMS */; // coefficients of powers of s, on the base lattice
     double scale; // steps in one step of the base lattice
     const int32_t *terms /* panel_count */;
+    const int64_t *panel_side /* panel_count */;
+    int64_t sides, loops;
+    const int32_t *side_start /* sides + 1 */; // its first panel
+    const int32_t *loop_start /* loops + 1 */; // its first side
+    const double *side_length /* sides */; // in steps of the base lattice
+    const double *loop_length /* loops */;
     int64_t arc_count;
     const cfd_arc *arcs /* arc_count */;
     const cfd_bins *arc_bins; // by the middle of the chord
@@ -51,18 +59,6 @@ typedef struct {
     const cfd_bins *whole_bins;
     double tolerance; // a point this near the wall is on it
 } cfd_wall;
-
-/* These two return how many arcs there are, and write only the first `capacity`. The second cuts up the `chosen` arcs
- * of the wall with twice the step. */
-int64_t cfd_cut_arcs(const cfd_wall *wall, int64_t sides, const int32_t *side_start /* sides + 1 */, int64_t loops,
-                     const int32_t *loop_start /* loops + 1 */, int64_t capacity, cfd_arc *arcs /* capacity */);
-int64_t cfd_halve_arcs(const cfd_wall *wall, const cfd_wall *coarser, int64_t n, const int64_t *chosen /* n */,
-                       int64_t capacity, cfd_arc *arcs /* capacity */);
-
-/* Spreads intervals[k] + 1 points evenly over each run of arcs, which starts at the arc first[k]. */
-void cfd_spread_points(const cfd_wall *wall, int64_t runs, const int64_t *first /* runs + 1 */,
-                       const double *length /* runs */, const int64_t *intervals /* runs */,
-                       cfd_wall_point *wall_points /* any */);
 
 /* The wall points at given s, and how fast s moves them. They know no arc. */
 void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels /* n */, const double *s /* n */,
@@ -79,8 +75,6 @@ void cfd_measure_widths(const cfd_wall *wall, double *widths /* wall->point_coun
                         int64_t *sides /* wall->point_count */);
 /* cffi: end */
 
-#define CFD_SHORT_SIDE 0.4 /* steps; a shorter side, such as the end of a thin slot, is part of one blunt corner */
-
 typedef struct {
     double x, y, dx, dy;
 } cfd_trace;
@@ -95,6 +89,18 @@ CFD_INLINE int64_t cfd_floor(double x) { return (int64_t)x - (x < (double)(int64
 CFD_INLINE int64_t cfd_ceil(double x) { return -cfd_floor(-x); }
 CFD_INLINE int64_t cfd_round(double x) { return cfd_floor(x + 0.5); }
 
+/* 0 if the point at s on a panel is the start of its side, 1 if it is the end, and otherwise -1. */
+CFD_INLINE int cfd_end_of_side(const cfd_wall *wall, int64_t panel, double s)
+{
+    const int end = s > 0;
+    return fabs(s) == 1 && panel == wall->side_start[wall->panel_side[panel] + end] - end ? end : -1;
+}
+
+CFD_INLINE double cfd_chord_length(const cfd_arc *arc)
+{
+    return sqrt((arc->x1 - arc->x0) * (arc->x1 - arc->x0) + (arc->y1 - arc->y0) * (arc->y1 - arc->y0));
+}
+
 CFD_INLINE cfd_trace cfd_trace_panel(const cfd_wall *wall, int64_t panel, double s)
 {
     const double *x = wall->panels + panel * 2 * CFD_PANEL_TERMS, *y = x + CFD_PANEL_TERMS;
@@ -102,6 +108,13 @@ CFD_INLINE cfd_trace cfd_trace_panel(const cfd_wall *wall, int64_t panel, double
     for (int k = wall->terms[panel] - 1; k >= 0; k--)
         at = (cfd_trace){at.x * s + x[k], at.y * s + y[k], at.dx * s + at.x, at.dy * s + at.y};
     return (cfd_trace){at.x * wall->scale, at.y * wall->scale, at.dx * wall->scale, at.dy * wall->scale};
+}
+
+CFD_INLINE cfd_wall_point cfd_point_on(const cfd_wall *wall, const cfd_arc *arc, double s)
+{
+    const cfd_trace at = cfd_trace_panel(wall, arc->panel, s);
+    const double scale = 1 / sqrt(at.dx * at.dx + at.dy * at.dy + 1e-300);
+    return (cfd_wall_point){at.x, at.y, at.dy * scale, -at.dx * scale, s, arc->panel, arc - wall->arcs};
 }
 
 /* Visits the items in a box: for (cfd_search s = cfd_search_box(...); cfd_next(&s);) use s.item. */

@@ -48,7 +48,7 @@ void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks, i
 
 static int higher(int a, int b) { return a > b ? a : b; }
 
-void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *depth, uint8_t *highest, uint8_t *room)
+static void survey(const cfd_window *window, const uint8_t *zone, uint8_t *depth, uint8_t *highest, uint8_t *room)
 {
     for (int64_t cell = 0; cell < window->cells; cell++)
         highest[cell] = CFD_HALO, room[cell] = zone[cell] == CFD_LEAF ? depth[cell] : 0;
@@ -73,4 +73,20 @@ void cfd_survey_zones(const cfd_window *window, const uint8_t *zone, uint8_t *de
             }
     for (int64_t cell = 0; cell < window->cells; cell++)
         depth[cell] *= highest[cell] != CFD_HALO;
+}
+
+int cfd_give_roles(const cfd_window *window, const uint8_t *zone, uint8_t *depth, const int32_t *index, int64_t n,
+                   uint8_t *node_depth, uint8_t *room, uint8_t *role)
+{
+    static const uint8_t ROLES[] = {[CFD_HALO] = CFD_SAMPLED, [CFD_SPLIT] = CFD_KNOWN, [CFD_LEAF] = CFD_OWN};
+    uint8_t *highest = malloc(2 * (size_t)window->cells + 1);
+    if (!highest)
+        return 0;
+    uint8_t *cell_room = highest + window->cells;
+    survey(window, zone, depth, highest, cell_room);
+    for (int64_t cell = 0, node; cell < window->cells; cell++)
+        if ((node = index[cell]) >= 0 && node < n)
+            node_depth[node] = depth[cell], room[node] = cell_room[cell], role[node] = ROLES[highest[cell]];
+    free(highest);
+    return 1;
 }

@@ -20,11 +20,11 @@ void cfd_mark_discs(const cfd_grid *grid, int64_t n, const double *centres /* n,
 void cfd_mark_zone(const cfd_window *window, int64_t n, const int64_t *blocks /* n, 2 */, int64_t width, int value,
                    uint8_t *zone /* window->cells */);
 
-/* For each lattice point, the highest zone of its four cells; and `room`, a depth for which all cells but leaves count
- * as wall. The depth itself becomes 0 in the halo, where no rows are made. */
-void cfd_survey_zones(const cfd_window *window, const uint8_t *zone /* window->cells */,
-                      uint8_t *depth /* window->cells */, uint8_t *highest /* window->cells */,
-                      uint8_t *room /* window->cells */);
+/* A node's role follows from the highest zone of its four cells. Its `room` is a depth for which all cells but leaves
+ * count as wall. The depth itself becomes 0 in the halo, where no rows are made. Returns 0 if memory ran out. */
+int cfd_give_roles(const cfd_window *window, const uint8_t *zone /* window->cells */,
+                   uint8_t *depth /* window->cells */, const int32_t *index /* window->cells */, int64_t n,
+                   uint8_t *node_depth /* n */, uint8_t *room /* n */, uint8_t *role /* n */);
 /* cffi: end */
 
 void cfd_mark_disc(const cfd_grid *grid, double x, double y, double radius, uint8_t *is_near);

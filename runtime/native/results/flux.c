@@ -32,16 +32,17 @@ static void locate_run(const cfd_nested *u, const cfd_quadrature *q, int64_t fir
         double length = 0;
         for (int p = 0; p < CFD_GAUSS; p++)
             length += q->weights[k * CFD_GAUSS + p] * arc->scale;
-        const int is_tiny = length < SAME_PLACE && q->side_length[arc->side] * arc->scale < CFD_SHORT_SIDE;
+        const int is_tiny = length < SAME_PLACE && q->wall->side_length[arc->side] * arc->scale < CFD_SHORT_SIDE;
         const int follows = is_tiny && passed + length < SAME_PLACE && arc->loop == arc[-1].loop &&
                             hypot(points->x - points[-1].x, points->y - points[-1].y) * arc->scale < SAME_PLACE;
         passed = follows ? passed + length : is_tiny ? length : (double)INFINITY;
-        for (int p = 0; p < CFD_GAUSS; p++)
-            if (follows || (p && length < SHORT_ARC)) {
-                const double scale = cfd_scale_at(u, own + p - 1);
-                own[p] = (cfd_place){points[p].x * scale, points[p].y * scale, own[p - 1].level, own[p - 1].anchor};
-            } else
-                own[p] = cfd_place_of(u, trails, -1, points[p].x, points[p].y);
+        const cfd_wall_point *middle = points + CFD_GAUSS / 2;
+        for (int p = 0; p < CFD_GAUSS; p++) {
+            const cfd_wall_point *asked = length < SHORT_ARC ? middle : points + p;
+            own[p] =
+                follows || (p && length < SHORT_ARC) ? own[p - 1] : cfd_place_of(u, trails, -1, asked->x, asked->y);
+            own[p].x = points[p].x * cfd_scale_at(u, own + p), own[p].y = points[p].y * cfd_scale_at(u, own + p);
+        }
     }
 }
 

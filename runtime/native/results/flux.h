@@ -11,7 +11,6 @@
 /* Lengths are steps of the base lattice. The data are those at the Gauss points. */
 typedef struct {
     const cfd_wall *wall;
-    const double *side_length /* any */;
     double h;
     int64_t count;
     const cfd_leaf_arc *arcs /* count */;

@@ -14,7 +14,7 @@ from ...grid.grid import Grid
 from ...grid.wall import WALL_POINT
 from ...problem.problem import Problem
 from ...support import kernels
-from ..boundary import by_condition
+from ..sides import by_condition
 
 DEGREE = 5  # of the kernels' expansions
 SAMPLES, VIEW_WIDTH = kernels.constant("WALL_SAMPLES"), kernels.constant("VIEW_WIDTH")

@@ -10,8 +10,8 @@ from ...grid.grid import Grid
 from ...problem.problem import Problem
 from ...solvers.matrix import NEIGHBOURS
 from ...support import kernels
-from ..boundary import side_conditions
 from ..data import Data
+from ..sides import Sides
 from .base_points import SAMPLES, BasePoints, find_base_points, place_of, visible_nodes
 from .expansion import Expansion
 from .polynomials import CHUNK
@@ -32,8 +32,7 @@ class WallData(NamedTuple):
 def wall_data(problem: Problem, grid: Grid) -> WallData:
     bases, _ = find_base_points(grid, np.flatnonzero(grid.depth == 0))
     g, is_rough = bases.data(problem)
-    conditions, label = side_conditions(problem, grid.wall.panels)
-    is_flux = np.array([condition.is_flux for condition in conditions])[label]
+    is_flux = Sides.of(problem, grid.wall.panels).is_flux
     kept = ~is_rough & ~is_flux[grid.wall.side_of(bases.samples[:, SAMPLES // 2])]
     return WallData(bases[kept], g[:, kept])
 
