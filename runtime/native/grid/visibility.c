@@ -40,33 +40,40 @@ static double beyond_arc(const cfd_wall *wall, const cfd_chord *chord, double x,
     return (x - at.x) * chord->nx + (y - at.y) * chord->ny;
 }
 
-/* Takes the chords within reach, if there is room for them all. Returns the square of the least distance, or -1. */
-static double gather_plainly(cfd_view *view, const cfd_wall *wall, double reach)
+/* The arcs within reach, if there is room for them all. */
+typedef struct {
+    const cfd_arc *arcs[CFD_MOST_CHORDS], *nearest;
+    int count;
+    double distance2, cosine; /* to the nearest; and the least between its normal and another's */
+} near_arcs;
+
+static int find_near(near_arcs *found, const cfd_wall *wall, double x, double y, double reach)
 {
-    const double x = view->x, y = view->y, farthest = (reach + 0.05) * (reach + 0.05);
-    double nearest = INFINITY;
-    int count = 0, best = 0;
+    const double farthest = (reach + 0.05) * (reach + 0.05);
+    const cfd_arc *best = NULL;
+    double nearest = INFINITY, cosine = 1;
+    int count = 0;
     for (cfd_search s = cfd_search_box(wall->arc_bins, x, y, reach + 0.5, reach + 0.5); cfd_next_strip(&s);) {
         if (count + s.end - s.next > CFD_MOST_CHORDS)
-            return -1;
-        /* Every chord is written, and then kept or overwritten, since a branch could not be foreseen. */
+            return 0;
+        /* Every arc is written, and then kept or overwritten, since a branch could not be foreseen. */
         for (int64_t k = s.next; k < s.end; k++) {
-            const cfd_arc *arc = cfd_arc_at(wall, s.bins->item[k]);
+            const cfd_arc *arc = found->arcs[count] = cfd_arc_at(wall, s.bins->item[k]);
             double along;
             const double distance2 = cfd_chord_distance2(arc, x, y, &along);
-            view->chords[count] = chord_of(view, arc);
-            best = distance2 < nearest ? count : best, nearest = cfd_min(distance2, nearest);
+            best = distance2 < nearest ? arc : best, nearest = cfd_min(distance2, nearest);
             count += distance2 <= farthest;
         }
     }
-    if ((view->count = count))
-        view->nearest = view->chords[best];
-    return nearest;
+    for (int k = 0; k < count; k++)
+        cosine = cfd_min(cosine, found->arcs[k]->nx * best->nx + found->arcs[k]->ny * best->ny);
+    found->nearest = best, found->count = count, found->distance2 = nearest, found->cosine = cosine;
+    return 1;
 }
 
-/* The same, but following the arcs themselves near the viewpoint. An outline of very many points can have more arcs in
- * view than there is room for. Then a chord stands for `stride` consecutive arcs, of one side if there is room for
- * that. */
+/* Takes the chords within reach, but follows the arcs themselves near the viewpoint. An outline of very many points can
+ * have more arcs in view than there is room for. Then a chord stands for `stride` consecutive arcs, of one side if
+ * there is room for that. */
 static int gather_with_care(cfd_view *view, const cfd_wall *wall, double reach, int64_t stride, int is_exact)
 {
     double nearest = INFINITY;
@@ -129,12 +136,18 @@ static int is_by_curve(const cfd_view *view)
 void cfd_look(cfd_view *view, const cfd_wall *wall, double x, double y, double reach)
 {
     view->x = x, view->y = y, view->wall = wall, view->nearest = (cfd_chord){0};
-    const double nearest2 = gather_plainly(view, wall, reach);
-    if (nearest2 < 0)
+    near_arcs found;
+    const int has_room = find_near(&found, wall, x, y, reach);
+    if (!has_room)
         gather_some(view, wall, reach, 0);
-    view->is_open = least_cosine(view) >= SAME_WALL;
+    else if (found.count)
+        view->nearest = chord_of(view, found.nearest);
+    view->is_open = (has_room ? found.cosine : least_cosine(view)) >= SAME_WALL;
+    if (has_room) /* the chords of an open view are never asked for */
+        for (view->count = 0; view->count < found.count && !view->is_open; view->count++)
+            view->chords[view->count] = chord_of(view, found.arcs[view->count]);
     /* The arcs themselves are dear to follow, and matter only if something may be hidden. */
-    if (!view->is_open && nearest2 <= 2 * MOST_SAG * MOST_SAG && is_by_curve(view)) {
+    if (!view->is_open && (!has_room || found.distance2 <= 2 * MOST_SAG * MOST_SAG) && is_by_curve(view)) {
         gather_some(view, wall, reach, 1);
         view->is_open = least_cosine(view) >= SAME_WALL;
     }
@@ -151,10 +164,11 @@ void cfd_glance(cfd_view *view, cfd_trail *trail, const cfd_wall *wall, double x
     const int is_next = fabs(x - trail->last_x) + fabs(y - trail->last_y) < NEXT_POINT;
     int is_covered = (x - trail->x) * (x - trail->x) + (y - trail->y) * (y - trail->y) < trail->radius * trail->radius;
     if (!is_covered && is_next) {
-        view->x = trail->x = 4 * x - 3 * trail->last_x, view->y = trail->y = 4 * y - 3 * trail->last_y;
+        near_arcs found;
+        trail->x = 4 * x - 3 * trail->last_x, trail->y = 4 * y - 3 * trail->last_y;
         trail->radius = 3 * NEXT_POINT, is_covered = 1;
         trail->is_gentle =
-            gather_plainly(view, wall, reach + trail->radius) >= 0 && least_cosine(view) >= HALF_SAME_WALL;
+            find_near(&found, wall, trail->x, trail->y, reach + trail->radius) && found.cosine >= HALF_SAME_WALL;
     }
     trail->last_x = x, trail->last_y = y;
     if (is_covered && trail->is_gentle)
@@ -316,7 +330,7 @@ void cfd_see_nodes(cfd_seen *seen, const cfd_view *view, const cfd_grid *grid, d
         const int64_t begin = left > box->i ? left - box->i : 0,
                       end = right - box->i < box->nx ? right - box->i + 1 : box->nx;
         double x = (double)(box->i + begin) - x0;
-        for (int64_t i = begin; i < end && count < CFD_MOST_SEEN; i++, x++) { /* as with chords, without a branch */
+        for (int64_t i = begin; i < end && count < CFD_MOST_SEEN; i++, x++) { /* as with arcs, without a branch */
             const int32_t node = index[i];
             const double distance2 = x * x + y * y;
             seen->x[count] = x, seen->y[count] = y, seen->nx[count] = seen->ny[count] = 0, seen->target[count] = node;

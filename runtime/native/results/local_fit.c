@@ -1,50 +1,44 @@
 #include "results/local_fit.h"
 
-#include "support/vector_math.h"
-
 #define LOW_FUNCTIONS 5 /* those up to degree 2 */
-#define AT_ONCE (CFD_LANES == 8 ? 6 : 4) /* so that their sums stay in registers */
+#define AT_ONCE (CFD_LANES == 8 ? 12 : 6) /* blocks of two columns that fit in the registers */
 #define NO_WEIGHT 1e-30 /* of a probe, which is to have a residual but no say in the fit */
 #define DATUM_WEIGHT 10.0 /* in the fit that judges a row. The data are exact, unlike the nodes */
 #define OWN_WEIGHT 0.03 /* of a row's node in the fit that judges it, which in a tip would bend to follow its error */
 
-/* Takes some shares of `pivot` off as many columns, and gives their products with `next`, which may be the first of
- * them. Several at once share its loads, and overlap their sums. */
-CFD_INLINE void project_out(const double *pivot, const double *next, int blocks, const int count,
-                            double *const *columns, const double *shares, double *products)
+/* On some blocks from `start` on, takes shares of `pivot` off some columns, and adds their products with the first of
+ * them to `sums`. */
+CFD_INLINE void project_out(const double *pivot, int start, const int blocks, int count, double *const *columns,
+                            const double *shares, cfd_lanes *sums)
 {
-    cfd_lanes sums[AT_ONCE] = {{0}}, *column[AT_ONCE];
-    double share[AT_ONCE];
+    cfd_lanes along[AT_ONCE], next[AT_ONCE];
     CFD_UNROLL
-    for (int k = 0; k < count; k++)
-        column[k] = (cfd_lanes *)columns[k], share[k] = shares[k];
-    for (int block = 0; block < blocks; block++) {
-        const cfd_lanes along = ((const cfd_lanes *)pivot)[block];
-        cfd_lanes rests[AT_ONCE];
-        CFD_UNROLL
-        for (int k = 0; k < count; k++)
-            rests[k] = column[k][block] - share[k] * along;
-        const cfd_lanes ahead = next == columns[0] ? rests[0] : ((const cfd_lanes *)next)[block];
-        CFD_UNROLL
-        for (int k = 0; k < count; k++)
-            column[k][block] = rests[k], sums[k] += rests[k] * ahead;
+    for (int b = 0; b < blocks; b++) {
+        along[b] = ((const cfd_lanes *)pivot)[start + b];
+        next[b] = ((cfd_lanes *)columns[0])[start + b] - shares[0] * along[b];
     }
-    CFD_UNROLL
-    for (int k = 0; k < count; k++)
-        products[k] = cfd_lane_sum(sums + k);
+    for (int k = 0; k < count; k++) {
+        cfd_lanes *column = (cfd_lanes *)columns[k] + start, parts[2] = {start ? sums[k] : (cfd_lanes){0}, {0}};
+        const double share = shares[k];
+        CFD_UNROLL
+        for (int b = 0; b < blocks; b++)
+            parts[b % 2] += (column[b] -= share * along[b]) * next[b];
+        sums[k] = parts[0] + parts[1];
+    }
 }
 
-/* The same for all the columns from `first` to `last`, with the first as the next. */
-CFD_INLINE void project_all(const double *pivot, int blocks, int first, int last, double *const *columns,
-                            const double *shares, double *products)
+/* The same on all blocks. */
+CFD_INLINE void project_all(const double *pivot, int blocks, int count, double *const *columns, const double *shares,
+                            cfd_lanes *sums, double *products)
 {
-    int g = first;
-    for (; g + AT_ONCE <= last + 1; g += AT_ONCE)
-        project_out(pivot, columns[first], blocks, AT_ONCE, columns + g, shares + g, products + g);
-    CFD_UNROLL
-    for (int count = 1; count < AT_ONCE; count++)
-        if (g + count == last + 1)
-            project_out(pivot, columns[first], blocks, count, columns + g, shares + g, products + g);
+    for (int start = 0; start < blocks; start += AT_ONCE) {
+        CFD_UNROLL
+        for (int some = 1; some <= AT_ONCE; some++)
+            if (some == (blocks - start < AT_ONCE ? blocks - start : AT_ONCE))
+                project_out(pivot, start, some, count, columns, shares, sums);
+    }
+    for (int k = 0; k < count; k += CFD_LANES)
+        cfd_lane_sums(sums + k, (cfd_lanes *)(products + k));
 }
 
 /* Least squares by modified Gram-Schmidt, on the columns from `first` to `end`. Where the points cannot tell the
@@ -52,7 +46,7 @@ CFD_INLINE void project_all(const double *pivot, int blocks, int first, int last
  * singular functions have their turn right after the polynomials of low degree. */
 CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
 {
-    double *columns[CFD_MOST_FUNCTIONS + 1], upper[CFD_MOST_FUNCTIONS][CFD_MOST_FUNCTIONS + 1];
+    double *columns[CFD_MOST_FUNCTIONS + 1], upper[CFD_MOST_FUNCTIONS][CFD_MOST_FUNCTIONS + CFD_LANES];
     double inverses[CFD_MOST_FUNCTIONS];
     const int blocks = w->local.padded / CFD_LANES, singular = w->local.singular_count;
     int order[CFD_MOST_FUNCTIONS];
@@ -64,21 +58,27 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
     }
     columns[end] = w->target;
     const double total_weight = cfd_dot(w->weight, w->weight, blocks) + 1e-300;
-    double products[CFD_MOST_FUNCTIONS + 1];
+    _Alignas(64) double products[CFD_MOST_FUNCTIONS + CFD_LANES]; /* from the column `f` on */
+    cfd_lanes sums[CFD_MOST_FUNCTIONS + CFD_LANES];
+    for (int k = blocks ? end + 1 - first : 0; k < cfd_padded(end + 1 - first); k++)
+        sums[k] = (cfd_lanes){0};
     static const double NONE[CFD_MOST_FUNCTIONS + 1];
     const double *pivot = w->weight, *shares = NONE;
     for (int f = first;; pivot = columns[f], shares = upper[f++]) {
-        project_all(pivot, blocks, f, end, columns, shares, products);
+        project_all(pivot, blocks, end + 1 - f, columns + f, shares + f, sums, products);
         if (f == end)
             break;
         /* Some steps from its joint little is left of a strong function, but that little is the same on all levels. */
         const int is_strong = f == LOW_FUNCTIONS && singular && w->local.singular[0]->power < 1;
         const double inverse = inverses[f] =
-            products[f] > (is_strong ? 1e-22 : 1e-14) * total_weight ? 1 / products[f] : 0;
-        for (int g = f + 1; g <= end; g++)
-            upper[f][g] = products[g] * inverse;
+            products[0] > (is_strong ? 1e-22 : 1e-14) * total_weight ? 1 / products[0] : 0;
+        for (int k = 0; f + k <= end; k += CFD_LANES) {
+            const cfd_lanes scaled = *(cfd_lanes *)(products + k) * inverse;
+            memcpy(upper[f] + f + k, &scaled, sizeof scaled);
+        }
     }
-    w->misfit = w->unit * sqrt(products[end] / total_weight);
+    const double left = products[0];
+    w->misfit = w->unit * sqrt(left / total_weight);
     for (int f = end - 1; f >= first; f--) {
         const double amount = w->amounts[order[f]] = upper[f][end];
         for (int g = first; g < f; g++)
@@ -96,21 +96,43 @@ CFD_INLINE void least_squares(cfd_local_fit *w, int first, int end)
         }
         added = cfd_max(added, w->amounts[order[s]] * w->amounts[order[s]] / variance);
     }
-    w->gain = sqrt(1 + added / (products[end] + 1e-300));
+    w->gain = sqrt(1 + added / (left + 1e-300));
 }
 
-/* Re z^9 and Im z^9, which are all that counts of the next local solutions. */
-CFD_INLINE void apply_to_next_degree(cfd_local *local, int block, const cfd_lanes *monomials, int function, double size)
+/* The local solutions at one block of the points; with `next`, also Re z^9 and Im z^9 in that column and the one after,
+ * which are all that counts of the next local solutions. Returns F in `particular`. Its next degree is nothing where
+ * the patch is used, but from points farther out it would leak into the fit. */
+CFD_INLINE void apply_to_block(cfd_local_fit *w, const cfd_data *data, int lane, int block, int next,
+                               cfd_lanes *particular)
 {
-    cfd_lanes parts[2] = {{0}};
-    int binomial = 1;
-    CFD_UNROLL
-    for (int j = 0; j <= CFD_DEGREE + 1; j++) {
-        parts[j % 2] += (double)(j % 4 < 2 ? binomial : -binomial) * monomials[CFD_TERMS + j];
-        binomial = binomial * (CFD_DEGREE + 1 - j) / (j + 1);
+    cfd_local *local = &w->local;
+    cfd_point_lanes at;
+    cfd_lanes found[CFD_NEXT_TERMS], sums[4] = {{0}};
+    cfd_take_block(local, block, &at);
+    if (local->is_harmonic || next) {
+        cfd_lanes powers[CFD_FUNCTIONS + 2];
+        cfd_block_powers(&at, CFD_DEGREE + 1, w->scale, powers);
+        if (local->is_harmonic) {
+            CFD_UNROLL
+            for (int f = 0; f < CFD_FUNCTIONS; f++)
+                ((cfd_lanes *)local->applied[f])[block] = powers[f];
+        }
+        if (next)
+            ((cfd_lanes *)local->applied[next])[block] = powers[CFD_FUNCTIONS],
+                        ((cfd_lanes *)local->applied[next + 1])[block] = powers[CFD_FUNCTIONS + 1];
     }
-    for (int k = 0; k < 2; k++)
-        ((cfd_lanes *)local->applied[function + k])[block] = size * parts[k];
+    if (local->is_harmonic && data->constants) { /* F is a multiple of x^2 + y^2 */
+        *particular = w->particular[cfd_term(2, 0)][lane] *
+                      (at.x * (at.level * at.x + 2 * at.sx) + at.y * (at.level * at.y + 2 * at.sy));
+        return;
+    }
+    cfd_block_monomials(&at, CFD_DEGREE + 1, found);
+    if (!local->is_harmonic)
+        cfd_block_basis(local, block, found, CFD_TERMS, w->scale);
+    CFD_PRAGMA(GCC unroll 55)
+    for (int t = 0; t < CFD_NEXT_TERMS; t++)
+        sums[t % 4] += w->particular[t][lane] * found[t];
+    *particular = (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 /* About the axis a row errs mostly by the next terms in the radius r, whose lever is long. They take the places that
@@ -146,34 +168,24 @@ CFD_CLONED static void fit_points(cfd_local_fit *w, const cfd_known *known, int 
     const int32_t node = cfd_node_at(known->data->grid, local->x, local->y);
     const int64_t first_probe = known->conditions->count - known->conditions->probes;
     w->centre_value = node >= 0 ? known->values[node] : 0, w->amounts[0] = 0;
+    for (int p = 0; p < seen->count; p++)
+        w->target[p] = *(seen->target[p] >= 0 ? known->values + seen->target[p] : known->given - 1 - seen->target[p]);
+    for (int p = 0; p < seen->count && node < 0; p++)
+        w->centre_value = local->slope[p] == 0 ? w->target[p] : w->centre_value;
     for (int p = 0; p < seen->count; p++) {
         const int64_t target = seen->target[p];
-        w->target[p] = target >= 0 ? known->values[target] : known->given[-1 - target];
         const double weight = !is_wide ? 1 : target == node && node >= 0 ? OWN_WEIGHT : w->weight[p];
         w->weight[p] = -1 - target >= first_probe ? NO_WEIGHT : weight;
-        if (is_wide && cfd_is_datum(known->conditions, target))
-            w->weight[p] *= DATUM_WEIGHT;
-        if (node < 0 && local->slope[p] == 0)
-            w->centre_value = w->target[p];
     }
+    for (int p = 0; p < seen->count && is_wide; p++)
+        w->weight[p] *= cfd_is_datum(known->conditions, seen->target[p]) ? DATUM_WEIGHT : 1;
     for (int p = seen->count; p < local->padded; p++)
         w->target[p] = w->weight[p] = 0;
-    double next_size = w->scale;
-    for (int d = 0; d < CFD_DEGREE; d++)
-        next_size *= w->scale;
     for (int block = 0; block < blocks; block++) {
-        cfd_lanes monomials[CFD_NEXT_TERMS], sums[4] = {{0}};
-        cfd_block_monomials(local, block, CFD_DEGREE + 1, monomials);
-        cfd_block_basis(local, block, monomials, CFD_TERMS, w->scale);
-        if (is_check)
-            apply_to_next_degree(local, block, monomials, end - 2, next_size);
-        /* F's next degree is nothing where the patch is used, but from points farther out it would leak into the fit.
-         */
-        CFD_PRAGMA(GCC unroll 55)
-        for (int t = 0; t < CFD_NEXT_TERMS; t++)
-            sums[t % 4] += w->particular[t][lane] * monomials[t];
+        cfd_lanes particular;
+        apply_to_block(w, known->data, lane, block, is_check ? end - 2 : 0, &particular);
         targets[block] -= w->centre_value * ((cfd_lanes *)local->applied[0])[block];
-        targets[block] -= (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        targets[block] -= particular;
         const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
         const cfd_lanes far2 = (x * x + y * y) * (9 / (reach * reach));
         weights[block] /= 1 + (is_wide ? 2 * far2 : far2 * far2 * far2);
@@ -193,12 +205,8 @@ CFD_CLONED static void fit_points(cfd_local_fit *w, const cfd_known *known, int 
             w->target[p] -= w->fixed[k] * column[p], column[p] = 0;
     }
     /* Scaled to order 1, so that squares neither overflow nor vanish. */
-    int64_t largest = 0; /* nonnegative doubles order as their bits do, and this maximum vectorises */
-    for (int p = 0; p < local->padded; p++) {
-        const int64_t size = (int64_t)to_bits(fabs(w->target[p]));
-        largest = size > largest ? size : largest;
-    }
-    w->unit = from_bits((uint64_t)largest) > 1e-300 ? from_bits((uint64_t)largest) : 1;
+    const double largest = cfd_largest(w->target, local->padded & -CFD_LANES);
+    w->unit = largest > 1e-300 ? largest : 1;
     for (int block = 0; block < blocks; block++) {
         const cfd_lanes weight = weights[block];
         targets[block] *= weight * (1 / w->unit);

@@ -70,21 +70,81 @@ static void gather_for_flux(cfd_local *local, const job *to, int64_t probe, doub
 
 /* The weights of a flux formula need no sum, but must cancel the probe, which is the last point and is dropped. This
  * recombines the functions so that only the first has a slope there, which is -1 / unit. */
-static void normalise_to_probe(cfd_local *local, int functions, double unit)
+CFD_INLINE void normalise_to_probe(cfd_local *local, int functions, double unit)
 {
     const int probe = --local->seen.count, other = local->is_about_axis ? 4 : 1; /* with a slope across the axis */
     const int steepest =
         fabs(local->applied[other][probe]) > fabs(local->applied[2][probe]) && other < functions ? other : 2;
-    double *first = local->applied[0];
-    for (int p = 0; p <= probe; p++)
-        first[p] = -local->applied[steepest][p] / local->applied[steepest][probe];
-    for (int f = 1; f < functions; f++) {
-        const double slope = local->applied[f][probe];
-        for (int p = 0; p < probe; p++)
-            local->applied[f][p] = f == steepest ? 0 : local->applied[f][p] + slope * first[p];
+    const double inverse = -1 / local->applied[steepest][probe];
+    double slopes[CFD_MOST_FUNCTIONS];
+    for (int f = 1; f < functions; f++)
+        slopes[f] = local->applied[f][probe];
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        const cfd_lanes first = ((cfd_lanes *)local->applied[steepest])[block] * inverse;
+        for (int f = 1; f < functions; f++)
+            ((cfd_lanes *)local->applied[f])[block] += slopes[f] * first;
+        ((cfd_lanes *)local->applied[steepest])[block] = (cfd_lanes){0};
+        ((cfd_lanes *)local->applied[0])[block] = first * (1 / unit);
     }
-    for (int p = 0; p < probe; p++)
-        first[p] /= unit;
+}
+
+CFD_INLINE void damped_monomials(const cfd_point_lanes *at, double damping, cfd_lanes *monomials)
+{
+    cfd_block_monomials(at, CFD_DEGREE, monomials);
+    for (int t = cfd_terms(1); t < cfd_terms(2); t++)
+        monomials[t] *= damping;
+}
+
+CFD_INLINE void apply_to_basis(cfd_local *local, const demand *wanted, int terms)
+{
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        cfd_point_lanes at;
+        cfd_take_block(local, block, &at);
+        if (local->is_harmonic) {
+            cfd_lanes powers[CFD_FUNCTIONS];
+            cfd_block_powers(&at, CFD_DEGREE, 0.5 / wanted->zoom, powers);
+            CFD_UNROLL
+            for (int f = 0; f < CFD_FUNCTIONS; f++)
+                ((cfd_lanes *)local->applied[f])[block] = powers[f];
+        } else {
+            cfd_lanes monomials[CFD_TERMS];
+            damped_monomials(&at, wanted->damping, monomials);
+            cfd_block_basis(local, block, monomials, terms, 0.5 / wanted->zoom);
+        }
+    }
+}
+
+/* What a row, with some weights at some of the points seen, makes of the first `terms` monomials. */
+CFD_INLINE void take_moments(const cfd_local *local, int count, const int *points, const double *weights,
+                             double damping, int terms, double *moments)
+{
+    const cfd_seen *seen = &local->seen;
+    cfd_lanes sums[CFD_TERMS + CFD_LANES], monomials[CFD_TERMS], totals[CFD_TERMS / CFD_LANES + 1];
+    for (int first = 0; first < count || !first; first += CFD_LANES) {
+#define AT(array, lane) (array)[points[first + (lane) < count ? first + (lane) : 0]]
+#define X(lane) AT(seen->x, lane)
+#define Y(lane) AT(seen->y, lane)
+#define LEVEL(lane) (first + (lane) < count ? weights[first + (lane)] : 0) * AT(local->level, lane)
+        cfd_point_lanes at = {CFD_LANES_OF(X), CFD_LANES_OF(Y), CFD_LANES_OF(LEVEL), .has_slopes = local->has_slopes};
+        for (int k = first; k < count && k < first + CFD_LANES && at.has_slopes; k++) {
+            const double slope = weights[k] * local->slope[points[k]];
+            at.sx[k - first] = slope * seen->nx[points[k]], at.sy[k - first] = slope * seen->ny[points[k]];
+        }
+        damped_monomials(&at, damping, monomials);
+        CFD_PRAGMA(GCC unroll 48)
+        for (int t = 0; t < CFD_TERMS; t++)
+            if (first)
+                sums[t] += monomials[t];
+            else
+                sums[t] = monomials[t];
+    }
+    for (int t = CFD_TERMS; t % CFD_LANES; t++)
+        sums[t] = sums[0];
+    for (int t = 0; t < CFD_TERMS; t += CFD_LANES)
+        cfd_lane_sums(sums + t, totals + t / CFD_LANES);
+    memcpy(moments, totals, sizeof(double[CFD_TERMS]));
+    for (int t = terms; t < CFD_TERMS; t++)
+        moments[t] = 0;
 }
 
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
@@ -99,14 +159,11 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         cfd_gather(local, to->data->grid, to->conditions, reach * wanted->zoom, foot, to->foot_start[row + 1]);
     if (local->seen.count > CFD_MOST_SEEN - 2 * local->singular_count)
         local->seen.count = CFD_MOST_SEEN - 2 * local->singular_count;
-    cfd_apply_to_monomials(local, to->conditions, CFD_DEGREE);
-    for (int p = 0; p < local->padded && wanted->damping != 1; p++)
-        for (int t = cfd_terms(1); t < cfd_terms(2); t++)
-            local->monomials[p / CFD_LANES][t][p % CFD_LANES] *= wanted->damping;
+    cfd_take_conditions(local, to->conditions);
     /* Below degree 2 the polynomials would not feel the equation. */
     const int terms = cfd_terms(local->is_about_axis || degree >= 7 ? CFD_DEGREE : degree < 2 ? 2 : degree);
     const cfd_seen *seen = &local->seen;
-    cfd_apply_to_basis(local, terms, 0.5 / wanted->zoom);
+    apply_to_basis(local, wanted, terms);
     int functions = 2 * degree + 1;
     double prices[CFD_MOST_SINGULAR], highest = HIGHEST_PRICE;
     cfd_apply_to_singular(local, to->conditions, degree, cfd_drift(local), functions);
@@ -116,22 +173,25 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         normalise_to_probe(local, functions + local->singular_count, unit);
     }
     for (int k = 0; k < local->singular_count; k++) {
-        double *applied = local->applied[functions++], largest = 1e-300;
-        for (int p = 0; p < seen->count; p++)
-            largest = cfd_max(largest, fabs(applied[p]));
-        for (int p = 0; p < seen->count; p++)
-            applied[p] /= largest;
+        double *applied = local->applied[functions++];
+        const double largest = cfd_max(cfd_largest(applied, seen->count), 1e-300), inverse = 1 / largest;
+        for (int block = 0; block < local->padded / CFD_LANES; block++)
+            ((cfd_lanes *)applied)[block] *= inverse;
         prices[k] = MISS_PRICE * local->singular[k]->strength * largest, highest = cfd_max(highest, prices[k]);
     }
     _Alignas(64) double cost[CFD_MOST_SEEN];
     int point[CFD_MOST_SEEN], columns = seen->count;
-    for (int p = 0; p < seen->count; p++) {
-        double distance2 = 0.25 * (seen->x[p] * seen->x[p] + seen->y[p] * seen->y[p]);
+    for (int block = 0; block < local->padded / CFD_LANES; block++) {
+        const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
         /* The slope's part keeps flux rows from differencing close wall points with huge weights of opposite sign. */
-        distance2 = distance2 / (wanted->zoom * wanted->zoom) + 0.75 * local->slope[p];
-        cost[p] = degree % 2 ? 1 : sqrt(distance2), point[p] = p;
+        const cfd_lanes distance2 =
+            (x * x + y * y) * (0.25 / (wanted->zoom * wanted->zoom)) + 0.75 * ((cfd_lanes *)local->slope)[block];
+        double *own = cost + block * CFD_LANES;
+        CFD_EACH_LANE
+            own[lane] = degree % 2 ? 1 : sqrt(distance2[lane]),
+            point[block * CFD_LANES + lane] = block * CFD_LANES + lane;
         for (int k = 0; k < (degree + 1) / 2; k++)
-            cost[p] *= distance2;
+            *(cfd_lanes *)own *= distance2;
     }
     for (int k = 0; k < 2 * local->singular_count; k++) {
         for (int f = 0; f < functions; f++)
@@ -139,7 +199,7 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         cost[columns] = prices[k / 2] * (HIGHEST_PRICE / highest), point[columns++] = -1;
     }
     /* Flux data do not enter the matrix, so their weights may also be negative. */
-    for (int p = 0; p < seen->count && columns < CFD_MOST_SEEN; p++)
+    for (int p = 0; p < seen->count && columns < CFD_MOST_SEEN && (local->has_slopes || wanted->is_signed); p++)
         if (local->slope[p] != 0 ? !(wanted->keeps_signs && local->level[p] > 0)
                                  : wanted->is_signed && seen->target[p] < 0) {
             for (int f = 0; f < functions; f++)
@@ -152,9 +212,10 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
     int count = cfd_simplex(functions, columns, CFD_STRIDE, local->applied[0], cost, support, weights);
     for (int k = count < 0 ? 0 : count; k < CFD_LP_ROWS; k++)
         weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
-    memset(moments, 0, sizeof(double[CFD_TERMS]));
+    int used[CFD_LP_ROWS] = {0};
     for (int k = 0; k < count; k++) {
-        int p = point[support[k]];
+        const int p = point[support[k]];
+        used[k] = p < 0 ? 0 : p;
         *(p < 0 ? &misses : &bound) += weights[k] * cost[support[k]];
         if (p < 0) {
             weights[k] = 0, to->targets[row * CFD_LP_ROWS + k] = 0;
@@ -163,13 +224,12 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         weights[k] /= support[k] == p ? unit : -unit;
         to->targets[row * CFD_LP_ROWS + k] = seen->target[p];
         row_sum += cfd_is_datum(to->conditions, seen->target[p]) ? weights[k] * local->level[p] : 0;
-        for (int t = 0; t < terms; t++)
-            moments[t] += weights[k] * cfd_monomial(local, t, p);
     }
+    take_moments(local, count, used, weights, wanted->damping, terms, moments);
     if (to->conditions->probes) /* about the axis, F and Phi_0 have slopes */
         moments[1] += to->conditions->points[foot].nx, moments[2] += to->conditions->points[foot].ny;
     /* 1 - Σ (weights of unknowns), taken from the equation for Phi_0 so that nothing cancels. */
-    for (int t = 1; t < terms; t++)
+    for (int t = 1; t < terms && !local->is_harmonic; t++)
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
     to->bounds[row] = to->conditions->probes ? misses : bound;

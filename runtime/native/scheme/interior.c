@@ -46,6 +46,25 @@ CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, i
     return residual / ((4 << to->order) - 4);
 }
 
+/* The same for nodes in a line, so deep that all their neighbours are nodes and lie as far off in the arrays. */
+CFD_INLINE void deep_truncations(const job *to, double out[][CFD_LANES], int64_t node, const int64_t *offsets)
+{
+    const uint8_t *role = to->data->grid->zone ? to->data->grid->role + node : NULL;
+    cfd_lanes centre, other;
+    memcpy(&centre, to->values + node, sizeof centre);
+    cfd_lanes residual = *(cfd_lanes *)out[RHS] - *(cfd_lanes *)out[ROW_SUM] * centre;
+    for (int k = 0; k < 8; k++) {
+        memcpy(&other, to->values + node + offsets[k], sizeof other);
+        residual -= *(cfd_lanes *)out[k] * (other - centre);
+    }
+    residual /= (double)((4 << to->order) - 4);
+    memcpy(to->rhs + node, &residual, sizeof residual);
+    for (int lane = 0; lane < CFD_LANES && role; lane++)
+        for (int k = 0; k < 8; k++)
+            if (role[lane + offsets[k]] < CFD_KNOWN)
+                to->rhs[node + lane] = 0;
+}
+
 /* Stores `count` lanes, from `lane` on, as the rows of consecutive nodes. */
 CFD_INLINE void store(const job *to, double out[][CFD_LANES], int lane, int count, int64_t node)
 {
@@ -78,7 +97,9 @@ CFD_CLONED static void central_rows(const job *to, const cfd_box *band, int64_t 
     const int is_same = data->constants && !data->is_revolved; /* so that one block of rows serves for all */
     for (int64_t i = band->i, count; (count = cfd_next_stretch(data->grid, band, j, &i)); i += count) {
         cfd_central_jets(data, i, j, is_same ? 1 : (int)count, blocks);
-        int64_t node = cfd_node(data->grid, i, j);
+        int64_t node = cfd_node(data->grid, i, j), offsets[8] = {0};
+        for (int k = 0; k < 8 && to->values; k++)
+            offsets[k] = cfd_node(data->grid, i + 2 * cfd_neighbour_di[k], j + 2 * cfd_neighbour_dj[k]) - node;
         for (int p = 0; p < count; p += CFD_LANES) {
             if (!p || !is_same) {
                 double x[CFD_LANES], *block = blocks + p * data->fields * CFD_JET;
@@ -89,7 +110,9 @@ CFD_CLONED static void central_rows(const job *to, const cfd_box *band, int64_t 
                     double_step(block, data->fields);
                 to->kernel(block, out[0]);
             }
-            if (p + CFD_LANES <= count)
+            if (p + CFD_LANES <= count && to->values && to->depth == 1)
+                deep_truncations(to, out, node + p, offsets);
+            else if (p + CFD_LANES <= count)
                 store(to, out, 0, CFD_LANES, node + p);
             else
                 store(to, out, 0, (int)count - p, node + p);

@@ -38,7 +38,7 @@ typedef struct {
     const cfd_singular *singular[CFD_MOST_SINGULAR];
     cfd_singular_term terms[CFD_MOST_SINGULAR]; /* those functions on their branches, with no amplitudes */
     _Alignas(64) double series[CFD_DEGREE + 1][2][CFD_MOST_SINGULAR];
-    int singular_count, padded, is_about_axis;
+    int singular_count, padded, has_slopes, is_about_axis;
     int is_harmonic; /* the basis is that of the Laplacian: the same at every point, and each function of one degree */
 } cfd_local;
 
@@ -139,12 +139,13 @@ void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, i
 /* Adds a node or a wall point to the points seen. There must be room. */
 void cfd_add_target(cfd_local *local, const cfd_grid *grid, const cfd_conditions *conditions, int64_t target);
 
-/* Fills slope, level and `padded` for the points seen. Spare lanes give zero. */
+/* Fills slope, level, `has_slopes` and `padded` for the points seen. Spare lanes give zero. */
 CFD_INLINE void cfd_take_conditions(cfd_local *local, const cfd_conditions *conditions)
 {
     cfd_seen *seen = &local->seen;
-    for (int p = 0; p < seen->count; p++) {
-        int64_t wall_point = -1 - seen->target[p];
+    const int count = seen->count;
+    for (int p = 0; p < count; p++) {
+        const int64_t wall_point = -1 - seen->target[p];
         local->slope[p] = wall_point < 0 ? 0 : conditions->slope[wall_point];
         local->level[p] = wall_point < 0 ? 1 : conditions->level[wall_point];
     }
@@ -152,24 +153,62 @@ CFD_INLINE void cfd_take_conditions(cfd_local *local, const cfd_conditions *cond
         int p = local->padded;
         seen->x[p] = seen->y[p] = seen->nx[p] = seen->ny[p] = local->slope[p] = local->level[p] = 0;
     }
+    local->has_slopes = cfd_largest(local->slope, local->padded & -CFD_LANES) != 0;
 }
 
-/* The monomials up to `degree` at one block of the points. */
-CFD_INLINE void cfd_block_monomials(const cfd_local *local, int block, int degree, cfd_lanes *restrict out)
+/* Some points, at which the condition is level u + (sx, sy)·∇u. */
+typedef struct {
+    cfd_lanes x, y, level, sx, sy;
+    int has_slopes;
+} cfd_point_lanes;
+
+CFD_INLINE void cfd_take_block(const cfd_local *local, int block, cfd_point_lanes *at)
 {
     const cfd_seen *seen = &local->seen;
-    const cfd_lanes x = ((cfd_lanes *)seen->x)[block], y = ((cfd_lanes *)seen->y)[block];
-    const cfd_lanes nx = ((cfd_lanes *)seen->nx)[block], ny = ((cfd_lanes *)seen->ny)[block];
-    /* By the product rule, L(x m) = x L(m) + slope nx m. `plain` holds slope m. */
+    const cfd_lanes slope = ((cfd_lanes *)local->slope)[block];
+    at->x = ((cfd_lanes *)seen->x)[block], at->y = ((cfd_lanes *)seen->y)[block];
+    at->sx = slope * ((cfd_lanes *)seen->nx)[block], at->sy = slope * ((cfd_lanes *)seen->ny)[block];
+    at->level = ((cfd_lanes *)local->level)[block], at->has_slopes = local->has_slopes && cfd_lane_sum(&slope) != 0;
+}
+
+/* What the conditions make of the monomials up to `degree`. */
+CFD_INLINE void cfd_block_monomials(const cfd_point_lanes *at, int degree, cfd_lanes *restrict out)
+{
+    out[0] = at->level;
+    if (!at->has_slopes) {
+        CFD_UNROLL
+        for (int d = 0; d < degree; d++) {
+            out[cfd_term(0, d + 1)] = at->y * out[cfd_term(0, d)];
+            CFD_UNROLL
+            for (int j = 0; j <= d; j++)
+                out[cfd_term(d + 1 - j, j)] = at->x * out[cfd_term(d - j, j)];
+        }
+        return;
+    }
+    /* By the product rule, L(x m) = x L(m) + sx m. */
     cfd_lanes plain[CFD_DEGREE + 2];
-    plain[0] = ((cfd_lanes *)local->slope)[block], out[0] = ((cfd_lanes *)local->level)[block];
+    plain[0] = (cfd_lanes){0} + 1;
     CFD_UNROLL
     for (int d = 0; d < degree; d++) {
-        out[cfd_term(0, d + 1)] = y * out[cfd_term(0, d)] + ny * plain[d];
-        plain[d + 1] = y * plain[d];
+        out[cfd_term(0, d + 1)] = at->y * out[cfd_term(0, d)] + at->sy * plain[d];
+        plain[d + 1] = at->y * plain[d];
         CFD_UNROLL
         for (int j = 0; j <= d; j++)
-            out[cfd_term(d + 1 - j, j)] = x * out[cfd_term(d - j, j)] + nx * plain[j], plain[j] *= x;
+            out[cfd_term(d + 1 - j, j)] = at->x * out[cfd_term(d - j, j)] + at->sx * plain[j], plain[j] *= at->x;
+    }
+}
+
+/* Likewise of the powers of scale z, which are the Laplacian's local solutions: 1, and then each real and imaginary
+ * part. */
+CFD_INLINE void cfd_block_powers(const cfd_point_lanes *at, int degree, double scale, cfd_lanes *restrict out)
+{
+    const cfd_lanes x = scale * at->x, y = scale * at->y;
+    cfd_lanes re = out[0] = at->level, im = {0}, plain[2] = {scale * at->sx, scale * at->sy};
+    CFD_UNROLL
+    for (int d = 1; d <= degree; d++) {
+        const cfd_lanes last = re, turned = plain[0] * x - plain[1] * y;
+        out[2 * d - 1] = re = plain[0] + last * x - im * y, out[2 * d] = im = plain[1] + last * y + im * x;
+        plain[1] = plain[0] * y + plain[1] * x, plain[0] = turned;
     }
 }
 
@@ -180,23 +219,13 @@ CFD_INLINE void cfd_block_basis(cfd_local *local, int block, const cfd_lanes *mo
     CFD_UNROLL
     for (int f = 0; f < CFD_FUNCTIONS; f++)
         sums[f] = (cfd_lanes){0};
-    if (local->is_harmonic) {
-        CFD_UNROLL
-        for (int f = 0; f < CFD_FUNCTIONS; f++) {
-            const int d = cfd_degree_of(f);
+    CFD_UNROLL
+    for (int d = 0; d <= CFD_DEGREE; d++)
+        for (int t = cfd_term(d, 0); t < cfd_terms(d) && t < terms; t++) {
             CFD_UNROLL
-            for (int t = cfd_term(d, 0) + (f && f % 2 == 0); t < cfd_terms(d); t += 2) /* Re is even in y, and Im odd */
+            for (int f = 0; f <= 2 * d; f++)
                 sums[f] += local->basis[f][t] * monomials[t];
         }
-    } else {
-        CFD_UNROLL
-        for (int d = 0; d <= CFD_DEGREE; d++)
-            for (int t = cfd_term(d, 0); t < cfd_terms(d) && t < terms; t++) {
-                CFD_UNROLL
-                for (int f = 0; f <= 2 * d; f++)
-                    sums[f] += local->basis[f][t] * monomials[t];
-            }
-    }
     double size = 1;
     CFD_UNROLL
     for (int f = 0; f < CFD_FUNCTIONS; f++)
@@ -213,8 +242,9 @@ CFD_INLINE void cfd_block_basis(cfd_local *local, int block, const cfd_lanes *mo
 CFD_INLINE void cfd_apply_to_monomials(cfd_local *local, const cfd_conditions *conditions, int degree)
 {
     cfd_take_conditions(local, conditions);
+    cfd_point_lanes at;
     for (int block = 0; block < local->padded / CFD_LANES; block++)
-        cfd_block_monomials(local, block, degree, (cfd_lanes *)local->monomials[block]);
+        cfd_take_block(local, block, &at), cfd_block_monomials(&at, degree, (cfd_lanes *)local->monomials[block]);
 }
 
 CFD_INLINE void cfd_apply_to_basis(cfd_local *local, int terms, double scale)

@@ -201,9 +201,7 @@ void cfd_apply_to_singular(cfd_local *local, const cfd_conditions *conditions, i
     cfd_take_terms(&all, conditions->singular, local->terms);
     cfd_singular_series(&all, local->x, local->y, degree, local->series);
     polar at;
-    at.has_slopes = 0;
-    for (int p = 0; p < local->seen.count; p++)
-        at.has_slopes |= local->slope[p] != 0;
+    at.has_slopes = local->has_slopes;
     for (int lead = 0; lead < count; lead++) {
         at.count = 0;
         for (int k = lead; k < count; k++)

@@ -39,6 +39,25 @@ CFD_INLINE double cfd_lane_sum(const cfd_lanes *lanes)
 #define CFD_LANES_OF(of) ((cfd_lanes){of(0), of(1)})
 #endif
 
+/* Lane k of `sums` becomes the sum of the lanes of the k-th of CFD_LANES vectors. */
+CFD_INLINE void cfd_lane_sums(const cfd_lanes *vectors, cfd_lanes *sums)
+{
+#define CFD_PICK(k) ((k) < CFD_LANES ? first[(k) % CFD_LANES] : second[(k) % CFD_LANES])
+#define CFD_EVEN(lane) CFD_PICK(2 * (lane))
+#define CFD_ODD(lane) CFD_PICK(2 * (lane) + 1)
+    cfd_lanes halved[CFD_LANES / 2];
+    CFD_UNROLL
+    for (int pairs = CFD_LANES / 2; pairs > 0; pairs /= 2) {
+        CFD_UNROLL
+        for (int k = 0; k < pairs; k++) {
+            const cfd_lanes *from = pairs == CFD_LANES / 2 ? vectors : halved;
+            const cfd_lanes first = from[2 * k], second = from[2 * k + 1];
+            halved[k] = CFD_LANES_OF(CFD_EVEN) + CFD_LANES_OF(CFD_ODD);
+        }
+    }
+    *sums = halved[0];
+}
+
 CFD_INLINE int32_t cfd_padded(int32_t count) { return (count + CFD_LANES - 1) / CFD_LANES * CFD_LANES; }
 
 CFD_INLINE double cfd_dot(const double *a, const double *b, int blocks)
@@ -47,6 +66,19 @@ CFD_INLINE double cfd_dot(const double *a, const double *b, int blocks)
     for (int block = 0; block < blocks; block++)
         sum += ((const cfd_lanes *)a)[block] * ((const cfd_lanes *)b)[block];
     return cfd_lane_sum(&sum);
+}
+
+/* Of the sizes of some numbers. Nonnegative doubles order as their bits do, and that maximum vectorises. */
+CFD_INLINE double cfd_largest(const double *values, int count)
+{
+    int64_t largest = 0, bits;
+    for (int k = 0; k < count; k++) {
+        memcpy(&bits, values + k, sizeof bits);
+        largest = (bits & INT64_MAX) > largest ? bits & INT64_MAX : largest;
+    }
+    double size;
+    memcpy(&size, &largest, sizeof size);
+    return size;
 }
 
 /* Runs over the terms x^i y^j in order; t counts them. */
