@@ -36,6 +36,7 @@ MODULE = "curvefd._native"
 STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")  # free-threaded Python has none
 FLAGS = ["-std=c11", "-O3", "-g0", "-fno-wrapv", "-ffp-contract=fast"]
 FLAGS += ["-fno-math-errno", "-fno-trapping-math"]  # these change no result, and let branches vectorise
+FLAGS += ["-fvisibility=hidden"]  # so that calls between files are direct
 
 
 def files(pattern: str) -> list[str]:

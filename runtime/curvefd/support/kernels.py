@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from .threads import Threads, survive_forks
 _SIGNATURES = json.loads(ffi.string(lib.cfd_signatures))
 _NUMBERS = {"double": "f8", "float": "f4", "int64_t": "i8", "int32_t": "i4", "uint8_t": "u1"}
 _DTYPES = {name: np.dtype(code) for name, code in _NUMBERS.items()}  # and the records, once they are declared
-_from_buffer = ffi.from_buffer
 _THREADS = Threads(lib.cfd_set_threads)
 survive_forks(lib.cfd_set_threads)
 
@@ -28,25 +27,19 @@ class Struct:
     """A C struct of numbers and arrays. It keeps the arrays alive. Fields left out are zero or NULL."""
 
     def __init__(self, kind: str, /, **fields: Any) -> None:
-        self._kind, self.pointer = kind, ffi.new(f"cfd_{kind} *")
-        self.fields: dict[str, Any] = {}
-        self.set(**fields)
+        self._kind, self.pointer, self.fields = kind, ffi.new(_pointer_to(kind)), fields
+        _setter(kind, *fields)(self.pointer, fields)
 
     def set(self, **fields: Any) -> Struct:
         self.fields |= fields
-        pointer = self.pointer
-        for name, value in zip(fields, _convert(self._kind, self.fields, fields), strict=True):
-            setattr(pointer, name, value)
+        _setter(self._kind, *fields)(self.pointer, self.fields)
         return self
 
     def like(self, **fields: Any) -> Struct:
         """A copy with some fields changed."""
         new = Struct.__new__(Struct)
-        new._kind, new.fields, new.pointer = (
-            self._kind,
-            self.fields.copy(),
-            ffi.new(f"cfd_{self._kind} *", self.pointer[0]),
-        )
+        new._kind, new.fields = self._kind, self.fields.copy()
+        new.pointer = ffi.new(_pointer_to(self._kind), self.pointer[0])
         return new.set(**fields)
 
     @classmethod
@@ -83,11 +76,8 @@ def record(kind: str, **vectors: tuple[str, ...]) -> np.dtype:
 
 def call(function: str, /, **arguments: Any) -> Any:
     """Call `cfd_<function>` with the arguments that its header names. None stands for NULL."""
-    parameters = _parameters(function)
-    if arguments.keys() != parameters.keys():
-        raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(arguments)}")
     _THREADS.prepare()
-    return getattr(lib, f"cfd_{function}")(*_convert(function, arguments, parameters))
+    return _caller(function, *arguments)(None, arguments)
 
 
 def collect(
@@ -125,60 +115,62 @@ def run(kernel: str, inputs: np.ndarray) -> np.ndarray:
     return outputs
 
 
-Shape = list[tuple[int, str, str, int]]  # (axis, argument, field, offset) of each dimension that is fixed
+@cache
+def _pointer_to(kind: str) -> Any:
+    return ffi.typeof(f"cfd_{kind} *")
+
+
+def _parameters(name: str) -> dict[str, list[Any]]:
+    """Of each: its type, whether it is const, whether it is a pointer, and its shape."""
+    return {parameter: rest for parameter, *rest in _SIGNATURES[f"cfd_{name}"]}
 
 
 @cache
-def _parameters(name: str) -> dict[str, tuple[np.dtype, Any, bool, int, Shape] | None]:
-    """For each array: its dtype, its C type, whether it is written, its rank and its shape. None for the rest."""
-    return {
-        parameter: (
-            _DTYPES[kind],
-            ffi.typeof(f"{kind}[]"),
-            not const,
-            len(shape) if shape else -1,
-            [(axis, *_dimension(text)) for axis, text in enumerate(shape or ()) if text != "any"],
-        )
-        if pointer and (shape or kind in _NUMBERS)
-        else None
-        for parameter, kind, const, pointer, shape in _SIGNATURES[f"cfd_{name}"]
-    }
+def _caller(function: str, *given: str) -> Callable[[None, dict[str, Any]], Any]:
+    if set(given) != (parameters := _parameters(function)).keys():
+        raise TypeError(f"cfd_{function} takes {', '.join(parameters)}, not {', '.join(given)}")
+    return _compiled(function, parameters, f"return lib.cfd_{function}({'_, '.join([*parameters, ''])})")
 
 
-def _dimension(text: str) -> tuple[str, str, int]:
-    """`grid->nx + 1` as (argument, field, offset)."""
-    base, _, extra = (part.strip() for part in text.partition("+"))
-    offset = int(extra or 0)
+@cache
+def _setter(kind: str, *given: str) -> Callable[[Any, dict[str, Any]], None]:
+    return _compiled(kind, given, "; ".join(f"_to.{name} = {name}_" for name in given))
+
+
+def _compiled(name: str, names: Iterable[str], action: str) -> Any:
+    """A function that checks and converts some of the values in a dict, and then acts on them.
+
+    A loop over the declarations would take a twentieth of a small solve, so each check is spelled out once.
+    """
+    scope = {"lib": lib, "NULL": ffi.NULL, "Struct": Struct, "from_buffer": ffi.from_buffer, "refuse": _refuse}
+    lines, parameters = ["def act(_to, _values):", "  try:", "    pass"], _parameters(name)
+    for own in names:
+        kind, is_const, is_pointer, shape = parameters[own]
+        value = f"_values[_name := {own!r}]"
+        if shape:
+            scope |= {f"_{kind}": _DTYPES[kind], f"_{kind}s": ffi.typeof(f"{kind}[]")}
+            sizes = "".join(f"_.shape[{k}]," if text == "any" else f"{_size(text)}," for k, text in enumerate(shape))
+            fitting = f"_ if _.dtype == _{kind} and _.shape == ({sizes}) else None"
+            value = f"NULL if (_ := {value}) is None else from_buffer(_{kind}s, {fitting}, {not is_const})"
+        elif is_pointer:
+            value = f"NULL if (_ := {value}) is None else _.pointer if type(_) is Struct else _"
+        lines.append(f"    {own}_ = {value}")  # one is called "in"
+    lines += ["  except (AttributeError, IndexError, TypeError, ValueError):", f"    refuse({name!r}, _name, _)"]
+    exec("\n".join([*lines, f"  {action}"]), scope)  # all of this text comes from the headers
+    return scope["act"]
+
+
+def _size(text: str) -> str:
+    """A dimension such as `grid->nx + 1`, in Python."""
+    base, plus, extra = (part.strip() for part in text.partition("+"))
     if base.isdigit() or base.startswith("CFD_"):
-        return "", "", offset + int(getattr(lib, base, base))
+        return f"{getattr(lib, base, base)}{plus}{extra}"
     argument, _, field = base.partition("->")
-    return argument, field, offset
+    return f"_values[{argument!r}]{f'.fields[{field!r}]' if field else ''}{plus}{extra}"
 
 
-def _convert(name: str, values: dict[str, Any], names: Iterable[str]) -> list[Any]:
-    """The values of `names`, in that order. Small solves spend a good part of their time here."""
-    parameters, converted = _parameters(name), []
-    for parameter in names:
-        value, array = values[parameter], parameters[parameter]
-        if value is None:
-            value = ffi.NULL
-        elif array is not None:
-            dtype, c_type, is_written, rank, shape = array
-            try:
-                if value.dtype is not dtype and value.dtype != dtype:
-                    raise ValueError
-                actual = value.shape
-                value = _from_buffer(c_type, value, is_written)  # which refuses an array that is not contiguous
-            except (AttributeError, ValueError):
-                raise TypeError(f"cfd_{name}: {parameter} must be a contiguous array of {dtype}") from None
-            fits = len(actual) == rank
-            for axis, argument, field, size in shape:
-                if argument:
-                    size += values[argument].fields[field] if field else values[argument]
-                fits = fits and actual[axis] == size
-            if not fits:
-                raise ValueError(f"cfd_{name}: {parameter} has shape {actual}, not the one its header declares")
-        elif type(value) is Struct:
-            value = value.pointer
-        converted.append(value)
-    return converted
+def _refuse(name: str, parameter: str, value: Any) -> NoReturn:
+    kind, is_const, _, shape = _parameters(name)[parameter]
+    wanted = f"a contiguous{'' if is_const else ', writable'} array of {kind} with the shape ({', '.join(shape)})"
+    given = f"{value.dtype} {value.shape}" if isinstance(value, np.ndarray) else type(value).__name__
+    raise TypeError(f"cfd_{name}: {parameter} must be {wanted}, not {given}") from None
