@@ -14,8 +14,10 @@ import numpy as np
 from ..grid.wall import Wall
 from ..results.flux import WallQuadrature
 from ..results.nested import Fitted
+from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.data import LOG_A, SOURCE, girths_on
 from ..scheme.joints import CANCELLED
+from ..scheme.level import Level
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_CHECKS
 from ..shapes.panels import Panels
@@ -132,9 +134,18 @@ def truncation_errors(scheme: Scheme, u: Fitted) -> np.ndarray:
         found[0, level.by_source] = np.nan  # at twice the step, a row would need its logarithm again
         found[2] = 4 if scheme.options.order == 2 else 20
         for rows in level.stencils(np.flatnonzero(np.isnan(found[0]))):
-            found[:2, rows.nodes], found[2, rows.nodes] = fitter.truncation(rows), rows.diagonal
+            if len(rows.nodes):
+                errors = fitter.truncation(rows, level.grid.points(rows.nodes), _groups(level, rows.nodes))
+                found[:2, rows.nodes], found[2, rows.nodes] = errors, rows.diagonal
         parts.append(found.T)
     return np.ascontiguousarray(scheme.by_row(parts).T)
+
+
+def _groups(level: Level, nodes: np.ndarray) -> np.ndarray:
+    """Clear of the wall and of point sources, the rows of 2 × 2 nodes share a fit."""
+    grid = level.grid
+    is_clear = (grid.depth[nodes] >= WALL_IN_REACH) & ~level.near_source[nodes]
+    return np.where(is_clear, grid.find_cells(grid.nodes.take(nodes, axis=0) & -2), -2 - nodes)
 
 
 def _cancelled(surveys: Sequence[Survey]) -> float:

@@ -12,6 +12,7 @@ from ..results.nested import Fitted, Nested
 from ..results.patches import PatchFitter
 from ..results.terms import Wholes, tie_junctions
 from ..scheme.composite import CompositeRightSide, CompositeScheme
+from ..scheme.formulas import Formulas
 from ..scheme.sources import FOR_CHECKS
 from .coefficients import of_smoothness
 from .estimate import Estimate, Response, estimate_from, truncation_errors
@@ -20,6 +21,7 @@ from .singularities import SUSPECT, nodes_around
 from .survey import PROBE, survey
 
 TRIED = 6  # one in so many of the rows along a wall has its patch tried
+STRETCH = 1.0  # steps. A fit then still holds all that its formulas use
 
 
 def estimate_materials(
@@ -67,10 +69,21 @@ def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted
         if formulas.is_tied:  # such a row would take any other amplitude for an error
             sampled = sampled._replace(amplitudes=wholes.amplitudes(formulas.conditions.singular, sampled.amplitudes))
         errors = PatchFitter(sampled, formulas.conditions, fitter.values).truncation(
-            formulas.stencils(), formulas.centres
+            formulas.stencils(), formulas.centres, _groups(formulas)
         )
         np.add.at(found[0], formulas.rows, errors[0])
     return found
+
+
+def _groups(formulas: Formulas) -> np.ndarray:
+    """The formulas of one junction share a fit, and so do those along a short stretch of one side."""
+    steps = np.zeros(len(formulas.centres))
+    steps[1:] = np.hypot(*(formulas.centres[1:] - formulas.centres[:-1]).T)
+    if formulas.is_tied:
+        return (steps > 0).cumsum()
+    sides = formulas.conditions.wall.side_of(formulas.conditions.points)[-1 - formulas.targets[:, -1]]
+    steps[1:] += STRETCH * (sides[1:] != sides[:-1])
+    return steps.cumsum() // STRETCH
 
 
 def doubts_of_parts(scheme: CompositeScheme, fits: Sequence[Fitted], spread: float) -> tuple[list[Finding], bool]:

@@ -75,25 +75,37 @@ class PatchFitter:
                 raise MemoryError
         return found
 
-    def truncation(self, rows: Stencils, centres: np.ndarray | None = None) -> np.ndarray:
-        """(2, rows): the rows' truncation errors, and the misfits of the fits about their nodes or centres."""
-        centres = self.data.grid.points(rows.nodes) if centres is None else centres
-        found = np.empty((2, len(rows.nodes)))
-        for start in range(0, len(rows.nodes), CHUNK):
-            nodes, targets, weights, diagonal, truncation, misfit = (
-                array[start : start + CHUNK] for array in (*rows, *found)
-            )
+    def truncation(self, rows: Stencils, centres: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        """(2, rows): the rows' truncation errors, and the misfits of the fits that judged them.
+
+        Rows with the same number in `groups` share the fit about the middle one of them, if they can.
+        """
+        found, order = np.empty((2, len(centres))), groups.argsort(kind="stable")
+        if not len(centres):
+            return found
+        judged = kernels.Struct(
+            "judged_rows",
+            count=len(centres),
+            width=rows.targets.shape[1],
+            centres=centres,
+            targets=rows.targets,
+            weights=rows.weights,
+            diagonal=rows.diagonal,
+            truncation=found[0],
+            misfit=found[1],
+        )
+        is_first = np.ones(len(order) + 1, bool)
+        is_first[1:-1] = (groups := groups[order])[1:] != groups[:-1]
+        self._judge(judged, order, is_first.nonzero()[0])
+        if len(left := (found[1] < 0).nonzero()[0]):
+            self._judge(judged, left, np.arange(len(left) + 1))
+        return found
+
+    def _judge(self, rows: kernels.Struct, order: np.ndarray, starts: np.ndarray) -> None:
+        for first in range(0, len(starts) - 1, CHUNK):
+            start = starts[first : first + CHUNK + 1]
+            centres = rows.fields["centres"].take(order[(start[:-1] + start[1:]) // 2], axis=0)
             if not kernels.call(
-                "fit_truncation",
-                known=self.known,
-                n=len(nodes),
-                width=targets.shape[1],
-                centres=centres[start : start + CHUNK],
-                targets=targets,
-                weights=weights,
-                diagonal=diagonal,
-                truncation=truncation,
-                misfit=misfit,
+                "fit_truncation", known=self.known, rows=rows, order=order, n=len(centres), start=start, centres=centres
             ):
                 raise MemoryError
-        return found

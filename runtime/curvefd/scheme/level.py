@@ -72,9 +72,9 @@ class Level:
             self.collocation = CollocationRows(data, np.flatnonzero(is_special), options.order, singular)
             self.conditions = self.collocation.conditions
             self.closures: list[Rows] = [self.collocation] + ([self.taylor] if self.taylor else [])
-            self._near_source = nodes_near(grid, singular, FOR_SOURCES)
+            self.near_source = nodes_near(grid, singular, FOR_SOURCES)
             self.by_source = (
-                np.flatnonzero(self._near_source & self.has_interior_row()) if problem.sources else shallow[:0]
+                np.flatnonzero(self.near_source & self.has_interior_row()) if problem.sources else shallow[:0]
             )
             self.sampled = self._close(problem, joints, data, interior.first_rhs)
 
@@ -95,7 +95,7 @@ class Level:
         if problem.sources:
             rhs = rhs.copy()  # the interior rows' own part is needed again
             for rows in self.stencils(self.by_source):
-                near = Stencils(*(part[self._near_source[rows.nodes]] for part in rows))
+                near = Stencils(*(part[self.near_source[rows.nodes]] for part in rows))
                 centres, degree = self.grid.points(near.nodes), self.interior.order + 1
                 rhs[near.nodes] += logarithm_terms(data, self.conditions, amplitudes, centres, near, degree)
         return Sampled(data, given, amplitudes, rhs)

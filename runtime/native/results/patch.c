@@ -3,6 +3,7 @@
 #include "results/local_fit.h"
 
 #define ENOUGH_VALUES 12
+#define MOST_ENTRIES 1024 /* of the rows that share a fit */
 #define IN_ROW 1.4142135623730951 /* a point that a row uses counts twice in the fit that judges it */
 /* The first takes in the nodes at (3, 1); within 3 steps, Im z^8 + 14 Im z^4 is 0 at them all. */
 #define PATCH_REACH 3.2
@@ -19,9 +20,8 @@ typedef struct job {
     const double *centres;
     void (*fit)(cfd_local_fit *w, const struct job *to, int lane, int64_t k);
     int purpose;
-    int64_t width;
-    const int64_t *targets;
-    const double *weights, *diagonal;
+    const cfd_judged_rows *rows;
+    const int64_t *order, *start;
     double *out, *misfit;
     cfd_singular_term *terms;
     const int32_t *slots;
@@ -84,46 +84,81 @@ static void fit_patch(cfd_local_fit *w, const job *to, int lane, int64_t k)
     cfd_sum_polynomials(w, lane, amplitudes, to->out + slot * CFD_TERMS);
 }
 
-/* Where a target is among the points seen. It is added if need be. */
-CFD_INLINE int place_of(cfd_local_fit *w, const cfd_known *known, int64_t target)
+/* Where a target is among the points seen, or -1. */
+CFD_INLINE int place_of(const cfd_seen *seen, int64_t target)
 {
-    const cfd_seen *seen = &w->local.seen;
     int64_t place = -1;
     for (int64_t p = 0; p < seen->count; p++) { /* with no early exit, this vectorises */
         const int64_t own = seen->target[p] == target ? p : -1;
         place = own > place ? own : place;
     }
-    if (place < 0)
-        w->weight[place = seen->count] = 1, cfd_add_target(&w->local, known->data->grid, known->conditions, target);
-    else
-        w->weight[place] = IN_ROW;
     return (int)place;
 }
 
-/* The values satisfy the row, so what the fit leaves in it is the row applied to the fit's residual. */
+/* The entries of some rows, by the places of their points among those seen. */
+typedef struct {
+    double weights[MOST_ENTRIES];
+    int places[MOST_ENTRIES], count;
+} entries;
+
+/* Adds a row's entries, and any of its points that are not yet seen. Returns 0 if there is no room, or if such a point
+ * may lie on another branch of a singular function than a line from the centre leads to. */
+CFD_INLINE int take_row(cfd_local_fit *w, const job *to, int64_t row, int is_alone, entries *taken)
+{
+    const cfd_judged_rows *rows = to->rows;
+    const cfd_known *known = to->known;
+    cfd_local *local = &w->local;
+    const double *centre = rows->centres + 2 * row;
+    const int is_central = centre[0] == local->x && centre[1] == local->y, first = taken->count;
+    const int64_t first_probe = known->conditions->count - known->conditions->probes;
+    for (int64_t e = -1; e < rows->width; e++) {
+        const double weight = e < 0 ? -rows->diagonal[row] : rows->weights[row * rows->width + e];
+        if (weight == 0)
+            continue;
+        const int64_t target =
+            e < 0 ? cfd_node_at(known->data->grid, centre[0], centre[1]) : rows->targets[row * rows->width + e];
+        int place = place_of(&local->seen, target);
+        const int is_unsure = place < 0 && local->singular_count && !is_central && -1 - target < first_probe;
+        if (!is_alone && (is_unsure || taken->count == MOST_ENTRIES || local->seen.count == CFD_MOST_SEEN))
+            return taken->count = first, 0;
+        if (place < 0)
+            w->weight[place = local->seen.count] = 1,
+                              cfd_add_target(local, known->data->grid, known->conditions, target);
+        else
+            w->weight[place] = IN_ROW;
+        taken->places[taken->count] = place, taken->weights[taken->count++] = weight;
+    }
+    return 1;
+}
+
+/* The values satisfy a row, so what the fit leaves in it is the row applied to the fit's residual. */
 CFD_CLONED static void fit_truncation(cfd_local_fit *w, const job *to, int lane, int64_t k)
 {
     const cfd_known *known = to->known;
-    const cfd_grid *grid = known->data->grid;
+    const cfd_judged_rows *rows = to->rows;
+    const int64_t *first = to->order + to->start[k], *end = to->order + to->start[k + 1];
     cfd_local *local = &w->local;
     cfd_seen *seen = &local->seen;
     cfd_centre_on(local, known->conditions, to->centres + 2 * k, CFD_FOR_CHECKS);
-    const double reach = cfd_reach_values(local, grid, known->conditions, CFD_TRUNCATION_REACH, ENOUGH_VALUES);
-    if (seen->count > CFD_MOST_SEEN - 1 - to->width)
-        seen->count = CFD_MOST_SEEN - 1 - (int)to->width;
+    const double reach =
+        cfd_reach_values(local, known->data->grid, known->conditions, CFD_TRUNCATION_REACH, ENOUGH_VALUES);
+    if (seen->count > CFD_MOST_SEEN - 1 - rows->width)
+        seen->count = CFD_MOST_SEEN - 1 - (int)rows->width;
     for (int p = 0; p < seen->count; p++)
         w->weight[p] = 1;
-    double weights[CFD_MOST_SEEN], sum = 0;
-    int places[CFD_MOST_SEEN], count = 0;
-    if (to->diagonal[k] != 0)
-        places[count] = place_of(w, known, cfd_node_at(grid, local->x, local->y)), weights[count++] = -to->diagonal[k];
-    for (int64_t e = k * to->width; e < (k + 1) * to->width; e++)
-        if (to->weights[e] != 0)
-            places[count] = place_of(w, known, to->targets[e]), weights[count++] = to->weights[e];
+    entries taken;
+    taken.count = 0;
+    for (const int64_t *row = first; row < end; row++) /* until the fit is made, this holds where its entries end */
+        rows->misfit[*row] = take_row(w, to, *row, end == first + 1, &taken) ? taken.count : -1;
     cfd_fit_points(w, known, lane, CFD_FOR_CHECKS, reach, 1);
-    for (int e = 0; e < count; e++)
-        sum -= weights[e] * w->target[places[e]] / w->weight[places[e]];
-    to->out[k] = w->unit * sum, to->misfit[k] = w->misfit;
+    for (int e = 0; first < end; first++) {
+        if (rows->misfit[*first] < 0)
+            continue;
+        double sum = 0;
+        for (; e < rows->misfit[*first]; e++)
+            sum -= taken.weights[e] * w->target[taken.places[e]] / w->weight[taken.places[e]];
+        rows->truncation[*first] = w->unit * sum, rows->misfit[*first] = w->misfit;
+    }
 }
 
 static int fit_all(const job *to, int64_t n)
@@ -162,10 +197,9 @@ int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double
     return fit_all(&to, n);
 }
 
-int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const double *centres, const int64_t *targets,
-                       const double *weights, const double *diagonal, double *truncation, double *misfit)
+int cfd_fit_truncation(const cfd_known *known, const cfd_judged_rows *rows, const int64_t *order, int64_t n,
+                       const int64_t *start, const double *centres)
 {
-    const job to = {known,   centres,  fit_truncation, CFD_FOR_CHECKS, width, targets,
-                    weights, diagonal, truncation,     misfit,         NULL,  NULL};
+    const job to = {known, centres, fit_truncation, CFD_FOR_CHECKS, rows, order, start, NULL, NULL, NULL, NULL};
     return fit_all(&to, n);
 }

@@ -22,12 +22,23 @@ int cfd_fit_patches(const cfd_known *known, int purpose, int64_t n, const double
                     const int32_t *slots /* n */, double *patches /* any, CFD_TERMS */,
                     cfd_singular_term *terms /* any, CFD_MOST_SINGULAR */, double *misfit /* any */);
 
-/* For rows that read diagonal u = Σ weights (u or the datum at targets) + ..., the truncation error: by how much a wide
- * fit fails them. Also gives that fit's misfit. A centre that is no node has the diagonal 0. Returns 0 if memory ran
- * out. */
-int cfd_fit_truncation(const cfd_known *known, int64_t n, int64_t width, const double *centres /* n, 2 */,
-                       const int64_t *targets /* n, width */, const double *weights /* n, width */,
-                       const double *diagonal /* n */, double *truncation /* n */, double *misfit /* n */);
+/* Rows that read diagonal u = Σ weights (u or the datum at targets) + ... A centre that is no node has the diagonal 0.
+ */
+typedef struct {
+    int64_t count, width;
+    const double *centres /* count, 2 */;
+    const int64_t *targets /* count, width */;
+    const double *weights /* count, width */;
+    const double *diagonal /* count */;
+    double *truncation /* count */; // by how much a wide fit fails the row
+    double *misfit /* count */; // of that fit
+} cfd_judged_rows;
+
+/* Group k has the rows that `order` lists from start[k] to start[k + 1], and one fit about its centre judges them all.
+ * A row that it cannot judge, as one that looks round a corner, gets a misfit of -1; never one with that very centre,
+ * if it is alone. Returns 0 if memory ran out. */
+int cfd_fit_truncation(const cfd_known *known, const cfd_judged_rows *rows, const int64_t *order /* any */, int64_t n,
+                       const int64_t *start /* n + 1 */, const double *centres /* n, 2 */);
 /* cffi: end */
 
 #endif
