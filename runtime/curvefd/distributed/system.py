@@ -14,12 +14,12 @@ from ..drivers.steady import Attempt, Steady
 from ..errors import DataError, ResolutionError
 from ..grid.grid import Grid
 from ..grid.wall import Wall
-from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step, perimeter
+from ..problem.options import BYTES_PER_BOX_POINT, BYTES_PER_WALL_STEP, MOST_NODES, Options, check_step
 from ..problem.problem import Problem, with_data
 from ..results.nested import Fitted
 from ..results.report import Report
 from ..results.solution import Solution
-from ..shapes.panels import Panels, area, bounds
+from ..shapes.panels import Panels, area, bounds, perimeter
 from ..solvers.matrix import GridMatrix
 from .linear import MOST_INDEX, PetscSolver
 from .open_solvers import closers

@@ -11,10 +11,10 @@ import numpy as np
 from ..errors import warn
 from ..problem.breaks import split_at_breaks
 from ..problem.materials import Materials, in_parts, plain_problems, with_source
-from ..problem.options import Options, coarse_step, perimeter
+from ..problem.options import Options, coarse_step
 from ..problem.problem import Problem, with_data
 from ..results.series import Modes
-from ..shapes.panels import area
+from ..shapes.panels import area, perimeter
 from .modes import FIRST_PHASE, Eigen, Request
 from .pencil import features_of, inside_only, to_tolerance
 from .tolerance import FIRST_UNKNOWNS

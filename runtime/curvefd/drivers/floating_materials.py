@@ -12,8 +12,9 @@ from ..problem.problem import Problem, with_data
 from ..results.flux import WallQuadrature
 from ..results.materials import fitted_parts
 from ..results.nested import Nested
-from ..scheme.composite import CompositeRightSide, CompositeScheme, components
+from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..solvers.matrix import SparseMatrix
+from ..support.graphs import components
 from .floating import FloatingRegions, integrals_by_region, source_interpolant
 
 

@@ -18,8 +18,9 @@ from ..problem.problem import with_data
 from ..results.flux import WallQuadrature
 from ..results.integrals import field_integral
 from ..results.nested import Nested
-from ..scheme.composite import CompositeRightSide, CompositeScheme, components
+from ..scheme.composite import CompositeRightSide, CompositeScheme
 from ..shapes.panels import select
+from ..support.graphs import components
 
 ISLAND = 30.0  # the contrast from which a leak matters more than the error of the rows around the island
 

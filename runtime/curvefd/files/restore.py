@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import DataError
 from ..grid.grid import ANCHOR, DEEP, KNOWN, Grid
 from ..grid.wall import Wall
-from ..problem.options import BYTES_PER_BOX_POINT, finest_step, perimeter
+from ..problem.options import BYTES_PER_BOX_POINT, finest_step
 from ..results.interpolant import Interpolant
 from ..results.mapped import Mapped
 from ..results.materials import SEAM, MaterialSolution, Mosaic, PartSolution
@@ -20,7 +20,7 @@ from ..results.nested import Nested
 from ..results.report import Report
 from ..results.solution import Solution
 from ..scheme.data import TERMS
-from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, join, names_from_arrays
+from ..shapes.panels import MIRROR, PANEL_TERMS, Panels, area, bounds, join, names_from_arrays, perimeter
 from ..support.memory import memory
 from ..support.piecewise import Piecewise
 from .archive import Damaged, require

@@ -19,11 +19,10 @@ from ..grid.mesh import STRAY, Mesh, cover_all
 from ..grid.nesting import DEMAND, demands, nest
 from ..grid.refined import RefinedGrid, nested_grids
 from ..grid.wall import Wall
-from ..problem.options import perimeter
 from ..results.materials import INTERFACE, PartSolution
 from ..results.solution import Solution
 from ..shapes import series
-from ..shapes.panels import Panels, area, bounds, polylines
+from ..shapes.panels import Panels, area, bounds, perimeter, polylines
 
 LEAST_POINTS, MOST_POINTS = 2e4, 1.5e5
 MOST_ACROSS = 2000

@@ -5,11 +5,13 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import DataError, place, warn
 from ..shapes import Domain
+from ..shapes.adjacency import Adjacency
 from ..shapes.panels import Panels, evaluate, join
 from ..shapes.partition import Part, partition
 from .breaks import end_values
@@ -42,6 +44,8 @@ class Materials(Problem):
     def __init__(self, problem: Problem, parts: list[Material]) -> None:
         vars(self).update(vars(problem))
         self.parts = parts
+        vars(self).pop("lattice_panels", None)
+        vars(self).pop("adjacency", None)
         placed = {source for material in parts for source in material.physical.sources}
         for source in self.sources:
             if source not in placed:
@@ -50,9 +54,15 @@ class Materials(Problem):
                     "thickness. Move it a little to one side."
                 )
 
-    @property
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return Adjacency([material.part for material in self.parts])
+
+    @cached_property
     def lattice_panels(self) -> Panels:
         """The boundaries of all parts, as their lattices see them."""
+        if all(material.frame is None for material in self.parts):
+            return self.adjacency.panels
         return join([material.problem.domain.panels for material in self.parts])
 
     def renewed(self) -> Materials:
@@ -74,7 +84,7 @@ def partitioned(problem: Problem) -> list[tuple[Part, Region | None]]:
     of_region = np.array([numbers.setdefault(_key(problem, region), len(numbers)) for region in regions], int)
     shapes, resistances = [region.shape._panels for region in regions], [region.resistance for region in regions]
     parts, shown = partition(domain.panels, domain._slits, shapes, of_region, np.array(resistances, float))
-    for k in np.setdiff1d(np.arange(len(regions)), shown)[:1]:
+    for k in sorted(set(range(len(regions))) - set(shown.tolist()))[:1]:
         warn(
             f"regions[{k}], {regions[k]!r}, has no part of the domain: it lies outside, or later regions cover "
             "it. Check its place, and list inner regions after those around them."

@@ -7,11 +7,9 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ..errors import DataError, ResolutionError, rounded_down
 from ..expressions import number
-from ..shapes.panels import Panels, area, bounds
+from ..shapes.panels import Panels, area, bounds, perimeter
 from ..support.memory import memory
 
 BYTES_PER_NODE = 350
@@ -58,11 +56,6 @@ def positive(value: Any, name: str, example: str) -> float:
     if isinstance(value, bool) or not 0 < result < math.inf:
         raise ResolutionError(f"{name} must be a positive number, such as {example}, not {value!r}.")
     return result
-
-
-def perimeter(panels: Panels) -> float:
-    """A rough length of the whole boundary."""
-    return 2 * float(np.hypot(*np.abs(panels.coefficients[:, :, 1:]).sum(axis=2).T).sum())
 
 
 def coarse_step(panels: Panels) -> float:

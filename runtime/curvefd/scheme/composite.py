@@ -15,7 +15,6 @@ from ..grid.grid import Grid
 from ..problem.materials import Materials
 from ..problem.options import Options
 from ..problem.problem import Problem
-from ..shapes.adjacency import Adjacency
 from ..solvers.matrix import Entries, SparseMatrix
 from ..support.progress import stage
 from .interface_rows import InterfaceRows
@@ -24,7 +23,6 @@ from .junctions import Junctions
 from .regions import node_regions
 from .scheme import RightSide, Scheme
 from .sites import Sites, conductors
-from .sites import components as components
 
 
 @dataclass
@@ -47,7 +45,7 @@ class CompositeScheme:
             )
         self.options, self._walls = options, [own[0].wall for own in grids]
         with stage(times, "interface rows"):
-            self.adjacency = Adjacency([material.part for material in materials.parts])
+            self.adjacency = materials.adjacency
             self.junctions, joints = self._joints(materials)
         self.parts = [
             Scheme(material.problem, own, options, times, own_joints)

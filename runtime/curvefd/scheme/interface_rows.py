@@ -143,7 +143,5 @@ def _sectors_about(junctions: Junctions, sectors: np.ndarray) -> np.ndarray:
     """For each sector, all those of its junction, with itself first and −1 to fill the row."""
     sides = junctions.adjacency
     chains = sides.chains(sides.twin >= 0)[0]
-    chain = np.empty(len(sides.part), int)
-    chain[chains[chains >= 0]] = np.nonzero(chains >= 0)[0]
-    about = chains[chain[sectors]]
+    about = chains[sides.chain_of(chains)[sectors]]
     return np.take_along_axis(about, np.argsort(about != sectors[:, None], axis=1, kind="stable"), axis=1)

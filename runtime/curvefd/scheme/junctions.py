@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -11,12 +12,11 @@ from ..grid.wall import Wall
 from ..problem.materials import Material
 from ..shapes.adjacency import Adjacency
 from ..support import kernels
-from . import exponents
 from .data import positive_a
 from .joints import STIFF, Joints
 
 SMOOTH = 1e-7  # radians by which a wall or an interface may turn at a joint
-LEAST_LOGARITHM = 2  # inside the domain no data can force a term r log r; a jump in f gives r² log r
+TERMS, CHAIN = kernels.constant("JUNCTION_TERMS"), kernels.record("chain")
 
 
 class Junctions:
@@ -49,16 +49,14 @@ class Junctions:
         self._tables: dict[bytes, dict[str, np.ndarray]] = {}
 
         self.clusters, is_closed = sides.chains(self._is_interface & (sides.resistance == 0))
-        self.cluster = np.empty(len(sides.part), int)
-        self.cluster[self.clusters[self.clusters >= 0]] = np.nonzero(self.clusters >= 0)[0]
+        self.cluster = sides.chain_of(self.clusters)
         # The sides before and after each cluster, or −1
         self.walls = np.where(is_closed[:, None], -1, sides.outer_sides(self.clusters))
         floating = [condition for material in materials for condition in material.floating]
         is_floating = np.array([condition is not None for condition in floating])
         is_fixed = np.append(joined("is_dirichlet") & ~self._is_interface & ~is_floating, False)[self.walls]
-        self.limits = self._limits(plain_limits := joined("limits"), is_fixed, self._is_interface | is_floating)
-        # Of the wall after the cluster in each of those, where the wall before it has the rest
-        self.blends = self._limits(np.tile([0.0, 1.0], (len(plain_limits), 1)), is_fixed, self._is_interface)
+        self._is_end_fixed = is_fixed
+        self.limits = self._limits(joined("limits"), self._is_interface | is_floating)
         self.is_fixed: np.ndarray = is_fixed[:, 0] | is_fixed[:, 1]  # of each cluster
         touches = np.append(is_floating, False)[self.walls]
         for cluster in np.flatnonzero(self.is_fixed & touches.any(axis=1))[:1]:
@@ -67,19 +65,24 @@ class Junctions:
                 "Give both the same Dirichlet condition, or put an insulated piece between them."
             )
 
+    @cached_property
+    def blends(self) -> np.ndarray:
+        """The share of the wall after the cluster in each limit, where the wall before it has the rest."""
+        return self._limits(np.tile([0.0, 1.0], (len(self.limits), 1)), self._is_interface)
+
     def place(self, cluster: int, walls: Sequence[Wall]) -> str:
         sector = self.clusters[cluster, 0]
         part = self.adjacency.part[sector]
         wall = walls[part]
         return wall.place(wall.points["position"][wall.run_start[sector - self.adjacency.first_side[part]]])
 
-    def _limits(self, limits: np.ndarray, is_fixed: np.ndarray, is_unknown: np.ndarray) -> np.ndarray:
+    def _limits(self, limits: np.ndarray, is_unknown: np.ndarray) -> np.ndarray:
         """Of u at the ends of sides, or NaN. Where g jumps, each sector takes its share, as resistors in series do."""
-        first, last = limits[self.walls[:, 0], 0], limits[self.walls[:, 1], 1]
+        is_fixed, first, last = self._is_end_fixed, limits[self.walls[:, 0], 0], limits[self.walls[:, 1], 1]
         first, last = np.where(is_fixed[:, 0], first, last), np.where(is_fixed[:, 1], last, first)
         first[~is_fixed.any(axis=1)] = np.nan
-        is_sector = self.clusters >= 0
-        shares = np.cumsum(np.pad((self.opening / self.a)[self.clusters] * is_sector, [(0, 0), (1, 0)]), axis=1)
+        is_sector, shares = self.clusters >= 0, np.zeros((len(first), self.clusters.shape[1] + 1))
+        shares[:, 1:] = ((self.opening / self.a)[self.clusters] * is_sector).cumsum(axis=1)
         values = first[:, None] + (last - first)[:, None] * (shares / shares[:, -1:])
         found, sectors = np.empty_like(limits), self.clusters[is_sector]
         found[sectors, 0], found[self.adjacency.preceding[sectors], 1] = (
@@ -102,38 +105,35 @@ class Junctions:
         sides, count = self.adjacency, len(self.opening)
         chains, is_closed = sides.chains(self._is_interface & ~is_soft[:, 0])
         is_sector, before = chains >= 0, sides.preceding[chains]
-        openings = self.opening[chains] * is_sector
-        a = self.a[
-            np.take_along_axis(chains, np.minimum(np.arange(chains.shape[1]), is_sector.sum(axis=1)[:, None] - 1), 1)
-        ]
-        powers, angles = np.full((len(chains), exponents.TERMS), np.inf), np.zeros((*chains.T.shape, exponents.TERMS))
         first, last = sides.outer_sides(chains).T
         # Where only seams meet a side of the domain, u goes smoothly on.
         is_smooth = (self.is_seam[before] | ~is_sector).sum(axis=1) == chains.shape[1] - 1
         is_smooth &= (sides.outer[first] == sides.outer[last]) & (sides.outer[first] >= 0)
-        is_needed = self.is_real[chains[:, 0]] & ~(is_smooth & (abs(openings.sum(axis=1) - np.pi) < SMOOTH))
-        if len(k := np.flatnonzero(is_needed & ~is_closed)):
-            powers[k], angles[:, k] = exponents.open_terms(openings[k], a[k], is_soft[first[k], 0], is_soft[last[k], 1])
-        is_inexact = np.zeros(len(chains), bool)
-        if len(k := np.flatnonzero(is_needed & is_closed)):
-            gain = np.where(is_sector, self._stretch[chains, 0] / self._stretch[before, 1], 1).prod(axis=1)
-            powers[k], angles[:, k], is_inexact[k] = exponents.closed_terms(openings[k], a[k], gain[k])
-            powers[is_closed[:, None] & (powers < LEAST_LOGARITHM) & (powers == 1)] = np.inf
+        is_needed = self.is_real[chains[:, 0]] & ~(
+            is_smooth & (abs((self.opening[chains] * is_sector).sum(axis=1) - np.pi) < SMOOTH)
+        )
+        kinds = np.array([is_needed, is_closed, is_soft[first, 0], is_soft[last, 1]], np.int64).T.ravel().view(CHAIN)
+        terms = dict(zip(("powers", "phases", "shares"), np.empty((3, count, TERMS)), strict=True))
+        terms["is_inexact"] = np.empty(count, np.uint8)
+        kernels.call(
+            "junction_terms",
+            n=len(chains),
+            width=chains.shape[1],
+            chains=kinds,
+            members=chains,
+            count=count,
+            openings=self.opening,
+            a=self.a,
+            stretches=self._stretch[:, 0] / self._stretch[sides.preceding, 1],
+            **terms,
+        )
         stiff = np.where(is_soft, 0, self._softness)
         soft = (np.maximum(stiff[chains, 0], stiff[before, 1]) * is_sector).max(axis=1)
         is_plain = (self._is_plain[chains] & self._is_plain[before] | ~is_sector).all(axis=1)
-        chain, place = np.empty((2, count), int)
-        chain[chains[is_sector]], place[chains[is_sector]] = np.nonzero(is_sector)
-        stretches = np.where(is_sector[:, 1:], self._stretch[chains[:, 1:], 0] / self._stretch[before[:, :-1], 1], 1)
-        shares = exponents.shares(openings, a, stretches, powers.clip(max=exponents.HIGHEST), angles)[place, chain]
-        wholes = exponents.TERMS * chains[chain, :1] + np.arange(exponents.TERMS)
-        return {
+        chain = sides.chain_of(chains)
+        return terms | {
             "is_junction": self.is_junction.view(np.uint8),
-            "powers": powers[chain],
-            "phases": -angles[place, chain],
-            "shares": shares,
-            "wholes": wholes,
+            "wholes": TERMS * chains[chain, :1] + np.arange(TERMS),
             "soft": soft[chain],
             "is_plain": is_plain[chain].view(np.uint8),
-            "is_inexact": is_inexact[chain].view(np.uint8),
         }

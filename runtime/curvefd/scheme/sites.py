@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import scipy.sparse
 
 from ..errors import DataError
 from ..problem.materials import Material
+from ..support.graphs import components
 from .junctions import Junctions
 from .scheme import Scheme
 
@@ -92,11 +92,3 @@ def conductors(
     labels = components(len(fluxes), before[joins], after[joins])[is_floating]
     _, first, number[is_floating] = np.unique(labels, return_index=True, return_inverse=True)
     return number, fluxes[is_floating][first]
-
-
-def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """A label for each of so many things, which is the same for those that the pairs connect."""
-    from scipy.sparse.csgraph import connected_components
-
-    graph = scipy.sparse.coo_matrix((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]

@@ -29,6 +29,7 @@ class Adjacency:
             self.first_cell[-1],
         )
         self.end_panels = np.column_stack([panels.side_start[:-1], panels.side_start[1:] - 1]).astype(np.int64)
+        self._chains: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
 
     def sides_of(self, part: int) -> slice:
         return slice(self.first_side[part], self.first_side[part + 1])
@@ -52,6 +53,18 @@ class Adjacency:
 
     def chains(self, is_linked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sectors that some interfaces join, counter-clockwise in rows that −1 fills; and which rows close."""
+        if (key := is_linked.tobytes()) not in self._chains:
+            self._chains[key] = self._find_chains(is_linked)
+        return self._chains[key]
+
+    def chain_of(self, chains: np.ndarray) -> np.ndarray:
+        """The row that each sector is in."""
+        rows, places = (chains >= 0).nonzero()
+        chain = np.empty(len(self.part), int)
+        chain[chains[rows, places]] = rows
+        return chain
+
+    def _find_chains(self, is_linked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         sectors = np.arange(len(self.part))
         after = np.where(is_linked[self.preceding], self.twin[self.preceding], -1)
         # A chain starts at a side that is not linked or, if it closes, at its least sector.

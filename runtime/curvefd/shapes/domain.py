@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import GeometryError, place
 from .chain import Piece
 from .layout import layout, point_on, regions
-from .panels import Panels, bounds, join, reverse, select
+from .panels import Panels, extent, join, reverse, select
 from .paths import inside
 from .pinches import opened
 from .shape import Composite, Shape, ShapeLike, as_shape, is_geometry
@@ -42,10 +42,10 @@ class Domain(Shape):
         shapes = (self.outer, *self.holes)
         parts = [_apart(shapes[k]) for k in closed]
         for k, part in zip(closed[1:], parts[1:], strict=True):
-            if _size(part) < LEAST_HOLE * _size(parts[0]):
+            if extent(part) < LEAST_HOLE * extent(parts[0]):
                 raise GeometryError(
-                    f"holes[{k - 1}] measures {_size(part):.3g}, which round-off hides in a domain that measures "
-                    f"{_size(parts[0]):.3g}. Check the units of both."
+                    f"holes[{k - 1}] measures {extent(part):.3g}, which round-off hides in a domain that measures "
+                    f"{extent(parts[0]):.3g}. Check the units of both."
                 )
         owner = np.repeat(closed, [len(part.loop_region) for part in parts])
         self.panels = _combined(parts, owner) if len(parts) > 1 else parts[0]
@@ -84,11 +84,6 @@ class Domain(Shape):
 
 def as_domain(shape: ShapeLike) -> Domain:
     return shape if isinstance(shape, Domain) else Domain(shape)
-
-
-def _size(panels: Panels) -> float:
-    left, right, bottom, top = bounds(panels)
-    return max(right - left, top - bottom)
 
 
 def _apart(shape: Shape) -> Panels:

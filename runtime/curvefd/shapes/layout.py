@@ -17,7 +17,7 @@ class Layout(NamedTuple):
     parents: np.ndarray  # if there is no contact, the smallest loop around each, or -1
 
 
-def layout(panels: Panels) -> Layout:
+def layout(panels: Panels, clearance: float = 0.0) -> Layout:
     areas = np.empty(len(panels.loop_region))
     where, pair, parents = np.empty(2), np.zeros(2, np.int32), np.empty(len(areas), np.int32)
     count, first = len(panels.coefficients), panels.loop_panel_start
@@ -27,6 +27,7 @@ def layout(panels: Panels) -> Layout:
         coefficients=panels.coefficients,
         loops=len(areas),
         first=first,
+        clearance=clearance,
         areas=areas,
         where=where,
         pair=pair,

@@ -19,6 +19,9 @@ PANEL_TERMS = 16
 MIRROR = (-1.0) ** np.arange(PANEL_TERMS)  # T_k(-1); multiplying a panel by it reverses the panel
 DEFAULT = "default"  # stands for every piece that a table of conditions does not name
 LONGEST_NAME = 1000
+# Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
+_BOUND_NODES, _SQUARES = 17, np.arange(PANEL_TERMS) ** 2
+_SLACK = _SQUARES * (_SQUARES - 1) * ((np.pi / (_BOUND_NODES - 1)) ** 2 / 24)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Panels:
 
     @cached_property
     def side_loop(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.loop_region)), np.diff(self.loop_start))
+        return _owners(self.loop_start)
 
     @cached_property
     def side_groups(self) -> np.ndarray:
@@ -78,7 +81,7 @@ class Panels:
 
     @cached_property
     def panel_side(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.side_piece)), np.diff(self.side_start))
+        return _owners(self.side_start)
 
     @property
     def piece_counts(self) -> np.ndarray:
@@ -95,14 +98,25 @@ class Panels:
         return float(loop_areas(self).sum())
 
     @cached_property
+    def _perimeter(self) -> float:
+        return 2 * float(np.hypot(*np.abs(self.coefficients[:, :, 1:]).sum(axis=2).T).sum())
+
+    @cached_property
     def _bounds(self) -> tuple[float, float, float, float]:
-        count = 17
-        values = chebyshev.transform(self.coefficients, chebyshev.to_values(PANEL_TERMS, count))
-        # Between nodes a curve leaves its chord by at most max |f''| gap² / 8, and |T_k''| ≤ k² (k² - 1) / 3.
-        squares = np.arange(PANEL_TERMS) ** 2
-        slack = abs(self.coefficients) @ (squares * (squares - 1) * ((np.pi / (count - 1)) ** 2 / 24))
-        low, high = (values.min(axis=2) - slack).min(axis=0), (values.max(axis=2) + slack).max(axis=0)
-        return float(low[0]), float(high[0]), float(low[1]), float(high[1])
+        values = chebyshev.transform(self.coefficients, chebyshev.to_values(PANEL_TERMS, _BOUND_NODES))
+        slack = (abs(self.coefficients) @ _SLACK)[:, :, None]
+        (left, bottom), (right, top) = (values - slack).min(axis=(0, 2)), (values + slack).max(axis=(0, 2))
+        return float(left), float(right), float(bottom), float(top)
+
+
+def _owners(start: np.ndarray) -> np.ndarray:
+    return np.arange(len(start) - 1).repeat(start[1:] - start[:-1])
+
+
+def _starts(counts: np.ndarray) -> np.ndarray:
+    start = np.zeros(len(counts) + 1, np.int32)
+    start[1:] = counts.cumsum()
+    return start
 
 
 def evaluate(panels: Panels, panel_indices: np.ndarray, s: np.ndarray, derivative: int = 0) -> np.ndarray:
@@ -129,6 +143,17 @@ def polylines(panels: Panels) -> list[np.ndarray]:
 def bounds(panels: Panels) -> tuple[float, float, float, float]:
     """(xmin, xmax, ymin, ymax) of a box that holds the domain, with little to spare."""
     return panels._bounds
+
+
+def extent(panels: Panels) -> float:
+    """The longer side of that box."""
+    left, right, bottom, top = panels._bounds
+    return max(right - left, top - bottom)
+
+
+def perimeter(panels: Panels) -> float:
+    """A rough length of the whole boundary."""
+    return panels._perimeter
 
 
 def area(panels: Panels) -> float:
@@ -161,8 +186,8 @@ def join(parts: Sequence[Panels]) -> Panels:
         return np.concatenate([getattr(part, field) for part in parts])
 
     def starts(field: str) -> np.ndarray:
-        steps = np.diff(gather(field))  # negative where a new part begins
-        return np.concatenate([[0], np.cumsum(steps[steps > 0])]).astype(np.int32)
+        steps = (start := gather(field))[1:] - start[:-1]  # negative where a new part begins
+        return _starts(steps[steps > 0])
 
     return Panels(
         gather("coefficients"),
@@ -180,16 +205,18 @@ def reverse(panels: Panels, loops: np.ndarray) -> Panels:
     """Run the loops marked True the other way, which swaps their inside and outside."""
 
     def reorder(start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        counts, index = np.diff(start), np.arange(start[-1])
-        marked = np.repeat(loops, counts)
-        return marked, np.where(marked, np.repeat(start[:-1] + start[1:] - 1, counts) - index, index)
+        counts, index = start[1:] - start[:-1], np.arange(start[-1])
+        marked = loops.repeat(counts)
+        return marked, np.where(marked, (start[:-1] + start[1:] - 1).repeat(counts) - index, index)
 
+    if not loops.any():
+        return replace(panels, loop_is_hole=panels.loop_is_hole.copy())
     marked, order = reorder(panels.loop_panel_start)
     _, sides = reorder(panels.loop_start)
     coefficients, t_range = panels.coefficients[order], panels.t_range[order]
     coefficients[marked] *= MIRROR
     t_range[marked] = t_range[marked, ::-1]
-    side_start = np.concatenate([[0], np.cumsum(np.diff(panels.side_start)[sides])]).astype(np.int32)
+    side_start = _starts(panels.side_start[sides + 1] - panels.side_start[sides])
     return Panels(
         coefficients,
         t_range,
@@ -206,9 +233,8 @@ def select(panels: Panels, loops: np.ndarray) -> Panels:
     """The given loops, in the given order."""
 
     def gather(start: np.ndarray, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        counts = np.diff(start)[groups]
-        new_start = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
-        return new_start, np.arange(new_start[-1]) + np.repeat(start[groups] - new_start[:-1], counts)
+        new_start = _starts(counts := start[groups + 1] - (first := start[groups]))
+        return new_start, np.arange(new_start[-1]) + (first - new_start[:-1]).repeat(counts)
 
     loop_start, sides = gather(panels.loop_start, loops)
     side_start, order = gather(panels.side_start, sides)

@@ -15,10 +15,11 @@ import numpy as np
 
 from ..errors import GeometryError, place
 from . import boxes, overlay, series
+from .apart import Traced, traced_apart
 from .arrangement import Arrangement
 from .basic import Arc, Circle
 from .curves import Curves
-from .panels import Panels, bounds, select
+from .panels import Panels, bounds, extent, select
 from .tracing import boundary
 
 # These two are no round numbers, so that a seam is unlikely to touch anything in a drawing.
@@ -67,27 +68,41 @@ def partition(
     domain: Panels, slits: Sequence[Curves], shapes: Sequence[Panels], materials: np.ndarray, resistances: np.ndarray
 ) -> Partition:
     """Later shapes cover earlier ones. What none covers is material 0, and `domain` has each slit as a loop."""
-    layers, seams = _layers(domain, shapes), [_closed(slit) for slit in slits]
+    clearance, seams = CLEARANCE * extent(domain), [_closed(slit) for slit in slits]
+    layers, resistances = _layers(shapes, clearance), np.append(0, resistances)
     # Shapes with a resistance stay apart from their neighbours, even if those are of the same material.
-    kinds = np.column_stack([np.append(0, materials), np.append(0, (resistances > 0) * (layers + 1))])
+    kinds = np.column_stack([np.append(0, materials), (resistances > 0) * np.append(0, layers + 1)])
+    clearance += overlay.WIDENINGS[-1] * overlay.ROUND_OFF * max(map(abs, bounds(domain)))
+    if not slits and (apart := traced_apart(domain, shapes, kinds, resistances, clearance)):
+        return _partition(apart)
     for attempt in range(MOST_TRIES):
         operands = [Curves.of(domain), *map(Curves.of, shapes), *seams]
         # Within a layer, the winding number is the number of the shape.
         groups = np.concatenate([[0], layers + 2, np.ones(len(seams), int)])
         weights = np.concatenate([[1], 1 + np.arange(len(shapes)), np.ones(len(seams), int)])
-        found = overlay.arranged(operands, partial(_cut, domain, kinds, np.append(0, resistances)), groups, weights)
-        if isinstance(found, Partition):
-            return found
+        found = overlay.arranged(operands, partial(_cut, domain, kinds, resistances), groups, weights)
+        if isinstance(found, Traced):
+            return _partition(found)
         for point, room in zip(*found, strict=True):
             seams.append(Curves.of(Circle((point.real, point.imag), SEAM_RADIUS * room / 2**attempt)._panels))
     raise GeometryError(f"A material touches itself at {place((point.real, point.imag))}. Leave a gap there.")
 
 
-def _layers(domain: Panels, shapes: Sequence[Panels]) -> np.ndarray:
+def _partition(traced: Traced) -> Partition:
+    names = [panels.names for _, panels in traced.parts]
+    run = np.concatenate(names)
+    sides, parts, first = np.arange(len(run)), [], 0
+    twins = np.where(traced.outer[run] < 0, np.bincount(run, sides)[run].astype(int) - sides, -1)
+    for (material, panels), own in zip(traced.parts, names, strict=True):
+        twin = twins[first : (first := first + len(own))]
+        parts.append(Part(material, _as_pieces(panels), traced.outer[own], twin, traced.resistance[own]))
+    return Partition(parts, traced.shown)
+
+
+def _layers(shapes: Sequence[Panels], margin: float) -> np.ndarray:
     """For each shape, a number above those of the earlier ones that it may meet."""
     layers = np.zeros(len(shapes), int)
     if len(shapes) > 1:
-        margin = CLEARANCE * np.ptp(np.reshape(bounds(domain), (2, 2)), axis=1).max()
         left, right, bottom, top = np.transpose([bounds(shape) for shape in shapes])
         around = boxes.around(left + 1j * bottom, right + 1j * top, margin)
         for later, earlier in sorted(zip(*boxes.all_overlaps(around, around), strict=True)):
@@ -115,7 +130,7 @@ def _closed(slit: Curves) -> Curves:
 
 def _cut(
     domain: Panels, kinds: np.ndarray, resistances: np.ndarray, curves: Curves, edges: Arrangement
-) -> Partition | _Contacts:
+) -> Traced | _Contacts:
     windings = np.stack([edges.left, edges.right])
     is_inside, shape = windings[..., 0] > 0, windings[..., 2:].max(axis=2, initial=0)
     seam = windings[..., 1] if windings.shape[2] > 1 else 0 * shape
@@ -126,29 +141,19 @@ def _cut(
     resistance = (resistances[shape] * ends_here.any(axis=2)).sum(axis=0)
     runs = _runs(domain, curves, edges, labels, resistance)
 
-    traced: list[tuple[int, Panels, np.ndarray]] = []
+    traced: list[tuple[int, Panels]] = []
     contacts = [np.empty(0, int)]
     for label, material in enumerate(table[:, 0].tolist()):
         panels = boundary(curves, edges, (labels[0] == label).astype(int) - (labels[1] == label), runs.of_edge)
         run = panels.names
         colours, own_contacts = _colours(panels, np.where(runs.left[run] == label, runs.start[run], runs.end[run]))
         contacts.append(own_contacts)
-        for colour in range(colours.max() + 1):
-            own = select(panels, np.flatnonzero(colours == colour))
-            traced.append((material, _as_pieces(own), own.names))
+        traced += [(material, select(panels, np.flatnonzero(colours == k))) for k in range(colours.max() + 1)]
     if len(vertices := np.unique(np.concatenate(contacts))):
         room = np.full(len(edges.points), np.inf)
         np.minimum.at(room, np.append(runs.start, runs.end), np.tile(runs.length, 2))
         return _Contacts(edges.points[vertices], room[vertices])
-
-    run = np.concatenate([own for _, _, own in traced])
-    twin = np.where(runs.outer[run] < 0, np.bincount(run, np.arange(len(run)))[run] - np.arange(len(run)), -1)
-    twins = np.split(twin.astype(int), np.cumsum([len(own) for _, _, own in traced[:-1]], dtype=int))
-    parts = [
-        Part(material, panels, runs.outer[own], twin, runs.resistance[own])
-        for (material, panels, own), twin in zip(traced, twins, strict=True)
-    ]
-    return Partition(parts, np.setdiff1d(shape[is_inside], 0) - 1)
+    return Traced(traced, runs.outer, runs.resistance, np.setdiff1d(shape[is_inside], 0) - 1)
 
 
 def _runs(domain: Panels, curves: Curves, edges: Arrangement, labels: np.ndarray, resistance: np.ndarray) -> _Runs:

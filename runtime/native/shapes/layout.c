@@ -334,8 +334,8 @@ static int32_t find_parents(search s, int64_t count, int64_t loops, const int32_
     return status;
 }
 
-int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops, const int32_t *first, double *areas,
-                        double *where, int32_t *pair, int32_t *parents)
+int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops, const int32_t *first,
+                        double clearance, double *areas, double *where, int32_t *pair, int32_t *parents)
 {
     panel *panels = malloc((size_t)count * sizeof *panels);
     if (!panels)
@@ -344,6 +344,8 @@ int32_t cfd_loop_layout(int64_t count, const double *coefficients, int64_t loops
         describe_loop(coefficients, k, first[k], first[k + 1], panels);
         areas[k] = area_of(panels + first[k], panels + first[k + 1]);
     }
+    for (int64_t k = 0; k < count; k++)
+        panels[k].tolerance += clearance;
     const search s = {.panels = panels, .where = where, .pair = pair};
     int32_t status = find_contact(s, count, loops, first);
     if (!status)
