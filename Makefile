@@ -46,12 +46,12 @@ lint: $(VENV)/installed
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
-	$(VENV)/bin/clang-format --dry-run --Werror $(C_SOURCES)
+	@$(VENV)/bin/clang-format --dry-run --Werror $(C_SOURCES)
 
 format: $(VENV)/installed
 	$(RUN) -m ruff check --fix-only --quiet .
 	$(RUN) -m ruff format --quiet .
-	$(VENV)/bin/clang-format -i $(C_SOURCES)
+	@$(VENV)/bin/clang-format -i $(C_SOURCES)
 
 docs: $(VENV)-docs/installed
 	$(VENV)-docs/bin/mkdocs build --strict

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -40,7 +41,9 @@ def estimate_materials(
 
     def second_opinions(nodal: np.ndarray) -> list[Nested]:
         pairs = zip(fitted_parts(scheme, right_side, values - nodal, fits[0].limits), fits, strict=True)
-        tie_junctions(second := [new.refitted(new.values, FOR_CHECKS, like=old) for new, old in pairs])
+        second = [new.refitted(new.values, FOR_CHECKS, like=old) for new, old in pairs]
+        if scheme.junctions.is_real.any():
+            tie_junctions(second)
         return second
 
     second = second_opinions(nodal := respond(rows[0]))
@@ -60,14 +63,14 @@ def estimate_materials(
 def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted]) -> np.ndarray:
     """As `truncation_errors` gives for the nodes."""
     found, at_sites = np.zeros((3, len(scheme.sites))), values[scheme.starts[-1] :]
-    found[2], wholes = 1, Wholes([u.nested for u in fits])
+    found[2], wholes = 1, cache(lambda: Wholes([u.nested for u in fits]))
     for formulas in scheme.rows.formulas:
         if formulas.rows[0] < len(scheme.sites.fluxes):  # a conductor is held to its flux, and not to its row
             continue
         fitter = fits[formulas.part].fitters[formulas.number]
         sampled = fitter.sampled._replace(given=formulas.given(fitter.sampled, at_sites[formulas.probe_rows]))
         if formulas.is_tied:  # such a row would take any other amplitude for an error
-            sampled = sampled._replace(amplitudes=wholes.amplitudes(formulas.conditions.singular, sampled.amplitudes))
+            sampled = sampled._replace(amplitudes=wholes().amplitudes(formulas.conditions.singular, sampled.amplitudes))
         errors = PatchFitter(sampled, formulas.conditions, fitter.values).truncation(
             formulas.stencils(), formulas.centres, _groups(formulas)
         )

@@ -29,7 +29,7 @@ LONGEST_REACH = kernels.constant("LONGEST_REACH")
 
 
 def of_passages(problem: Problem, grids: Sequence[Grid]) -> list[Finding]:
-    sides = Sides.of(problem, grids[0].wall.panels)
+    sides = Sides.of(problem)
     return [finding for grid in grids for finding in _of_level(grid, sides.is_flux)] if sides.has_flux else []
 
 
@@ -38,9 +38,10 @@ def _of_level(grid: Grid, side_is_flux: np.ndarray) -> list[Finding]:
     width, facing = wall.widths()
     is_narrow = facing >= 0
     conducts = side_is_flux[wall.side_of(wall.points)] & (~is_narrow | side_is_flux[facing]) & by_leaf(grid, positions)
-    if wall.is_interface is not None and conducts.any():
-        conducts &= ~_is_by_interface(wall)
     is_isolated = _isolated(grid, conducts, NODE_REACH)
+    if wall.is_interface is not None and len(tried := (is_isolated | (conducts & is_narrow)).nonzero()[0]):
+        conducts[tried] = ~_is_by_interface(wall, tried)
+        is_isolated &= conducts
     if not (is_isolated | (conducts & is_narrow)).any():
         return []
     before, after, turn = _turns(wall)
@@ -93,14 +94,14 @@ def _lost_tip(wall: Wall, thin: np.ndarray, lost: int, width: np.ndarray) -> Unr
     )
 
 
-def _is_by_interface(wall: Wall) -> np.ndarray:
+def _is_by_interface(wall: Wall, tried: np.ndarray) -> np.ndarray:
     """The unknowns on an interface stand in for nodes, as at the end of a thin layer or in a small corner of a part."""
     assert wall.is_interface is not None
     from scipy.spatial import KDTree
 
     positions = wall.points["position"]
     sites = KDTree(positions[wall.is_interface[wall.side_of(wall.points)]])
-    return np.isfinite(sites.query(positions, distance_upper_bound=NODE_REACH)[0])
+    return np.isfinite(sites.query(positions[tried], distance_upper_bound=NODE_REACH)[0])
 
 
 def _isolated(grid: Grid, is_tried: np.ndarray, reach: float) -> np.ndarray:

@@ -49,6 +49,8 @@ class FloatingMaterials(FloatingRegions):
         shared, floating = np.flatnonzero(sides.twin >= 0), np.flatnonzero(conductor >= 0)
         others = np.append(sides.twin[shared], scheme.sites.side[conductor[floating]])
         of_cell = components(sides.cell_count, sides.cell[np.append(shared, floating)], sides.cell[others])
+        if not of_cell.any() and scheme.matrix.row_sum.any():
+            return None
         region = of_cell[scheme.cells]
         regions = np.setdiff1d(region, region[scheme.matrix.row_sum != 0])
         return cls(scheme, regions, of_cell) if len(regions) else None

@@ -13,7 +13,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..problem.axis import loop_volumes
-from ..problem.materials import Material, with_source
+from ..problem.conditions import Condition
+from ..problem.materials import Material, plain_problems, with_source
 from ..problem.problem import with_data
 from ..results.flux import WallQuadrature
 from ..results.integrals import field_integral
@@ -25,56 +26,71 @@ from ..support.graphs import components
 ISLAND = 30.0  # the contrast from which a leak matters more than the error of the rows around the island
 
 
+def _conditions(scheme: CompositeScheme) -> list[Condition]:
+    return [own for material in scheme.right_side.problem.parts for row in material.physical.conditions for own in row]
+
+
+def _is_flux(scheme: CompositeScheme) -> np.ndarray:
+    return np.array([condition.is_flux for condition in _conditions(scheme)])
+
+
+def _islands(scheme: CompositeScheme) -> np.ndarray:
+    """The island with sources that each side belongs to, or −1."""
+    sides, a, problems = scheme.adjacency, scheme.junctions.a, plain_problems(scheme.right_side.problem)
+    is_fed = np.array([own.f.constant != 0 or bool(own.sources) for own in problems])[sides.part]
+    is_fed |= [own.is_flux and (own.g.constant != 0 or own.alpha is not None) for own in _conditions(scheme)]
+    if not is_fed.any():
+        return np.full(len(a), -1)
+    shared = np.flatnonzero(sides.twin >= 0)
+    ratio = a[shared] / a[sides.following[sides.twin[shared]]]
+    alike = shared[(ratio < ISLAND) & (ratio > 1 / ISLAND)]
+    group = components(sides.cell_count, sides.cell[alike], sides.cell[sides.twin[alike]])[sides.cell]  # of each side
+    is_plain = np.array([own.c.constant == 0 and not own.b for own in problems])[sides.part]
+    is_held = ~is_plain | ((sides.twin < 0) & ~_is_flux(scheme))
+    is_held[shared[ratio <= 1 / ISLAND]] = True
+    shores = shared[(ratio >= ISLAND) & (group[shared] != group[sides.twin[shared]])]
+    islands = np.intersect1d(group[shores], np.setdiff1d(group[is_fed], group[is_held]))
+    return np.where(np.isin(group, islands), np.searchsorted(islands, group), -1)
+
+
 class Outflows:
     """Conductors come first, and then the islands that have sources. Without any, an island carries no flux to leak."""
 
     def __init__(self, scheme: CompositeScheme) -> None:
-        self._scheme, sides, cell = scheme, scheme.adjacency, scheme.adjacency.cell
-        a, materials = scheme.junctions.a, scheme.right_side.problem.parts
-        shared = np.flatnonzero(sides.twin >= 0)
-        ratio = a[shared] / a[sides.following[sides.twin[shared]]]
-        alike = shared[(ratio < ISLAND) & (ratio > 1 / ISLAND)]
-        group = components(sides.cell_count, cell[alike], cell[sides.twin[alike]])[cell]  # of each side
-        conditions = [condition for material in materials for row in material.physical.conditions for condition in row]
-        is_plain = np.array([m.physical.c.constant == 0 and not m.physical.b for m in materials])[sides.part]
-        is_flux = np.array([condition.is_flux for condition in conditions])
-        is_held = ~is_plain | ((sides.twin < 0) & ~is_flux)
-        is_held[shared[ratio <= 1 / ISLAND]] = True
-        is_fed = np.array([m.physical.f.constant != 0 or bool(m.physical.sources) for m in materials])[sides.part]
-        is_fed |= is_flux & np.array(
-            [condition.g.constant != 0 or condition.alpha is not None for condition in conditions]
-        )
-        shores = shared[(ratio >= ISLAND) & (group[shared] != group[sides.twin[shared]])]
-        islands = np.intersect1d(group[shores], np.setdiff1d(group[is_fed], group[is_held]))
-        self._conductors = len(scheme.sites.fluxes)
-        self._island = np.where(np.isin(group, islands), np.searchsorted(islands, group), -1)  # of each side
-        self.count = self._conductors + len(islands)
+        self._scheme, sides = scheme, scheme.adjacency
+        self._conductors, self._island = len(scheme.sites.fluxes), _islands(scheme)  # the latter of each side
+        self.count = self._conductors + self._island.max() + 1
+        if not self.count:
+            return
+        is_flux, is_own = _is_flux(scheme), self._island >= 0
         self._surface = scheme.sites.conductor.copy()  # whose flux each side measures, or −1
-        self._surface[is_flux & (self._island >= 0)] = self._conductors + self._island[is_flux & (self._island >= 0)]
+        self._surface[is_flux & is_own] = self._conductors + self._island[is_flux & is_own]
         self._signs = np.where(is_flux, -1, 1)  # what comes in through an island's own walls is one more source
-        shores = shores[self._island[shores] >= 0]
+        shores = np.flatnonzero(is_own & (sides.twin >= 0) & (self._island != self._island[sides.twin]))
         self._surface[sides.twin[shores]] = self._conductors + self._island[shores]
 
         # What a source of 1 adds to each row, and whose source that is
         self._unit, self._owner = np.zeros(len(scheme)), np.full(len(scheme), -1)
-        if len(islands):
+        if is_own.any():
             of_cell = np.full(sides.cell_count, -1)
-            of_cell[cell] = self._island
+            of_cell[sides.cell] = self._island
             self._owner = of_cell[scheme.cells]
-            beyond = of_cell[cell[sides.twin[scheme.sites.side]]]
+            beyond = of_cell[sides.cell[sides.twin[scheme.sites.side]]]
             self._owner[scheme.starts[-1] :] = np.maximum(
                 self._owner[scheme.starts[-1] :], np.where(sides.twin[scheme.sites.side] < 0, -1, beyond)
             )
-            of_loop = self._island[sides.panels.loop_start[:-1]]
-            areas = np.bincount(of_loop + 1, loop_volumes(sides.panels, scheme.right_side.problem.axisymmetric))[1:]
-            fed = {id(materials[k].part) for k in np.unique(sides.part[self._island >= 0])}
-            unit = with_source(with_data(scheme.right_side.problem, g=0), lambda _, part: float(id(part) in fed), False)
+            of_loop, materials = self._island[sides.panels.loop_start[:-1]], scheme.right_side.problem
+            areas = np.bincount(of_loop + 1, loop_volumes(sides.panels, materials.axisymmetric))[1:]
+            fed = {id(materials.parts[k].part) for k in np.unique(sides.part[is_own])}
+            unit = with_source(with_data(materials, g=0), lambda _, part: float(id(part) in fed), False)
             self._unit = scheme.right_side_of(unit).rhs / areas[self._owner] * (self._owner >= 0)
             self._owner[self._owner >= 0] += self._conductors
         rows = scheme.starts[-1] + np.arange(self._conductors)
         self._unit[rows], self._owner[rows] = 1 / scheme.rows.conductances, np.arange(self._conductors)
 
     def wanted(self, right_side: CompositeRightSide) -> np.ndarray:
+        if not self.count:
+            return right_side.fluxes
         sides, totals = self._scheme.adjacency, np.zeros(self.count - self._conductors)
         for part in np.unique(sides.part[self._island >= 0]).tolist():
             island, material = self._island[sides.sides_of(part)], right_side.problem.parts[part]

@@ -31,7 +31,7 @@ from ..scheme.composite import CompositeScheme
 from ..scheme.mass import Csr
 from ..scheme.part_rows import rows_of_parts
 from ..scheme.scheme import RightSide
-from ..solvers.matrix import SparseMatrix
+from ..solvers.matrix import SparseMatrix, sparse_struct
 from ..solvers.shifted import ShiftedSolver
 from .materials import mosaic_of
 from .steady import Attempt, Steady
@@ -66,7 +66,11 @@ class Pencil(Steady):
             stiffness = stiffness + across
             off_diagonal = (stiffness - scipy.sparse.diags(stiffness.diagonal())).tocsr()
             matrix = SparseMatrix(
-                off_diagonal, stiffness @ np.ones(len(matrix)), matrix.closure_rows, matrix.log_scale, matrix.points
+                sparse_struct(off_diagonal),
+                stiffness @ np.ones(len(matrix)),
+                matrix.closure_rows,
+                matrix.log_scale,
+                matrix.points,
             )
         return ShiftedSolver(
             matrix, stiffness if addition is None else stiffness + addition, method or self.options.solver

@@ -115,10 +115,13 @@ class Wall:
         kernels.call("place_points", wall=self.struct, n=len(s), panels=panels, s=s, wall_points=points, speeds=speeds)
         return points, speeds
 
-    def feet(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Wall points at and around the places nearest to each point, and where each point's begin."""
+    def feet(self, points: np.ndarray, for_rows: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Wall points at and around the places nearest to each point, and where each point's begin (see wall.h)."""
+        shared = self.is_interface.view(np.uint8) if for_rows and self.is_interface is not None else None
         start, feet = np.empty(len(points) + 1, np.int64), np.empty((MOST_FEET, len(points)), WALL_POINT)
-        kernels.call("find_feet", wall=self.struct, n=len(points), points=points, start=start, feet=feet)
+        kernels.call(
+            "find_feet", wall=self.struct, is_interface=shared, n=len(points), points=points, start=start, feet=feet
+        )
         return feet.ravel()[: start[-1]], start
 
     def holds(self, points: np.ndarray, tolerance: float = 0.0) -> np.ndarray:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..shapes import chebyshev
-from ..shapes.panels import PANEL_TERMS, Panels
+from ..shapes.panels import MIRROR, PANEL_TERMS, Panels
 from .features import find_bumps
 from .fields import Field
 from .probing.boundary import Track, boundary_fields, side_pieces
@@ -18,10 +18,12 @@ from .probing.zoom import SNAP, Search, Stretches, distinct, round_off
 from .problem import Problem
 
 CLOSER = 1e-3  # of the nearest distance that Aitken's extrapolation can use
-_SMOOTH = frozenset(  # operations that cannot make a break; any other, and any new one, may
-    {"number", "variable", "add", "sub", "neg", "mul", "div", "exp", "expm1", "log", "log1p", "log2", "log10"}
-    | {"sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "asinh", "erf", "erfc", "besselj", "besseli"}
+_ENTIRE = frozenset(  # operations that are smooth for all arguments
+    {"number", "variable", "add", "sub", "neg", "mul", "exp", "expm1"}
+    | {"sin", "cos", "atan", "sinh", "cosh", "tanh", "asinh", "erf", "erfc"}
 )
+# Operations that cannot make a break; any other, and any new one, may.
+_SMOOTH = _ENTIRE | {"div", "log", "log1p", "log2", "log10", "tan", "besselj", "besseli"}
 
 
 def split_at_breaks(problem: Problem) -> Problem:
@@ -51,6 +53,17 @@ def _may_break(field: Field) -> bool:
     tape = field.expression.tape
     return not all(
         kind in _SMOOTH or (kind == "pow" and tape[b][0] == "number" and tape[b][1] % 1 == 0) for kind, _, b in tape
+    )
+
+
+def _is_continuous(field: Field) -> bool:
+    """In the whole plane, as far as its text shows."""
+    if field.expression is None or field.uses_t or field.uses_normal:
+        return False
+    tape = field.expression.tape
+    return all(
+        kind in _ENTIRE or (tape[b][0] == "number" and (kind == "div" or (kind == "pow" and tape[b][1] in range(99))))
+        for kind, _, b in tape
     )
 
 
@@ -103,9 +116,10 @@ def _split(track: Track, breaks: np.ndarray) -> Panels:
 def end_values(problem: Problem) -> np.ndarray:
     """(sides, 2): the limits of each side's g at its start and at its end, from within the side.
 
-    g is never read at the end itself. It is read at distances that shrink geometrically, and extrapolated as a power
-    of the distance, so that r^(1/4) has the limit 0. Two limits at a joint that differ by less than their uncertainty
-    are made equal. Where g grows without bound, the value is the nearest one that was read.
+    Unless it is continuous round a whole loop, g is never read at the end itself. It is read at distances that shrink
+    geometrically, and extrapolated as a power of the distance, so that r^(1/4) has the limit 0. Two limits at a joint
+    that differ by less than their uncertainty are made equal. Where g grows without bound, the value is the nearest
+    one that was read.
 
     The limit of r^p is right to about 1e-6 for p = 0.1, 1e-7 for p = 1/4 and 1e-8 for p = 1/2, and to round-off for
     smooth data. Beside such a root, a jump below about 1e-4, 1e-5 and 1e-6 is taken for none.
@@ -117,7 +131,13 @@ def end_values(problem: Problem) -> np.ndarray:
     conditions = [condition for row in problem.conditions for condition in row]
     piece = side_pieces(problem)
     limits = np.array([condition.g.constant or 0.0 for condition in conditions])[piece, None].repeat(2, axis=1)
-    fields = boundary_fields(problem, ("g",))
+    following, fields = panels.following, []
+    for field, sides in boundary_fields(problem, ("g",)):
+        if _is_continuous(field) and (sides == sides[following]).all():
+            limits[sides, 0] = field(*(panels.coefficients[panels.side_start[:-1][sides]] @ MIRROR).T.copy())
+            limits[sides, 1] = limits[following[sides], 0]
+        else:
+            fields.append((field, sides))
     if not fields:
         return limits
     track, doubts = Track(panels), np.zeros_like(limits)
@@ -125,7 +145,6 @@ def end_values(problem: Problem) -> np.ndarray:
     for field, sides in fields:
         limits[sides], doubts[sides] = _limits(track, field, end_panels[sides])
 
-    following = panels.following
     is_flux = np.array([condition.is_flux for condition in conditions])[piece]
     gap = abs(limits[:, 1] - limits[following, 0])
     before = np.flatnonzero((gap <= doubts[:, 1] + doubts[following, 0]) & (is_flux == is_flux[following]))

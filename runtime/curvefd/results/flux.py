@@ -26,7 +26,7 @@ class WallQuadrature:
         self.arcs = arcs = leaf_arcs(grids, is_graded=True)
         self.points, weights = np.empty((len(arcs), GAUSS), WALL_POINT), np.empty((len(arcs), GAUSS))
         kernels.call("gauss_points", wall=wall.struct, n=len(arcs), arcs=arcs, points=self.points, weights=weights)
-        sides, points, a = Sides.of(problem, wall.panels), self.points.ravel(), np.empty_like(weights)
+        sides, points, a = Sides.of(problem), self.points.ravel(), np.empty_like(weights)
         g, a.ravel()[:] = sides.g(wall, points).reshape(a.shape), a_at(problem, wall, points["position"])
         if sides.has_shared:
             g[sides.is_shared[arcs["side"]]] = np.nan

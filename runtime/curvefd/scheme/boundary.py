@@ -20,7 +20,7 @@ class WallConditions:
 
     def __init__(self, problem: Problem, wall: Wall, wall_points: np.ndarray, singular: np.ndarray) -> None:
         self.wall, self.points, self.singular = wall, wall_points, singular
-        sides = Sides.of(problem, wall.panels)
+        sides = Sides.of(problem)
         self.has_flux, self.slope, self.level = sides.has_flux, np.zeros(len(wall_points)), np.ones(len(wall_points))
         self._scale: np.ndarray | None = None
         if self.has_flux:
@@ -60,7 +60,7 @@ class WallConditions:
 
     def given(self, problem: Problem, limits: np.ndarray) -> np.ndarray:
         """`limits` are those of g at the ends of each side, where g itself may give the value of the next."""
-        values = Sides.of(problem, self.wall.panels).g(self.wall, self.points)
+        values = Sides.of(problem).g(self.wall, self.points)
         kernels.call(
             "scale_data", wall=self.wall.struct, conditions=self.struct, limits=limits, scale=self._scale, g=values
         )

@@ -9,17 +9,14 @@ import numpy as np
 from ..errors import rounded_down
 from ..grid.grid import SPLIT
 from ..grid.nesting import AROUND, Unresolved, demands
-from ..grid.wall import Wall
 from ..support import kernels
-from ..support.records import joined, picked
+from ..support.records import joined
 from .boundary import WallConditions
 from .data import FLOW, REACTION, TERMS, Data
 from .rows import Rows, Stencils
 
 WIDTH = kernels.constant("LP_ROWS")
 WALL_IN_REACH = kernels.constant("WALL_IN_REACH")
-CLOSE_TO_INTERFACE = 0.3  # steps
-APART_FROM_END = 0.2  # of a foot's distance from its node. Nearer to a junction, the point there will do
 FEW_NODES = 2  # in a row that may look only one way
 BESIDE = np.mgrid[-8:9:2, -8:9:2].reshape(2, -1).T  # where a finer level is looked for, from a node
 CHUNK = 1 << 15  # rows per call, so that Ctrl-C is heard
@@ -71,26 +68,13 @@ def source_terms(data: Data, points: np.ndarray, moments: np.ndarray) -> np.ndar
     return sources
 
 
-def _feet(wall: Wall, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """On an interface each foot is one more unknown, so only a node that is close to it has any."""
-    feet, start = wall.feet(points)
-    if wall.is_interface is None or not len(feet):
-        return feet, start
-    owner = np.repeat(np.arange(len(points)), np.diff(start))
-    whole, side, distance = wall.whole, wall.side_of(feet), np.hypot(*(feet["position"] - points[owner]).T)
-    ends = wall.scale * whole.points["position"][[whole.run_start[side], whole.run_start[side + 1] - 1]]
-    is_apart = np.linalg.norm(ends - feet["position"], axis=2).min(axis=0) > APART_FROM_END * distance
-    is_kept = ~wall.is_interface[side] | ((distance < CLOSE_TO_INTERFACE) & is_apart)
-    return picked(feet, is_kept), np.append(0, np.cumsum(is_kept))[start]
-
-
 class CollocationRows(Rows):
     """Rows exact for local solutions up to degree order + 1 or more, or as high as nonnegative weights allow."""
 
     def __init__(self, data: Data, nodes: np.ndarray, order: int, singular: np.ndarray) -> None:
         wall = data.grid.wall
         self.nodes, self._points = nodes, data.grid.points(nodes)
-        feet, foot_start = _feet(wall, self._points)
+        feet, foot_start = wall.feet(self._points, for_rows=True)
         self.conditions = WallConditions(data.problem, wall, joined([wall.points, feet]), singular)
         # A flux row loses one order. One degree more keeps its uneven error below the smooth one of the interior.
         # Rows with room all round, which are there for a joint, take that degree too, as the interior rows nearly do.

@@ -39,7 +39,7 @@ class Joints:
         junctions: Callable[[float], kernels.Struct] | None = None,
     ) -> None:
         """One of several materials is told its `limits`, with NaN for unknown values, and its terms at each scale."""
-        self._problem, self._junctions, self.sides = problem, junctions, Sides.of(problem, wall.panels)
+        self._problem, self._junctions, self.sides = problem, junctions, Sides.of(problem)
         self.wall, self.logarithms = wall, logarithms(problem, wall)
         self._radius = min(max(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_RADIUS), LARGEST_RADIUS)
         self._has_plain_data = problem.a.constant is not None and not problem.b and not problem.axisymmetric

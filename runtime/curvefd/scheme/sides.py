@@ -10,8 +10,8 @@ import numpy as np
 from ..grid.wall import Wall
 from ..problem.conditions import Condition
 from ..problem.fields import Field
+from ..problem.probing.boundary import side_pieces
 from ..problem.problem import Problem
-from ..shapes.panels import Panels
 from ..support import kernels
 
 Places = tuple[np.ndarray, np.ndarray, np.ndarray | None, np.ndarray]  # x, y, t and the normal
@@ -21,13 +21,13 @@ SIDE = kernels.record("side")
 class Sides:
     """`conditions` are the distinct ones, and `label` says which holds on each side. All arrays are over the sides."""
 
-    def __init__(self, problem: Problem, panels: Panels) -> None:
-        self._given = problem.conditions
+    def __init__(self, problem: Problem) -> None:
+        self._given, panels = problem.conditions, problem.domain.panels
         of_piece = [condition for row in problem.conditions for condition in row]
         numbers = {condition: k for k, condition in enumerate(dict.fromkeys(of_piece))}
         self.conditions, self.label = (
             list(numbers),
-            np.array([numbers[own] for own in of_piece])[side_pieces(problem, panels)],
+            np.array([numbers[own] for own in of_piece])[side_pieces(problem)],
         )
         kinds = [(own.is_flux, own.is_shared, own.alpha is not None) for own in numbers]
         self.has_flux, self.has_shared, _ = map(any, zip(*kinds, strict=True))
@@ -36,11 +36,11 @@ class Sides:
         self.records = np.array(columns, np.int64).T.ravel().view(SIDE)
 
     @staticmethod
-    def of(problem: Problem, panels: Panels) -> Sides:
+    def of(problem: Problem) -> Sides:
         """A solve asks for them many times, so the last ones are kept with the panels."""
-        last = panels.kept.get("sides")
+        last = (kept := problem.domain.panels.kept).get("sides")
         if last is None or last._given is not problem.conditions:
-            last = panels.kept["sides"] = Sides(problem, panels)
+            last = kept["sides"] = Sides(problem)
         return last
 
     def g(self, wall: Wall, points: np.ndarray) -> np.ndarray:
@@ -78,16 +78,10 @@ class Sides:
                 )
 
 
-def side_pieces(problem: Problem, panels: Panels) -> np.ndarray:
-    if len(problem.conditions) == 1:
-        return panels.side_piece
-    return np.cumsum([0, *map(len, problem.conditions)])[panels.side_loop] + panels.side_piece
-
-
 def by_condition(
     problem: Problem, wall: Wall, points: np.ndarray
 ) -> Iterator[tuple[Condition, np.ndarray | slice, Places]]:
     """Each distinct condition, with the wall points where it holds."""
-    sides = Sides.of(problem, wall.panels)
+    sides = Sides.of(problem)
     for k, group, at in sides.groups(wall, points, [True] * len(sides.conditions)):
         yield sides.conditions[k], group, at

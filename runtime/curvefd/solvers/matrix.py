@@ -104,7 +104,7 @@ class Entries(NamedTuple):
 class SparseMatrix:
     """The same difference form and the same sizes of rows as GridMatrix, for unknowns on several lattices."""
 
-    off_diagonal: scipy.sparse.csr_matrix
+    native: kernels.Struct  # the entries off the diagonal, as a cfd_sparse
     row_sum: np.ndarray
     closure_rows: np.ndarray
     log_scale: np.ndarray | None = None
@@ -124,18 +124,22 @@ class SparseMatrix:
             kernels.call("place_entries", entries=entries, next=work, column=column, value=value)
         work[:] = -1
         kernels.call("merge_entries", rows=size, start=start, column=column, value=value, work=work)
-        return cls(scipy.sparse.csr_matrix((value, column, start), shape=(size, size)), row_sum, **rest)
+        arrays = {"start": start, "column": column[: start[-1]], "value": value[: start[-1]]}
+        return cls(kernels.Struct("sparse", rows=size, columns=size, **arrays), row_sum, **rest)
 
     def __len__(self) -> int:
         return len(self.row_sum)
 
     @cached_property
     def diagonal(self) -> np.ndarray:
-        return self.row_sum - self.off_diagonal @ np.ones(len(self))
+        diagonal = np.empty(len(self))
+        kernels.call("sparse_diagonal", matrix=self.native, row_sum=self.row_sum, out=diagonal)
+        return diagonal
 
-    @cached_property
-    def native(self) -> kernels.Struct:
-        return sparse_struct(self.off_diagonal)
+    @property
+    def off_diagonal(self) -> scipy.sparse.csr_matrix:
+        arrays = tuple(self.native.fields[name] for name in ("value", "column", "start"))
+        return scipy.sparse.csr_matrix(arrays, shape=(len(self), len(self)), copy=True)
 
     def apply(self, u: np.ndarray) -> np.ndarray:
         """A u."""
@@ -145,7 +149,7 @@ class SparseMatrix:
         return product
 
     def has_m_signs(self) -> bool:
-        return bool(self.off_diagonal.data.max(initial=0) <= 0 and self.diagonal.min() > 0)
+        return bool(self.native.fields["value"].max(initial=0) <= 0 and self.diagonal.min() > 0)
 
     def to_csr(self) -> scipy.sparse.csr_matrix:
         return (self.off_diagonal + scipy.sparse.diags(self.diagonal)).tocsr().sorted_indices()

@@ -1,6 +1,9 @@
 /* Where a point lies, and which parts of the wall are near it. */
 #include "grid/wall.h"
 
+#define CLOSE_TO_INTERFACE 0.3 /* steps */
+#define APART_FROM_END 0.2 /* of a foot's distance from its node. Nearer to a junction, the point there will do */
+
 void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels, const double *s,
                       cfd_wall_point *wall_points, double *speeds)
 {
@@ -77,7 +80,20 @@ int cfd_wall_holds(const cfd_wall *wall, double x, double y, double tolerance)
     return inside;
 }
 
-void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_t *start, cfd_wall_point *feet)
+static int is_worth_an_unknown(const cfd_wall *wall, const cfd_wall_point *foot, double x, double y)
+{
+    const double distance = hypot(foot->x - x, foot->y - y);
+    const int32_t *panels = wall->side_start + wall->panel_side[foot->panel];
+    for (int end = 0; end < 2 && distance < CLOSE_TO_INTERFACE; end++) {
+        const cfd_trace at = cfd_trace_panel(wall, panels[end] - end, 2 * end - 1);
+        if (hypot(foot->x - at.x, foot->y - at.y) <= APART_FROM_END * distance)
+            return 0;
+    }
+    return distance < CLOSE_TO_INTERFACE;
+}
+
+void cfd_find_feet(const cfd_wall *wall, const uint8_t *is_interface, int64_t n, const double *points, int64_t *start,
+                   cfd_wall_point *feet)
 {
     const double reach = 1; /* farther off, the evenly spread wall points are close enough */
     start[0] = 0;
@@ -112,6 +128,11 @@ void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points, int64_
                         feet[start[k + 1]++] = cfd_point_on(wall, arc, s);
                 }
         }
+        const int64_t end = start[k + 1];
+        for (int64_t f = start[k + 1] = start[k]; f < end; f++)
+            if (!is_interface || !is_interface[wall->panel_side[feet[f].panel]] ||
+                is_worth_an_unknown(wall, feet + f, x, y))
+                feet[start[k + 1]++] = feet[f];
     }
 }
 

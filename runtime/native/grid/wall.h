@@ -65,8 +65,10 @@ void cfd_place_points(const cfd_wall *wall, int64_t n, const int64_t *panels /* 
                       cfd_wall_point *wall_points /* n */, double *speeds /* n */);
 
 /* For each point, the nearest wall point of each of the two nearest sides, and more around them if it is deep in a
- * corner. Those of point k are start[k] to start[k + 1]. */
-void cfd_find_feet(const cfd_wall *wall, int64_t n, const double *points /* n, 2 */, int64_t *start /* n + 1 */,
+ * corner. Those of point k are start[k] to start[k + 1]. On an interface each is one more unknown, so only a point that
+ * is close to it has any there. `is_interface` is over the sides, or NULL. */
+void cfd_find_feet(const cfd_wall *wall, const uint8_t *is_interface /* wall->sides */, int64_t n,
+                   const double *points /* n, 2 */, int64_t *start /* n + 1 */,
                    cfd_wall_point *feet /* CFD_MOST_FEET, n */);
 
 /* For each wall point, the distance to a wall that faces it across the domain and that wall's side; or 1 and -1 if

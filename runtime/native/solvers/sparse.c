@@ -13,6 +13,16 @@ void cfd_sparse_apply(const cfd_sparse *matrix, const double *row_sum, const dou
     }
 }
 
+void cfd_sparse_diagonal(const cfd_sparse *matrix, const double *row_sum, double *out)
+{
+    for (int64_t row = 0; row < matrix->rows; row++) {
+        double sum = 0;
+        CFD_EACH_ENTRY (matrix, row, e)
+            sum += matrix->value[e];
+        out[row] = row_sum[row] - sum;
+    }
+}
+
 void cfd_place_entries(const cfd_entries *entries, int32_t *next, int32_t *column, double *value)
 {
     const cfd_entries e = *entries;

@@ -17,6 +17,10 @@ typedef struct {
 void cfd_sparse_apply(const cfd_sparse *matrix, const double *row_sum /* matrix->rows */,
                       const double *u /* matrix->rows */, double *out /* matrix->rows */);
 
+/* The diagonal that this implies. */
+void cfd_sparse_diagonal(const cfd_sparse *matrix, const double *row_sum /* matrix->rows */,
+                         double *out /* matrix->rows */);
+
 /* Each weight is minus an entry of its row. Target k >= 0 has the column of_nodes[k], and -1 - k has of_points[k]. One
  * whose column is negative, or missing from its list, is a datum. */
 typedef struct {

@@ -31,7 +31,9 @@ def random_matrix(rng, points, hubs=0):
     for hub in rng.integers(0, n, hubs):
         dense[hub, rng.uniform(size=n) < 0.3] = dense[rng.uniform(size=n) < 0.3, hub] = 0.1
     np.fill_diagonal(dense, 0)
-    return SparseMatrix(scipy.sparse.csr_matrix(-dense), rng.uniform(0.001, 0.01, n), np.empty(0, int), None, points)
+    return SparseMatrix(
+        sparse_struct(scipy.sparse.csr_matrix(-dense)), rng.uniform(0.001, 0.01, n), np.empty(0, int), None, points
+    )
 
 
 @pytest.mark.parametrize("places", PLACES)
@@ -82,7 +84,7 @@ def test_all_solvers_agree_on_levels_and_materials(name):
 
 def test_a_zero_pivot_hands_the_matrix_on():
     beside = scipy.sparse.csr_matrix([[0.0, 1, 0], [1, 0, 1], [0, 1, 0]])  # with a diagonal of ones
-    matrix = SparseMatrix(beside, np.array([2.0, 3, 2]), np.empty(0, int), None, np.eye(3, 2))
+    matrix = SparseMatrix(sparse_struct(beside), np.array([2.0, 3, 2]), np.empty(0, int), None, np.eye(3, 2))
     assert make_solver(matrix, "auto", True).solve(np.array([3.0, 6, 5])) == pytest.approx([1, 2, 3], abs=1e-14)
 
 

@@ -55,6 +55,8 @@ def boundary_fields(problem: Problem, parts: tuple[str, ...] = ("g", "alpha")) -
 def side_pieces(problem: Problem) -> np.ndarray:
     """The place of each side's condition among those of all boundaries."""
     panels = problem.domain.panels
+    if len(problem.conditions) == 1:
+        return panels.side_piece
     return np.cumsum([0, *map(len, problem.conditions)])[panels.side_loop] + panels.side_piece
 
 

@@ -32,7 +32,7 @@ class WallData(NamedTuple):
 def wall_data(problem: Problem, grid: Grid) -> WallData:
     bases, _ = find_base_points(grid, np.flatnonzero(grid.depth == 0))
     g, is_rough = bases.data(problem)
-    is_flux = Sides.of(problem, grid.wall.panels).is_flux
+    is_flux = Sides.of(problem).is_flux
     kept = ~is_rough & ~is_flux[grid.wall.side_of(bases.samples[:, SAMPLES // 2])]
     return WallData(bases[kept], g[:, kept])
 
