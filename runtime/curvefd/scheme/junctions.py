@@ -124,7 +124,7 @@ class Junctions:
             count=count,
             openings=self.opening,
             a=self.a,
-            stretches=self._stretch[:, 0] / self._stretch[sides.preceding, 1],
+            stretches=self._stretch[:, 0] / self._stretch[sides.twin, 1],
             **terms,
         )
         stiff = np.where(is_soft, 0, self._softness)

@@ -110,7 +110,8 @@ CFD_INLINE int take_row(cfd_local_fit *w, const job *to, int64_t row, int is_alo
     cfd_local *local = &w->local;
     const double *centre = rows->centres + 2 * row;
     const int is_central = centre[0] == local->x && centre[1] == local->y, first = taken->count;
-    const int64_t first_probe = known->conditions->count - known->conditions->probes;
+    if (known->conditions->probes && local->singular_count && !is_central)
+        return 0; /* by a junction, a good conductor would amplify the little that this changes */
     for (int64_t e = -1; e < rows->width; e++) {
         const double weight = e < 0 ? -rows->diagonal[row] : rows->weights[row * rows->width + e];
         if (weight == 0)
@@ -118,7 +119,7 @@ CFD_INLINE int take_row(cfd_local_fit *w, const job *to, int64_t row, int is_alo
         const int64_t target =
             e < 0 ? cfd_node_at(known->data->grid, centre[0], centre[1]) : rows->targets[row * rows->width + e];
         int place = place_of(&local->seen, target);
-        const int is_unsure = place < 0 && local->singular_count && !is_central && -1 - target < first_probe;
+        const int is_unsure = place < 0 && local->singular_count && !is_central;
         if (!is_alone && (is_unsure || taken->count == MOST_ENTRIES || local->seen.count == CFD_MOST_SEEN))
             return taken->count = first, 0;
         if (place < 0)
