@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 import curvefd as cf
+from sweeps.materials import misses
 
 N = cf.Neumann(0)
 DISC = cf.Circle((0, 0), 1)
@@ -228,6 +229,12 @@ def test_a_wedge_that_touches_the_wall_obeys_kellers_duality(corners, a, h, boun
         return cf.solve(problem, h).flux(high)
 
     assert conductance("left", "right", a) * conductance("bottom", "top", 1 / a) == pytest.approx(1, abs=bound)
+
+
+def test_a_tensor_that_meets_another_material_in_a_corner_of_the_wall():
+    """Each sector's share of the singular functions depends on how its coordinates stretch the edge."""
+    found, unknowns = misses(12, 1e-4)
+    assert max(found.values()) < 1 and unknowns < 30_000
 
 
 def test_corners_at_which_a_tensor_makes_the_exponents_complex():

@@ -1,7 +1,9 @@
 /* Each front is summed from the matrix and from what its children leave, and then its pivots are eliminated. */
 #include "solvers/frontal/fronts.h"
 
-#define STRIP 32 /* rows that take all earlier panels while they are in the cache */
+#define STRIP 32 /* rows that take all earlier pivots while they are in the cache, and as many of those at once */
+#define TILE_ROWS (CFD_LANES < 4 ? CFD_LANES : 4) /* with as many blocks across, these fill the registers */
+#define TILE_BLOCKS 3
 
 static void add_child(const cfd_frontal *solver, const cfd_front *front, const cfd_front *child, double *work)
 {
@@ -75,35 +77,68 @@ CFD_INLINE void divide_panel(double *dense, int64_t stride, int32_t size, int32_
     }
 }
 
-CFD_INLINE void apply_panel(double *dense, int64_t stride, int32_t size, int32_t panel, int32_t first, int32_t end)
+typedef struct {
+    int32_t first, end;
+} range;
+
+CFD_INLINE void update_tiles(double *dense, int64_t stride, range pivots, range rows, int32_t column, const int blocks)
 {
-    for (int32_t column = panel + CFD_LANES; column < size; column += CFD_LANES) {
-        cfd_lanes rows[CFD_LANES];
-        CFD_UNROLL
-        for (int q = 0; q < CFD_LANES; q++)
-            rows[q] = BLOCK(panel + q, column);
-        for (int32_t row = first; row < end; row++) {
-            cfd_lanes rest = BLOCK(row, column);
-            CFD_UNROLL
-            for (int q = 0; q < CFD_LANES; q++)
-                rest -= dense[row * stride + panel + q] * rows[q];
-            BLOCK(row, column) = rest;
-        }
+    for (int32_t row = rows.first; row < rows.end; row += TILE_ROWS) {
+        cfd_lanes tile[TILE_ROWS][TILE_BLOCKS];
+#define EACH_BLOCK_OF_TILE                                                                                             \
+    CFD_UNROLL                                                                                                         \
+    for (int k = 0; k < TILE_ROWS * blocks; k++)
+#define OWN tile[k / blocks][k % blocks]
+#define ROW (row + k / blocks)
+#define COLUMN (column + k % blocks * CFD_LANES)
+        EACH_BLOCK_OF_TILE
+            OWN = BLOCK(ROW, COLUMN);
+        for (int64_t pivot = pivots.first; pivot < pivots.end; pivot++)
+            EACH_BLOCK_OF_TILE
+                OWN -= dense[ROW * stride + pivot] * BLOCK(pivot, COLUMN);
+        EACH_BLOCK_OF_TILE
+            BLOCK(ROW, COLUMN) = OWN;
     }
+}
+
+/* Takes multiples of the pivots' rows off some rows, in some columns after the pivots'. */
+CFD_INLINE void update(double *dense, int64_t stride, range pivots, range rows, range columns)
+{
+    int32_t column = columns.first;
+    for (; column + TILE_BLOCKS * CFD_LANES <= columns.end; column += TILE_BLOCKS * CFD_LANES)
+        update_tiles(dense, stride, pivots, rows, column, TILE_BLOCKS);
+    if (column + 2 * CFD_LANES == columns.end)
+        update_tiles(dense, stride, pivots, rows, column, 2);
+    else if (column < columns.end)
+        update_tiles(dense, stride, pivots, rows, column, 1);
+}
+
+/* The same for all columns. Only the multiples themselves must be found panel by panel. */
+CFD_CLONED static void apply_pivots(double *dense, int64_t stride, int32_t size, range pivots, range rows)
+{
+    const int32_t end = cfd_padded(pivots.end);
+    for (int32_t column = pivots.first + CFD_LANES; column < end; column += CFD_LANES)
+        update_tiles(dense, stride, (range){pivots.first, column}, rows, column, 1);
+    update(dense, stride, pivots, rows, (range){end, size});
 }
 
 CFD_CLONED static void eliminate(cfd_frontal *solver, const cfd_front *front, double *restrict dense,
                                  double *restrict factors)
 {
     const int64_t stride = cfd_stride(front);
-    const int32_t size = front->size, used = cfd_padded(front->pivots) + front->border;
-    for (int32_t strip = 0; strip < used; strip += STRIP) {
-        const int32_t end = strip + STRIP < used ? strip + STRIP : used;
-        for (int32_t panel = 0; panel < front->pivots && panel < end; panel += CFD_LANES) {
-            if (panel >= strip)
-                divide_panel(dense, stride, size, panel);
-            apply_panel(dense, stride, size, panel, panel < strip ? strip : panel + CFD_LANES, end);
+    const int32_t size = front->size, pivots = front->pivots;
+    for (int32_t strip = 0; strip < size; strip += STRIP) {
+        range rows = {strip, cfd_earlier(strip + STRIP, size)};
+        for (int32_t first = 0; first < cfd_earlier(strip, pivots); first += STRIP)
+            apply_pivots(dense, stride, size, (range){first, cfd_earlier(first + STRIP, pivots)}, rows);
+        for (; rows.first < cfd_earlier(rows.end, pivots); rows.first += CFD_LANES) {
+            if (rows.first > strip)
+                apply_pivots(dense, stride, size, (range){strip, rows.first},
+                             (range){rows.first, rows.first + CFD_LANES});
+            divide_panel(dense, stride, size, rows.first);
         }
+        if (strip < pivots && rows.first < rows.end)
+            apply_pivots(dense, stride, size, (range){strip, pivots}, rows);
     }
     for (int32_t panel = 0; panel < front->pivots; panel += CFD_LANES) {
         const int width = cfd_panel_width(front, panel);

@@ -3,8 +3,6 @@
 
 #define SLACK (CFD_ALIGNMENT / (int)sizeof(double)) /* by which an array may have to start late */
 
-CFD_INLINE int32_t earlier(int32_t a, int32_t b) { return a < b ? a : b; }
-
 /* `owner` is work space for the front of each unknown. */
 static int share_entries(cfd_frontal *solver, const int32_t *order, int32_t *owner)
 {
@@ -18,12 +16,12 @@ static int share_entries(cfd_frontal *solver, const int32_t *order, int32_t *own
                 owner[order[solver->fronts[k].first + p]] = k;
         for (int32_t row = 0; row < matrix.rows; row++)
             for (int32_t e = matrix.start[row], end = matrix.start[row + 1], own = owner[row]; e < end; e++)
-                next[earlier(own, owner[matrix.column[e]]) + 1]++;
+                next[cfd_earlier(own, owner[matrix.column[e]]) + 1]++;
         for (int32_t k = 0; k <= solver->count; k++)
             solver->fronts[k].entries = next[k] += k ? next[k - 1] : 0;
         for (int32_t row = 0; row < matrix.rows; row++)
             for (int32_t e = matrix.start[row], end = matrix.start[row + 1], own = owner[row]; e < end; e++)
-                entries[next[earlier(own, owner[matrix.column[e]])]++] = (cfd_front_entry){row, e};
+                entries[next[cfd_earlier(own, owner[matrix.column[e]])]++] = (cfd_front_entry){row, e};
     }
     const int is_done = next && entries;
     free(next);

@@ -33,6 +33,8 @@ struct cfd_frontal {
     int64_t work, lower, upper; /* its length, and the ends of the gap between the factors, which they fill at last */
 };
 
+CFD_INLINE int32_t cfd_earlier(int32_t a, int32_t b) { return a < b ? a : b; }
+
 /* An odd number of blocks, so that a column is spread over all the sets of the cache. */
 CFD_INLINE int64_t cfd_stride(const cfd_front *front) { return front->size | CFD_LANES; }
 
