@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Estimate
 from ..checks.estimate import doubt_integral
 from ..errors import ResolutionError, SolverError, warn
-from ..grid.nesting import Unresolved, about_features, graded, most_levels
+from ..grid.nesting import SEEN, Unresolved, about_features, graded, most_levels
 from ..grid.wall import Wall
 from ..problem.materials import all_features, lattice_panels
 from ..problem.options import BYTES_PER_REFINED_NODE, Options, TooManyCells, coarse_step
@@ -67,7 +67,9 @@ def solve_to_tolerance(
     is_uniform, finest = options.closure == "taylor" or options.solver == "petsc", kind.finest_step(panels)
     h = h or max(min(coarse_step(panels), math.sqrt(area(panels) / _first_unknowns(tol))), finest)
     found = all_features(problem, h)
-    wanted = about_features(np.concatenate([features, found.table(), small_places(problem, h, options)]), h)
+    wanted = about_features(
+        np.concatenate([features, found.table(), small_places(problem, h, options)]), h, SEEN if is_uniform else tol
+    )
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
     passes: list[Pass] = []

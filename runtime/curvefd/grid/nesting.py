@@ -14,7 +14,10 @@ from .wall import Wall
 DEMAND = np.dtype([("centre", float, 2), ("half_width", float), ("step", float)])
 GAP = 2  # each level reaches so many of its own steps beyond the next
 AROUND = 8  # steps of half-width, on every level, about a place that is refined at a stroke
-ACROSS = 3  # steps in the size of a feature
+# So many steps in the size of a feature and around it leave an error of about SEEN. The first grows with the fineness
+# and the second with its power WIDENING, as was found best on wires, peaks, necks and strips from 1e-4 to 1e-8.
+ACROSS, AROUND_FEATURE, SEEN, WIDENING = 3.6, 10, 1e-4, 0.7
+MOST_FINENESS, FEW_CELLS = 5.0, 150_000  # the latter bounds what is lost if the features prove to be faint
 MOST_ROUND_OFF = 0.03  # of a step: coordinates are too coarse for a finer level
 SLACK = 1e-9  # so that a demand that fits a lattice exactly takes no more
 
@@ -40,18 +43,28 @@ def demands(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndar
     return result
 
 
-def graded(centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarray, h: float) -> np.ndarray:
+def graded(
+    centres: np.ndarray, half_widths: np.ndarray | float, steps: np.ndarray, h: float, around: float = AROUND
+) -> np.ndarray:
     """Demands for these steps, and for every step between them and h a little farther out."""
-    owner, doublings = ranges(np.zeros(len(steps), int), np.ceil(np.log2(h / steps)).clip(1).astype(int))
+    owner, doublings = ranges(np.zeros(len(steps), int), np.ceil(np.log2(h / steps) - SLACK).clip(1).astype(int))
     steps = steps[owner] * 2.0**doublings
-    return demands(centres[owner], np.maximum(np.broadcast_to(half_widths, len(centres))[owner], AROUND * steps), steps)
+    return demands(centres[owner], np.maximum(np.broadcast_to(half_widths, len(centres))[owner], around * steps), steps)
 
 
-def about_features(features: np.ndarray, h: float) -> np.ndarray:
-    """Demands that let a lattice see things of some size, given as (n, 3) x, y and size."""
-    if not len(features := features[features[:, 2] < ACROSS * h]):
+def about_features(features: np.ndarray, h: float, tol: float = SEEN) -> np.ndarray:
+    """Demands that let a lattice see things of some size, given as (n, 3) x, y and size.
+
+    If there are few, the levels are made as fine and as wide as `tol` is likely to need, which saves a pass.
+    """
+    if not len(features):
         return np.empty(0, DEMAND)
-    return graded(features[:, :2], features[:, 2], features[:, 2] / ACROSS, h)
+    levels = np.log2(ACROSS * h / features[:, 2]).clip(0).sum() + len(features)
+    fineness = min((SEEN / tol) ** (1 / 6), (FEW_CELLS / (levels * (2 * AROUND_FEATURE) ** 2)) ** 0.5, MOST_FINENESS)
+    across, around = ACROSS * max(fineness, 1), max(AROUND_FEATURE * fineness**WIDENING, AROUND)
+    features = features[features[:, 2] < across * h]
+    steps = h / 2 ** np.ceil(np.log2(across * h / features[:, 2]))
+    return graded(features[:, :2], features[:, 2], steps, h, around)
 
 
 def most_levels(wall: Wall) -> int:
