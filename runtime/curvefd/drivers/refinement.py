@@ -172,13 +172,14 @@ def _cheapest(
     areas, weights = np.bincount(bins, steps**2), np.bincount(bins, shares / steps**order)
     used = np.flatnonzero(areas)
     # Where levels cover much of the domain, one fine uniform grid may take the place of them all.
-    bases = np.arange(SHADES * math.log2(MOST_SHRINKING / math.sqrt(np.mean(steps**2))) + 1)[:, None]
-    shifts = np.arange(0, SHADES * 64 / (order + 2))  # from θ = 1 to far below round-off
-    levels = np.ceil((used + least + shifts[:, None] - bases[:, None]) / SHADES).clip(0)
-    new_steps = 2.0 ** -(levels + bases[:, None] / SHADES)
-    errors, counts = new_steps**order @ weights[used], new_steps**-2 @ areas[used]
-    keeps_levels = 2.0 ** (-bases / SHADES) > steps.min()
-    costs = counts * np.where(levels.any(axis=2) | keeps_levels | is_refined, REFINED_COST, 1)
+    bases = np.arange(math.ceil(SHADES * math.log2(MOST_SHRINKING / math.sqrt(np.mean(steps**2)))) + 1)[:, None]
+    shifts = np.arange(math.ceil(SHADES * 64 / (order + 2)))  # from θ = 1 to far below round-off
+    levels = ((used + least + shifts[:, None] - bases[:, None] + SHADES - 1) // SHADES).clip(0)
+    halvings, steps_of_bases = np.arange(levels.max() + 1.0), 2.0 ** (-bases / SHADES)
+    errors = (2 ** (-order * halvings))[levels] @ weights[used] * steps_of_bases**order
+    counts = (4**halvings)[levels] @ areas[used] / steps_of_bases**2
+    keeps_levels = steps_of_bases > steps.min()
+    costs = counts * np.where((levels[..., -1] > 0) | keeps_levels | is_refined, REFINED_COST, 1)
     base, shift = np.unravel_index(np.argmin(costs * (1 + 1e30 * (errors - 1).clip(0))), costs.shape)
     return 2.0 ** (-base / SHADES), 2.0 ** (-(shift - 0.5) * (order + 2) / SHADES)
 

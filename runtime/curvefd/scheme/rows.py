@@ -12,8 +12,7 @@ from ..support import kernels
 from .data import Data
 
 AROUND = np.array(NEIGHBOURS, np.int64)
-# The knight's moves at which Im z⁴ is positive. Mirrored in the x axis, they are those where it is negative.
-KNIGHTS = np.array([(2, 1), (-1, 2), (-2, -1), (1, -2)])
+KNIGHTS = 4  # of the eight knight's moves, which have a weight in a wide row
 
 
 class Stencils(NamedTuple):
@@ -103,29 +102,26 @@ class InteriorRows:
 
     def stencils(self, nodes: np.ndarray) -> Stencils:
         """A target is −1 where there is no node."""
-        targets = self.grid.beside(self.grid.nodes[nodes], AROUND)
-        weights = -self.near[:, nodes].T
-        if self.swirl is not None:
-            knights, wide = self._knights(nodes)
-            targets, weights = np.hstack([targets, knights]), np.hstack([weights, wide])
-        weights = np.ascontiguousarray(weights)
-        return Stencils(nodes, targets.astype(np.int64), weights, self.row_sums[nodes] + weights.sum(axis=1))
+        width = len(AROUND) + KNIGHTS * (self.swirl is not None)
+        rows = Stencils(
+            nodes, np.empty((len(nodes), width), np.int64), np.empty((len(nodes), width)), np.empty(len(nodes))
+        )
+        if len(nodes):
+            arrays = {"near": self.near, "row_sum": self.row_sums, "swirl": self.swirl}
+            kernels.call(
+                "interior_stencils", grid=self.grid.struct, **arrays, n=len(nodes), width=width, **rows._asdict()
+            )
+        return rows
 
     def wide_part(self, replaced: np.ndarray) -> Rows:
         assert self.swirl is not None
         self.swirl[replaced] = 0
         part = Rows()
         part.nodes = np.flatnonzero(self.swirl)
-        knights, weights = self._knights(part.nodes)
-        part.columns, part.values, part.lengths = knights.ravel(), -weights.ravel(), np.full(len(knights), 4)
+        _, knights, weights, _ = self.stencils(part.nodes)
+        part.columns = knights[:, len(AROUND) :].astype(np.int32).ravel()
+        part.values, part.lengths = -weights[:, len(AROUND) :].ravel(), np.full(len(knights), KNIGHTS)
         return part
-
-    def _knights(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The nodes a knight's move away, and their weights: |γ| ± γ, of which four are zero."""
-        assert self.swirl is not None
-        swirl = self.swirl[nodes, None]
-        points = self.grid.nodes[nodes, None] + np.where(swirl[:, None] < 0, KNIGHTS, KNIGHTS * (1, -1))
-        return self.grid.find(points), np.repeat(2 * abs(swirl), 4, axis=1)
 
 
 def build_matrix(data: Data, interior: InteriorRows, closures: Sequence[Rows]) -> GridMatrix:

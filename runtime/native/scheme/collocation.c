@@ -30,6 +30,25 @@ typedef struct {
     double *weights, *row_sums, *moments, *bounds;
 } job;
 
+/* Far from walls and joints, the Laplacian's row depends only on which nodes are near, as all along a straight rim. */
+#define REMEMBERED 32
+#define WIDEST 17 /* nodes across the longest reach */
+typedef struct {
+    uint32_t lines[WIDEST], degree;
+} pattern;
+
+typedef struct {
+    int count, points[CFD_LP_ROWS]; /* the latter among those seen */
+    double weights[CFD_LP_ROWS], moments[CFD_TERMS], bound;
+} known_row;
+
+typedef struct {
+    cfd_workspace expansions;
+    pattern patterns[REMEMBERED];
+    known_row rows[REMEMBERED];
+    int64_t made; /* the latest ones are kept */
+} workspace;
+
 /* What a row is to be exact for, besides the singular functions of its centre. */
 typedef struct {
     int degree, keeps_signs; /* keeps_signs: Robin data may not take negative weights */
@@ -147,6 +166,40 @@ CFD_INLINE void take_moments(const cfd_local *local, int count, const int *point
         moments[t] = 0;
 }
 
+/* Returns 0 if the row depends on more than that. */
+static int find_pattern(const cfd_local *local, const demand *wanted, pattern *found)
+{
+    const cfd_seen *seen = &local->seen;
+    if (!local->is_harmonic || local->singular_count || wanted->zoom != 1 || wanted->damping != 1 ||
+        !local->view.is_open)
+        return 0;
+    *found = (pattern){.degree = (uint32_t)wanted->degree};
+    for (int p = 0; p < seen->count; p++) {
+        if (seen->target[p] < 0)
+            return 0;
+        found->lines[(int)seen->y[p] + WIDEST / 2] |= 1u << ((int)seen->x[p] + WIDEST / 2);
+    }
+    return 1;
+}
+
+static const known_row *recalled(const workspace *w, const pattern *sought)
+{
+    for (int k = 0; k < REMEMBERED && k < w->made; k++)
+        if (!memcmp(w->patterns + k, sought, sizeof *sought))
+            return w->rows + k;
+    return NULL;
+}
+
+static double repeat_row(const cfd_seen *seen, const job *to, int64_t row, const known_row *known)
+{
+    for (int k = 0; k < CFD_LP_ROWS; k++)
+        to->targets[row * CFD_LP_ROWS + k] = k < known->count ? seen->target[known->points[k]] : 0;
+    memcpy(to->weights + row * CFD_LP_ROWS, known->weights, sizeof known->weights);
+    memcpy(to->moments + row * CFD_TERMS, known->moments, sizeof known->moments);
+    to->row_sums[row] = 0, to->bounds[row] = known->bound;
+    return known->count > 0 ? known->bound : (double)INFINITY;
+}
+
 /* Finds the row with the least Σ |weight| distance^(degree + 1), which bounds its error, and returns that
  * sum, with distances in units of two steps, plus the price of its misses; infinity if there is no row. */
 CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t row, const demand *wanted, double reach)
@@ -157,6 +210,12 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         gather_for_flux(local, to, foot, reach * wanted->zoom);
     else
         cfd_gather(local, to->data->grid, to->conditions, reach * wanted->zoom, foot, to->foot_start[row + 1]);
+    workspace *w = (workspace *)local; /* its first member */
+    pattern own_pattern;
+    const int may_recur = !to->conditions->probes && find_pattern(local, wanted, &own_pattern);
+    const known_row *known = may_recur ? recalled(w, &own_pattern) : NULL;
+    if (known)
+        return repeat_row(&local->seen, to, row, known);
     if (local->seen.count > CFD_MOST_SEEN - 2 * local->singular_count)
         local->seen.count = CFD_MOST_SEEN - 2 * local->singular_count;
     cfd_take_conditions(local, to->conditions);
@@ -233,6 +292,12 @@ CFD_CLONED static double cheapest_row(cfd_local *local, const job *to, int64_t r
         row_sum += moments[t] * local->basis[0][t];
     to->row_sums[row] = row_sum;
     to->bounds[row] = to->conditions->probes ? misses : bound;
+    if (may_recur) {
+        known_row *kept = w->rows + w->made % REMEMBERED;
+        w->patterns[w->made++ % REMEMBERED] = own_pattern, kept->count = count, kept->bound = bound;
+        memcpy(kept->points, used, sizeof used), memcpy(kept->weights, weights, sizeof kept->weights);
+        memcpy(kept->moments, moments, sizeof kept->moments);
+    }
     return count > 0 ? bound + misses : INFINITY;
 }
 
@@ -338,8 +403,10 @@ int cfd_collocate(const cfd_data *data, const cfd_conditions *conditions, int64_
     int failures = 0;
     CFD_OMP(parallel reduction(+ : failures) if (n > 64))
     {
-        cfd_workspace *w = cfd_new_workspace(sizeof *w);
+        cfd_workspace *w = cfd_new_workspace(sizeof(workspace));
         failures += !w;
+        if (w)
+            ((workspace *)w)->made = 0;
         CFD_OMP(for schedule(dynamic, 2))
         for (int64_t first = 0; first < n; first += CFD_LANES) {
             int count = n - first < CFD_LANES ? (int)(n - first) : CFD_LANES;

@@ -26,19 +26,43 @@ CFD_INLINE void double_step(double *block, int64_t fields)
                 ((cfd_lanes *)block)[field * CFD_JET + t] *= FACTORS[field] * (1 << degree);
 }
 
+/* The eight nearest come first. A wide row has |swirl| +- swirl at the knight's moves, of which four are zero. */
+CFD_INLINE int32_t neighbour(const cfd_grid *grid, const cfd_box **box, int64_t i, int64_t j, int k, double swirl,
+                             int step)
+{
+    static const int KNIGHTS[4][2] = {{2, 1}, {-1, 2}, {-2, -1}, {1, -2}}; /* at which Im z^4 is positive */
+    const int di = k < 8 ? cfd_neighbour_di[k] : KNIGHTS[k - 8][0];
+    const int dj = k < 8 ? cfd_neighbour_dj[k] : KNIGHTS[k - 8][1] * (swirl < 0 ? 1 : -1);
+    return cfd_known_node(grid, box, i + step * di, j + step * dj);
+}
+
+void cfd_interior_stencils(const cfd_grid *grid, const double *near, const double *row_sum, const double *swirl,
+                           int64_t n, int64_t width, const int64_t *nodes, int64_t *targets, double *weights,
+                           double *diagonal)
+{
+    const cfd_box *box = NULL;
+    for (int64_t row = 0; row < n; row++) {
+        const int64_t node = nodes[row], i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
+        const double own = swirl ? swirl[node] : 0;
+        double sum = 0;
+        for (int k = 0; k < width; k++) {
+            *targets++ = neighbour(grid, &box, i, j, k, own, 1);
+            sum += *weights++ = k < 8 ? -near[k * grid->count + node] : 2 * fabs(own);
+        }
+        diagonal[row] = row_sum[node] + sum;
+    }
+}
+
 /* The residual at twice the step holds 2^(order + 2) truncation errors, less 4 that the values' own error takes up. */
 CFD_INLINE double truncation(const job *to, double out[][CFD_LANES], int lane, int64_t node)
 {
-    static const int KNIGHTS[4][2] = {{2, 1}, {-1, 2}, {-2, -1}, {1, -2}};
     const cfd_grid *grid = to->data->grid;
     const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
     const cfd_box *box = NULL;
     const double centre = to->values[node], swirl = out[SWIRL][lane];
     double residual = out[RHS][lane] - out[ROW_SUM][lane] * centre;
     for (int k = 0; k < (to->depth > 1 ? 12 : 8); k++) {
-        const int di = k < 8 ? cfd_neighbour_di[k] : KNIGHTS[k - 8][0];
-        const int dj = k < 8 ? cfd_neighbour_dj[k] : KNIGHTS[k - 8][1] * (swirl < 0 ? 1 : -1);
-        const int32_t other = cfd_known_node(grid, &box, i + 2 * di, j + 2 * dj);
+        const int32_t other = neighbour(grid, &box, i, j, k, swirl, 2);
         if (other < 0) /* beyond a rim, where the coarser level's errors are 2^(order + 2) times as large */
             return 0;
         residual -= (k < 8 ? out[k][lane] : -2 * fabs(swirl)) * (to->values[other] - centre);

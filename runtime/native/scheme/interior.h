@@ -11,6 +11,13 @@ void cfd_interior_rows(const cfd_data *data, int order, int depth, int64_t n, do
                        double *row_sum /* n */, double *swirl /* n */, uint8_t *wrong_sign /* n */,
                        double *rhs /* n */);
 
+/* The rows of some nodes as diagonal u = Σ weights u[targets] + ..., where a target is -1 if there is no node. The
+ * width is 8, or 12 with `swirl`. */
+void cfd_interior_stencils(const cfd_grid *grid, const double *near /* 8, grid->count */,
+                           const double *row_sum /* grid->count */, const double *swirl /* grid->count */, int64_t n,
+                           int64_t width, const int64_t *nodes /* n */, int64_t *targets /* n, width */,
+                           double *weights /* n, width */, double *diagonal /* n */);
+
 /* The truncation error of each row, from the residual that `values` leave in the same stencil at twice the step.
  * One step from where that fits it is the mean of the neighbours, and elsewhere NaN. */
 void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values /* n */,
