@@ -6,6 +6,8 @@
  * left, where dQ/dx is the patch. A curved side is integrated in its own parameter, so tangents need no care. */
 #include "results/interpolant.h"
 
+#define CLEAR 1.5 /* lengths of an edge from a joint, at which its Gauss sum has nine digits */
+#define NEGLIGIBLE 1e-7 /* a term's integral next to its joint, of which the sum still has four digits */
 #define GAUSS 6
 static const double ABSCISSAS[GAUSS] = {0.03376524289842399, 0.16939530676686776, 0.38069040695840156,
                                         0.6193095930415985,  0.8306046932331322,  0.966234757101576};
@@ -84,6 +86,29 @@ static double sources_up_edge(const cfd_interpolant *u, int32_t anchor, edge sid
     return sum;
 }
 
+CFD_INLINE cfd_trace along_edge(const cfd_wall *wall, edge side, double s)
+{
+    return side.arc ? cfd_trace_panel(wall, side.arc->panel, s) : (cfd_trace){side.x, s, 0, 1};
+}
+
+/* No Gauss sum follows a singular term past its joint, so the edge is halved towards that. */
+static double terms_up_edge(const cfd_wall *wall, const cfd_term_lanes *all, edge side, double low, double high)
+{
+    const double middle = (low + high) / 2;
+    const cfd_trace centre = along_edge(wall, side, middle);
+    const double length = fabs(high - low) * hypot(centre.dx, centre.dy);
+    for (int k = 0; k < all->count && middle != low && middle != high; k++)
+        if (all->integrated[k] != 0 && hypot(centre.x - all->x[k], centre.y - all->y[k]) < CLEAR * length &&
+            pow(length, all->power[k] + 2) > NEGLIGIBLE)
+            return terms_up_edge(wall, all, side, low, middle) + terms_up_edge(wall, all, side, middle, high);
+    double sum = 0;
+    for (int k = 0; k < GAUSS; k++) {
+        const cfd_trace at = along_edge(wall, side, low + ABSCISSAS[k] * (high - low));
+        sum += WEIGHTS[k] * at.dy * cfd_singular_sum(all, at.x, at.y, 0).integral.re;
+    }
+    return sum * (high - low);
+}
+
 static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, double low, double high)
 {
     const cfd_wall *wall = u->grid->wall;
@@ -92,15 +117,16 @@ static double up_edge(const cfd_interpolant *u, int32_t anchor, edge side, doubl
     cfd_anchor_point(u->grid, anchor, &x0, &y0);
     if (side.arc)
         low = cfd_arc_crossing(wall, side.arc, 1, low), high = cfd_arc_crossing(wall, side.arc, 1, high);
+    for (int k = 0; k < GAUSS; k++) {
+        const cfd_trace at = along_edge(wall, side, low + ABSCISSAS[k] * (high - low));
+        sum += WEIGHTS[k] * at.dy * antiderivative(patch, at.x - x0, at.y - y0);
+    }
     cfd_term_lanes all;
     all.terms = NULL;
-    for (int k = 0; k < GAUSS; k++) {
-        double s = low + ABSCISSAS[k] * (high - low);
-        cfd_trace at = side.arc ? cfd_trace_panel(wall, side.arc->panel, s) : (cfd_trace){side.x, s, 0, 1};
-        const double singular = cfd_singular_sum(cfd_terms_at(u, anchor, &all), at.x, at.y, 0).integral.re;
-        sum += WEIGHTS[k] * at.dy * (antiderivative(patch, at.x - x0, at.y - y0) + singular);
-    }
-    return sum * (high - low) + sources_up_edge(u, anchor, side, low, high);
+    if (!cfd_terms_at(u, anchor, &all)->count)
+        return sum * (high - low);
+    return sum * (high - low) + terms_up_edge(wall, &all, side, low, high) +
+           sources_up_edge(u, anchor, side, low, high);
 }
 
 static int ascending(const void *a, const void *b) /* also for edges, which begin with their x */
