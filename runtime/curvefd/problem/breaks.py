@@ -17,7 +17,10 @@ from .probing.suspects import Watch
 from .probing.zoom import SNAP, Search, Stretches, distinct, round_off
 from .problem import Problem
 
-CLOSER = 1e-3  # of the nearest distance that Aitken's extrapolation can use
+CLOSER, FARTHER = 1e-3, 1e5  # times the nearest distance that Aitken's extrapolation can use
+QUIET = 1e-11  # of the values; a limit that is as sure needs no second try
+_OUTWARDS = 4.0 ** np.arange(4)  # distances, and the weights that extrapolate from all of them and from the first three
+_TO_END = np.transpose([np.linalg.inv(np.vander(_OUTWARDS))[-1], [*np.linalg.inv(np.vander(_OUTWARDS[:3]))[-1], 0]])
 _ENTIRE = frozenset(  # operations that are smooth for all arguments
     {"number", "variable", "add", "sub", "neg", "mul", "exp", "expm1"}
     | {"sin", "cos", "atan", "sinh", "cosh", "tanh", "asinh", "erf", "erfc"}
@@ -176,4 +179,11 @@ def _limits(track: Track, field: Field, panel: np.ndarray) -> tuple[np.ndarray, 
     closer = track.values(field, panel, np.array([-1, 1]) * (1 - CLOSER * nearest))
     by_line = closer - (values[..., 0] - closer) * CLOSER / (1 - CLOSER)
     is_smooth = abs(by_line - near) < doubt / 32
-    return np.where(is_smooth, by_line, near), np.where(is_smooth, CLOSER * doubt, doubt) + blur
+    limits, doubt = np.where(is_smooth, by_line, near), np.where(is_smooth, CLOSER * doubt, doubt)
+    if (doubt > QUIET * abs(values).max()).any():
+        # An angle about the corner is lost in the round-off of points so near to it, but is smooth farther out.
+        s = np.array([-1, 1])[:, None] * (1 - np.minimum(FARTHER * nearest, 1e-3)[..., None] * _OUTWARDS)
+        cubic, quadratic = np.moveaxis(track.values(field, panel[..., None], s) @ _TO_END, -1, 0)
+        is_better = (abs(cubic - quadratic) < doubt / 32) & (abs(cubic - limits) < 32 * doubt)
+        limits, doubt = np.where(is_better, cubic, limits), np.where(is_better, abs(cubic - quadratic), doubt)
+    return limits, doubt + blur

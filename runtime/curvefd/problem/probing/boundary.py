@@ -15,6 +15,7 @@ from ..problem import Problem
 
 MOST_FAILURES = 64  # points in one call at which a function may raise; a function that fails at more is faulty
 CHORD_SAG = 1e-3  # how far a panel may leave the chords that stand for it, relative to its length
+STRAY = 8.0  # grains, which round-off does not swallow
 _PAIRS = 1 << 20  # of points and chords in memory at once
 
 
@@ -98,18 +99,31 @@ class Track:
         velocity = self.velocity(panel, s)
         return -1j * velocity / abs(velocity)
 
-    def variables(self, field: Field, panel: np.ndarray, s: np.ndarray) -> dict[str, np.ndarray]:
-        """x, y, and whichever of t and the normal the field uses."""
+    def variables(
+        self, field: Field, panel: np.ndarray, s: np.ndarray, inset: np.ndarray | None = None
+    ) -> dict[str, np.ndarray]:
+        """x, y, and whichever of t and the normal the field uses. `inset` moves the points inwards, in grains."""
         z = self.point(panel, s)
+        if inset is not None:
+            z += 1j * inset * self.grain[panel] * self.velocity(panel, s)
         found = {"x": z.real, "y": z.imag, "t": self.parameter(panel, s) if field.uses_t else z.real}
         if field.uses_normal:
             normal = self.normal(panel, s)
             found |= {"nx": normal.real, "ny": normal.imag}
         return found
 
-    def values(self, field: Field, panel: np.ndarray, s: np.ndarray) -> np.ndarray:
-        variables = {name: array.ravel() for name, array in self.variables(field, panel, s).items()}
+    def values(self, field: Field, panel: np.ndarray, s: np.ndarray, inset: np.ndarray | None = None) -> np.ndarray:
+        variables = {name: array.ravel() for name, array in self.variables(field, panel, s, inset).items()}
         return quiet_values(field, variables).reshape(s.shape)
+
+    def noise(self, field: Field, panel: np.ndarray, s: np.ndarray) -> np.ndarray:
+        """What the values change by if a point strays a grain off the wall. For an angle about a corner, that is much.
+
+        Of two steps inwards the lesser counts, since data may well jump just off the wall.
+        """
+        s = np.broadcast_to(s, (3, *s.shape))
+        values = self.values(field, panel, s, STRAY * np.arange(1, 4).reshape(3, *[1] * (s.ndim - 1)))
+        return np.nan_to_num(abs(values[1:] - values[:-1]).min(axis=0)) / STRAY
 
 
 class Interior:

@@ -81,7 +81,9 @@ class Search:
         at_end = abs(s) > 1 - np.maximum(SNAP, found["blur"])
         found["panel"], found["s"] = panel + (at_end & (s > 0)), np.where(at_end, -1, s)
         found = distinct(found[~(at_end & np.isin(found["panel"], self.track.panels.side_start))])
-        return found[_outstanding(found["strength"], MOST_BREAKS)]
+        found = found[_outstanding(found["strength"], MOST_BREAKS)]
+        # Round-off also moves the points across the wall, where the data may be far steeper than along it.
+        return found[found["strength"] > 200 * self.track.noise(self.field, found["panel"], found["s"])]
 
     def _first_rows(self, more: list[Stretches]) -> _Rows:
         track, side = self.track, self.track.panels.panel_side
