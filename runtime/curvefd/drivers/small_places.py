@@ -19,6 +19,7 @@ from ..shapes.panels import Panels, loop_areas
 
 SMALL_HOLE = 8.0  # steps across
 NARROWEST = 0.01  # of the nearest width that is measured; a parabola tells no less
+NECK = 0.7  # of the distance in which its width doubles. u has poles that far off, which are harder than a logarithm
 SLIGHT = 0.3  # radians. An outline of many points has slighter corners all along, which are left to the estimate
 
 
@@ -70,7 +71,7 @@ def _necks(problem: Problem, wall_of: Callable[[Panels], Wall]) -> np.ndarray:
     least = np.maximum(widths[k] - slope**2 / (4 * bend), NARROWEST * widths[k])
     along = (wall.points["position"][k + 1] - wall.points["position"][k - 1]) / 2
     centres = wall.points["position"][k] - along * (slope / (2 * bend))[:, None]
-    return np.column_stack([*wall.physical(centres), wall.h * np.hypot(*along.T) * np.sqrt(least / bend)])
+    return np.column_stack([*wall.physical(centres), NECK * wall.h * np.hypot(*along.T) * np.sqrt(least / bend)])
 
 
 def _tight_bends(problem: Problem, h: float) -> np.ndarray:

@@ -47,7 +47,7 @@ typedef struct {
     double distance2, cosine; /* to the nearest; and the least between its normal and another's */
 } near_arcs;
 
-static int find_near(near_arcs *found, const cfd_wall *wall, double x, double y, double reach)
+CFD_CLONED static int find_near(near_arcs *found, const cfd_wall *wall, double x, double y, double reach)
 {
     const double farthest = (reach + 0.05) * (reach + 0.05);
     const cfd_arc *best = NULL;

@@ -56,7 +56,15 @@ void cfd_gather(cfd_local *local, const cfd_grid *grid, const cfd_conditions *co
     cfd_view *view = &local->view;
     cfd_seen *seen = &local->seen;
     cfd_complex viewpoints[2];
-    cfd_look(view, grid->wall, local->x, local->y, local->singular_count ? cfd_max(reach, CFD_BEHIND + 0.5) : reach);
+    const double farthest = local->singular_count ? cfd_max(reach, CFD_BEHIND + 0.5) : reach;
+    const int64_t cell = cfd_cell(grid, cfd_round(local->x), cfd_round(local->y));
+    if (cell >= 0 && grid->depth[cell] > farthest + 0.55) { /* no wall is near */
+        view->x = local->x, view->y = local->y, view->wall = grid->wall, view->nearest = (cfd_chord){0};
+        view->is_open = 1, view->count = view->turned_away = seen->count = 0;
+        cfd_see_nodes(seen, view, grid, reach);
+        return;
+    }
+    cfd_look(view, grid->wall, local->x, local->y, farthest);
     const int views =
         local->singular_count ? cfd_viewpoints(local->singular[0], view, local->x, local->y, viewpoints) : 0;
     seen->count = 0;
