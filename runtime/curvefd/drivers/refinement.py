@@ -50,6 +50,7 @@ class Plan(NamedTuple):
     h: float
     by_rows: np.ndarray | None  # demands that the next estimate can make again, or improve on; None keeps the last
     by_places: np.ndarray  # demands that it cannot, as they remove the errors that gave them
+    widening: float = 1.0  # of the radius of the singular functions
 
 
 def plan(
@@ -97,7 +98,8 @@ def plan(
         graded(local["position"], 2 / local["scale"], local_steps, h),
         _about_joints(estimate, joints, aim_at_values / ROWS_ABOUT_JOINT, power, most_levels(wall)),
     ]
-    refined = Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)))
+    widening = _widening(estimate, aim_at_values, power)
+    refined = Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)), widening)
     if scheme.depth > 1 or passes > len(LEAST_UNIFORM):
         return refined
     # Singular functions go a long way without levels, and a uniform grid is cheap.
@@ -113,15 +115,27 @@ def plan(
     none = refined.by_places[:0]
     cost = cost_of_pass(scheme, refined.h, joined([refined.by_places, none if by_rows is None else by_rows]))
     is_cheaper = uniform > LEAST_UNIFORM[passes - 1] and cost_of_pass(scheme, uniform * wall.h, none) < cost
-    return Plan(uniform * wall.h, None, none) if is_cheaper else refined
+    return Plan(uniform * wall.h, None, none, widening) if is_cheaper else refined
+
+
+def _of_far_rows(estimate: Estimate, power: int) -> np.ndarray:
+    """The error that each term leaves in the rows beyond its radius."""
+    terms = estimate.terms
+    radius = np.where(terms["function"]["uses"] & FOR_ROWS, terms["function"]["radius"], 1)
+    return ROWS_BEYOND_RADIUS * _truncation_factors(estimate, power) * radius ** (terms["power"] - power).clip(max=0)
 
 
 def _for_far_rows(estimate: Estimate, aim: float, power: int) -> float:
-    """The share of the step at which the rows beyond the radius of the singular functions leave the aim."""
+    """The share of the step at which that is the aim, for the terms that a finer step helps."""
+    error, exponents = _of_far_rows(estimate, power), estimate.terms["power"]
+    return float(((aim / np.maximum(error, aim)) ** (1 / exponents.clip(0.1)))[exponents > 0].min(initial=1))
+
+
+def _widening(estimate: Estimate, aim: float, power: int) -> float:
+    """A jump looks the same at every step, so only a wider radius lowers what it leaves."""
     terms = estimate.terms
-    radius = np.where(terms["function"]["uses"] & FOR_ROWS, terms["function"]["radius"], 1)
-    error = ROWS_BEYOND_RADIUS * _truncation_factors(estimate, power) * radius ** (terms["power"] - power).clip(max=0)
-    return float(((aim / np.maximum(error, aim)) ** (1 / terms["power"].clip(0.1))).min(initial=1))
+    is_jump = (terms["power"] == 0) & (terms["function"]["uses"] & FOR_ROWS != 0)
+    return max(_of_far_rows(estimate, power)[is_jump].max(initial=0) / aim, 1) ** (1 / power)
 
 
 def plan_for_flow(scheme: Scheme, estimate: Estimate, aim: float) -> tuple[Plan | None, float]:

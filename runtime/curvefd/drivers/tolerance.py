@@ -138,7 +138,10 @@ def solve_to_tolerance(
         else:
             local_order = max((options.order + 1) / 2 ** max(near_misses - 1, 0), 1)
             enough = LOCAL_SHARE * goal * (near_misses < 3)
-            h, renewed, more = plan(steady.scheme, estimate, steady.respond, aim, enough, local_order, len(passes))
+            h, renewed, more, wider = plan(
+                steady.scheme, estimate, steady.respond, aim, enough, local_order, len(passes)
+            )
+            options = dataclasses.replace(options, widening=options.widening * wider)
             # A step may grow again, unless that has failed before.
             kept = wanted if near_misses > 2 else wanted[len(by_rows) :]
             by_rows = by_rows if renewed is None else renewed

@@ -27,6 +27,7 @@ class Options:
     origin: tuple[float, float] = (0.0, 0.0)
     solver: str = "auto"
     tol: float | None = None
+    widening: float = 1.0  # of the radius within which rows take the singular functions, over the usual one for `tol`
 
     def __post_init__(self) -> None:
         _choose("order", self.order, (2, 4, 6))

@@ -18,7 +18,7 @@ from ..problem.problem import Problem
 from ..solvers.matrix import Entries, SparseMatrix
 from ..support.progress import stage
 from .interface_rows import InterfaceRows
-from .joints import LEFT_BEYOND, Joints
+from .joints import Joints
 from .junctions import Junctions
 from .regions import node_regions
 from .scheme import RightSide, Scheme
@@ -66,9 +66,10 @@ class CompositeScheme:
 
     def _joints(self, materials: Materials) -> tuple[Junctions, list[Joints]]:
         junctions, sides = Junctions(materials.parts, self.adjacency, self._walls), self.adjacency
-        tol = self.options.tol or LEFT_BEYOND
         return junctions, [
-            Joints(material.problem, wall, tol, junctions.limits[sides.sides_of(k)], partial(junctions.terms, k))
+            Joints(
+                material.problem, wall, self.options, junctions.limits[sides.sides_of(k)], partial(junctions.terms, k)
+            )
             for k, (material, wall) in enumerate(zip(materials.parts, self._walls, strict=True))
         ]
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..grid.grid import Grid
 from ..grid.wall import Wall
 from ..problem.breaks import end_values
+from ..problem.options import Options
 from ..problem.problem import Problem
 from ..support import kernels
 from ..support.records import picked
@@ -24,7 +25,7 @@ SHORT_SIDE, STIFF, PLAIN_GAIN, LIKE_A_JUMP, FULL_RADIUS = map(
 SIDE_END, JOINT = kernels.record("side_end", position=("x", "y"), normal=("nx", "ny")), kernels.record("joint")
 CANCELLED = 1e-9  # what round-off leaves of divergences that cancel
 LEFT_BEYOND = 1e-7  # the error from the rows beyond the full radius, which falls like its 8th power
-LEAST_RADIUS, LARGEST_RADIUS = 6.0, 40.0
+LEAST_RADIUS, LARGEST_RADIUS = 5.0, 40.0
 
 
 class Joints:
@@ -34,14 +35,14 @@ class Joints:
         self,
         problem: Problem,
         wall: Wall,
-        tol: float = LEFT_BEYOND,
+        options: Options | None = None,
         limits: np.ndarray | None = None,
         junctions: Callable[[float], kernels.Struct] | None = None,
     ) -> None:
         """One of several materials is told its `limits`, with NaN for unknown values, and its terms at each scale."""
         self._problem, self._junctions, self.sides = problem, junctions, Sides.of(problem)
         self.wall, self.logarithms = wall, logarithms(problem, wall)
-        self._radius = min(max(FULL_RADIUS * (LEFT_BEYOND / tol) ** (1 / 8), LEAST_RADIUS), LARGEST_RADIUS)
+        self._radius = _radius(options) if options else FULL_RADIUS
         self._has_plain_data = problem.a.constant is not None and not problem.b and not problem.axisymmetric
         self.ends, self._joints = np.empty((len(wall.side_length), 2), SIDE_END), np.empty(len(wall.side_length), JOINT)
         self._struct = kernels.Struct(
@@ -143,6 +144,11 @@ class Joints:
         )
         given = {"all": self._struct, "junctions": junctions, "grid": grid.struct, "radius": self._radius}
         return kernels.listed("singular_functions", "functions", SINGULAR, room, **given)
+
+
+def _radius(options: Options) -> float:
+    usual = max(FULL_RADIUS * (LEFT_BEYOND / (options.tol or LEFT_BEYOND)) ** (1 / 8), LEAST_RADIUS)
+    return min(usual * options.widening, LARGEST_RADIUS)
 
 
 def nodes_near(grid: Grid, functions: np.ndarray, purpose: int) -> np.ndarray:

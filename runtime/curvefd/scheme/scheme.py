@@ -16,7 +16,7 @@ from ..problem.problem import Problem, is_composite
 from ..solvers.matrix import Entries, Matrix, SparseMatrix
 from ..support.progress import stage
 from .data import REACTION
-from .joints import LEFT_BEYOND, Joints
+from .joints import Joints
 from .level import Level, Sampled
 from .rows import build_matrix
 
@@ -52,7 +52,7 @@ class Scheme:
         if options.closure == "taylor":
             _check_taylor(problem)
         with stage(times, "boundary rows"):
-            self.joints = joints or Joints(problem, self.grid.wall, options.tol or LEFT_BEYOND)
+            self.joints = joints or Joints(problem, self.grid.wall, options)
         self.levels = [Level(problem, grid, self.joints, options, times) for grid in grids]
         with stage(times, "boundary rows"):
             if joints is None:

@@ -244,3 +244,23 @@ def test_levels_that_cover_the_domain_give_way_to_one_grid():
     u, finer = cf.solve(problem, tol=1e-7), cf.solve(problem, 1 / 900)
     assert u.h < 1 / 300  # more than four times finer than the first base
     assert abs(u.values - finer(*u.points.T)).max() < 2e-7 * finer.values.max()
+
+
+@pytest.mark.parametrize(("angle", "tol"), [(0.4, 1e-7), (0, 1e-8), (0, 1e-9), (0.4, 1e-9)])
+def test_a_square_with_one_hot_side_has_a_quarter_of_its_heat(angle, tol):
+    """A jump looks the same at any step, and its term is no polynomial within the cells that are integrated."""
+    square = cf.Rectangle((-0.5, -0.5), (0.5, 0.5)).rotate(angle)
+    u = cf.solve(cf.Problem(square, g={"top": 1, "default": 0}), tol=tol)
+    assert abs(u(0, 0) - 0.25) < tol and abs(u.integral() - 0.25) < 0.25 * tol
+    assert u.report.unknowns < 10_000
+
+
+@pytest.mark.parametrize("corner", [(0, 0), (0.013, 0.027), (30, 7)])
+@pytest.mark.parametrize("angle", [0.3, 1])
+def test_the_angle_about_an_oblique_corner(angle, corner):
+    """Round-off moves points across the wall, which next to the corner changes such data by far more than itself."""
+    square = cf.Rectangle((0, 0), (1, 1)).rotate(angle).translate(*corner)
+    u = cf.solve(cf.Problem(square, g="atan2(y - {1}, x - {0})".format(*corner)), tol=1e-8)
+    z = np.geomspace(1e-4, 0.9, 20)[:, None] * np.exp(1j * (angle + np.linspace(0.01, 1.56, 9)))
+    assert abs(u(corner[0] + z.real, corner[1] + z.imag) - np.angle(z)).max() < 1e-8 * np.pi / 2
+    assert abs(u.integral() - angle - np.pi / 4) < 1e-8 and u.report.unknowns < 10_000
