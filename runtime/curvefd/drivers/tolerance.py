@@ -80,7 +80,7 @@ def solve_to_tolerance(
             steady = _lattices(kind, problem, h, options, wanted, is_uniform)
         except TooManyCells:
             if passes:
-                raise _unreachable(tol, passes[-1], "finer levels would not fit in memory") from None
+                raise _unreachable(tol, passes, "finer levels would not fit in memory") from None
             raise
         h, wanted, options = steady.h, steady.wanted, steady.options
         announce(f"trying {len(steady.scheme):,} unknowns, down to h = {h / 2 ** (steady.scheme.depth - 1):.3g}")
@@ -128,7 +128,7 @@ def solve_to_tolerance(
         )
         if is_uniform:
             if h <= finest:
-                raise _unreachable(tol, passes[-1], "a finer grid would not fit in memory")
+                raise _unreachable(tol, passes, "a finer grid would not fit in memory")
             order = 2 if misplaced > error / 2 else _observed_order(passes, options.order)
             h = max(h * max((aim / error) ** (1 / order), 1 / MOST_SHRINKING), finest)
         elif misplaced > error / 2 and not for_flow:
@@ -212,7 +212,7 @@ def _accepted(attempt: Attempt, tol: float, last: Pass, unlisted: tuple[str, ...
     ]
     if error > tol:
         if error * estimate.spread > tol * estimate.largest:
-            raise _unreachable(tol, last, "double precision allows no better")
+            raise _unreachable(tol, [last], "double precision allows no better")
         warnings.append(
             f"u varies by only {estimate.spread:.2g} about {estimate.largest:.6g}, and round-off leaves an error of "
             f"{error:.0e} of that range, not {tol:g}. Take the constant off the boundary data."
@@ -237,14 +237,14 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
     steady, (unknowns, error, for_flow, levels, is_planned) = attempt.steady, passes[-1]
     is_deepest = steady.scheme.depth > most_levels(steady.scheme.grid.wall)
     if len(passes) >= MOST_PASSES or (is_deepest and len(passes) > 3 and error > 0.5 * passes[-3].error):
-        raise _unreachable(tol, passes[-1], f"refining no longer lowers the error near {worst_place(attempt)}")
+        raise _unreachable(tol, passes, f"refining no longer lowers the error near {worst_place(attempt)}")
     # If only a thin layer needed it, the count would have fallen as the layer sharpened.
     is_settled = len(passes) > 1 and (unknowns > PATIENCE or for_flow > 0.7 * passes[-2].for_flow)
     if is_settled and for_flow > FLOW_MARGIN * most_unknowns:
         reason = (
             f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
         )
-        raise _unreachable(tol, passes[-1], reason)
+        raise _unreachable(tol, passes, reason)
     patience = min(PATIENCE if error > NEARLY * tol else math.inf, most_unknowns / 16)
     if len(passes) < 2 or not is_planned or unknowns < patience:
         return
@@ -256,11 +256,12 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
         if order < steady.options.order / 2:
             trend = f"falls only like unknowns^-{order / 2:.2g}" if order > LEAST_ORDER else "hardly falls"
             reason += f", as the error near {worst_place(attempt)} {trend}"
-        raise _unreachable(tol, passes[-1], reason)
+        raise _unreachable(tol, passes, reason)
 
 
-def _unreachable(tol: float, last: Pass, reason: str) -> ResolutionError:
+def _unreachable(tol: float, passes: list[Pass], reason: str) -> ResolutionError:
+    best = min(passes, key=lambda tried: tried.error)  # round-off may have spoilt the last
     return ResolutionError(
-        f"tol = {tol:g} cannot be reached: {reason}. An error of about {last.error:.1e} was reached with "
-        f"{last.unknowns:,} unknowns. Ask for a larger tol, or give h."
+        f"tol = {tol:g} cannot be reached: {reason}. An error of about {best.error:.1e} was reached with "
+        f"{best.unknowns:,} unknowns. Ask for a larger tol, or give h."
     )
