@@ -25,6 +25,7 @@ def clang(target: str, *arguments: str | Path) -> bool:
 
 def builds(target: str, folder: Path) -> bool:
     flags = [*BUILD["FLAGS"], "-fopenmp-simd", "-fPIC", *WARNINGS, *(f"-I{path}" for path in BUILD["FOLDERS"])]
+    flags.append("-fvisibility=default")  # without the glue nothing is exported, which crashes the linker for macOS
     objects = {source: folder / f"{source.replace('/', '-')}.o" for source in BUILD["files"]("*.c")}
 
     def compiles(source: str) -> bool:
