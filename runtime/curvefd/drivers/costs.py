@@ -7,7 +7,6 @@ import numpy as np
 from ..grid.grid import BLOCK
 from ..grid.nesting import nest
 from ..scheme.scheme import Scheme
-from ..solvers.matrix import GridMatrix
 
 # Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
 # rim with its fits, and of a level however small.
@@ -15,17 +14,17 @@ REFINED_COST, ROW_COST, LEVEL_COST = 3.0, 45.0, 2500.0
 
 
 def cost_of_pass(scheme: Scheme, h: float, wanted: np.ndarray) -> float:
-    """Of a pass after one on a uniform grid, in unknowns on such a grid. The rows about joints are left out."""
+    """Of the next pass, in unknowns on a uniform grid. The rows about joints are left out."""
     wall, cells = scheme.grid.wall, np.empty(0)
     wanted, finer = wanted.copy(), wall.h / h
     if len(wanted):
         wanted["step"] *= finer  # the same levels, on the present base lattice
         cells = np.array([len(blocks) for blocks in nest(wall, wanted)]) * (BLOCK * finer) ** 2
-    is_grid = isinstance(scheme.matrix, GridMatrix) and not len(cells)
+    is_grid = len(scheme.parts[0]) == len(scheme) and not len(cells)
     by_walls = (
         sum(part.grid.wall.side_length.sum() for part in scheme.parts) + len(scheme) - sum(map(len, scheme.parts))
     )
     # A level has a rim and as many rows again about its joints; or else many of its cells are outside.
     rows = by_walls * finer + np.minimum(8 * np.sqrt(cells), cells).sum() + 0.1 * cells.sum()
-    unknowns = sum(map(len, scheme.parts)) * finer**2 + cells.sum() / 2
+    unknowns = sum(len(part.grid) for part in scheme.parts) * finer**2 + cells.sum() / 2
     return (1 if is_grid else REFINED_COST) * unknowns + ROW_COST * rows + LEVEL_COST * len(cells) * len(scheme.parts)

@@ -42,6 +42,7 @@ LEAST_POWER = 0.2  # of the step, with which the error at a joint is taken to fa
 ORDER_AT_JOINTS = 4.0  # the most that is counted on with singular functions alone
 ROWS_BEYOND_RADIUS = 6.0  # the error from the rows just too far from a joint to take a function, over their τ
 LEAST_UNIFORM = (0.25, 0.5)  # of the last step, after each pass. A second wide miss has a cause that needs levels
+CLEAR_GAIN = 2.0  # for which levels are given up; costs are foretold no better than this
 HOPELESS_PECLET, RESOLVED_PECLET = 4.0, 3.7  # |b| h / a. Above the first, rows drop to first order (collocation.c)
 MOST_FOR_FLOW = 1e6  # unknowns that are spent on the word of first-order rows
 
@@ -100,22 +101,27 @@ def plan(
     ]
     widening = _widening(estimate, aim_at_values, power)
     refined = Plan(h * wall.h, by_rows, _physical(wall, np.concatenate(by_places)), widening)
-    if scheme.depth > 1 or passes > len(LEAST_UNIFORM):
-        return refined
-    # Singular functions go a long way without levels, and a uniform grid is cheap.
-    leaves = joints["leaves"]
-    uniform = min(
-        (aim_at_values / shares.sum()) ** (1 / order),
-        (aim / estimate.worst) ** (1 / (ORDER_AT_JOINTS if len(joints) else local_order)),
-        (local_steps * LOCAL_SHARE ** (-1 / local_order)).min(initial=1),
-        # A joint's own measures of its error may exceed the error itself.
-        (np.maximum(joints["finest"] ** leaves / LOCAL_SHARE, aim / estimate.worst) ** (1 / leaves)).min(initial=1),
-        _for_far_rows(estimate, aim, power),
-    )
-    none = refined.by_places[:0]
-    cost = cost_of_pass(scheme, refined.h, joined([refined.by_places, none if by_rows is None else by_rows]))
-    is_cheaper = uniform > LEAST_UNIFORM[passes - 1] and cost_of_pass(scheme, uniform * wall.h, none) < cost
-    return Plan(uniform * wall.h, None, none, widening) if is_cheaper else refined
+    # Levels are padded and have rims, so a uniform grid is often cheaper than their count of unknowns suggests.
+    uniform, none = (aim_at_values / (shares @ steps**-order)) ** (1 / order), refined.by_places[:0]
+    if scheme.depth > 1:
+        uniform = min(uniform, steps.min(), refined.by_places["step"].min(initial=np.inf) / wall.h)
+        is_possible = uniform > math.sqrt(np.mean(steps**2) / REFINED_COST) / MOST_SHRINKING  # else it cannot win
+    else:  # singular functions go a long way without levels
+        leaves = joints["leaves"]
+        uniform = min(
+            uniform,
+            (aim / estimate.worst) ** (1 / (ORDER_AT_JOINTS if len(joints) else local_order)),
+            (local_steps * LOCAL_SHARE ** (-1 / local_order)).min(initial=1),
+            # A joint's own measures of its error may exceed the error itself.
+            (np.maximum(joints["finest"] ** leaves / LOCAL_SHARE, aim / estimate.worst) ** (1 / leaves)).min(initial=1),
+            _for_far_rows(estimate, aim, power),
+        )
+        is_possible = passes <= len(LEAST_UNIFORM) and uniform > LEAST_UNIFORM[passes - 1]
+    if is_possible:
+        cost = cost_of_pass(scheme, refined.h, joined([refined.by_places, none if by_rows is None else by_rows]))
+        if cost_of_pass(scheme, uniform * wall.h, none) * (CLEAR_GAIN if scheme.depth > 1 else 1) < cost:
+            return Plan(uniform * wall.h, None, none, widening)
+    return refined
 
 
 def _of_far_rows(estimate: Estimate, power: int) -> np.ndarray:
