@@ -18,6 +18,7 @@ from ..scheme.collocation import WALL_IN_REACH
 from ..scheme.data import LOG_A, SOURCE, girths_on
 from ..scheme.joints import CANCELLED
 from ..scheme.level import Level
+from ..scheme.rows import AROUND, stacked
 from ..scheme.scheme import Scheme
 from ..scheme.sources import FOR_CHECKS
 from ..shapes.panels import Panels
@@ -26,6 +27,7 @@ from .survey import ARCS, BY_MISFITS, CHANGE, FLUX, GROSS, SIDE_SUMS, SUM_OF_A, 
 
 Response = Callable[[np.ndarray], np.ndarray]  # a right side -> roughly its solution
 
+NEAREST_FIRST = AROUND[abs(AROUND).sum(axis=1).argsort(kind="stable")]
 NARROW, UNCANCELLED = 100.0, 0.25  # on peaks narrower than that, up to 0.44 of the bound was found to be left
 FLAT = 1e-12  # a range below this share of |u| is round-off on a constant
 FLUX_PARTS = 8  # the scale of the fluxes is no less than ∮|a ∂u/∂n| over this, so that they may cancel, or be many
@@ -133,12 +135,29 @@ def truncation_errors(scheme: Scheme, u: Fitted) -> np.ndarray:
         found[0] = np.where(level.has_interior_row(), level.interior.truncation(fitter.data, fitter.values), 0)
         found[0, level.by_source] = np.nan  # at twice the step, a row would need its logarithm again
         found[2] = 4 if scheme.options.order == 2 else 20
-        for rows in level.stencils(np.flatnonzero(np.isnan(found[0]))):
-            if len(rows.nodes):
-                errors = fitter.truncation(rows, level.grid.points(rows.nodes), _groups(level, rows.nodes))
-                found[:2, rows.nodes], found[2, rows.nodes] = errors, rows.diagonal
+        unjudged = np.flatnonzero(np.isnan(found[0]))
+        if len((rows := stacked(level.stencils(unjudged))).nodes):
+            hosts, points = _hosts(level, rows.nodes, len(unjudged)), level.grid.points
+            errors = fitter.truncation(rows, points(rows.nodes), _groups(level, hosts), points(hosts))
+            found[:2, rows.nodes], found[2, rows.nodes] = errors, rows.diagonal
         parts.append(found.T)
     return np.ascontiguousarray(scheme.by_row(parts).T)
+
+
+def _hosts(level: Level, nodes: np.ndarray, interior: int) -> np.ndarray:
+    """The node whose fit judges each row. The first rows are `interior` ones, which may borrow one at the wall.
+
+    They cannot do without a fit, as τ may grow tenfold in the last step towards a small hole.
+    """
+    if not level.sampled.data.is_constant:  # a step from its centre, a fit would miss the equation by more than their τ
+        return nodes
+    grid, hosts = level.grid, nodes.copy()
+    is_host = np.zeros(len(grid) + 1, bool)  # the last stands for no node
+    is_host[nodes[interior:]] = grid.depth[nodes[interior:]] < level.interior.depth
+    beside = grid.beside(grid.nodes.take(nodes[:interior], axis=0), NEAREST_FIRST)
+    first = beside[np.arange(interior), is_host[beside].argmax(axis=1)]
+    hosts[:interior] = np.where(is_host[first] & ~level.near_source[nodes[:interior]], first, nodes[:interior])
+    return hosts
 
 
 def _groups(level: Level, nodes: np.ndarray) -> np.ndarray:

@@ -72,7 +72,7 @@ def _of_sites(scheme: CompositeScheme, values: np.ndarray, fits: Sequence[Fitted
         if formulas.is_tied:  # such a row would take any other amplitude for an error
             sampled = sampled._replace(amplitudes=wholes().amplitudes(formulas.conditions.singular, sampled.amplitudes))
         errors = PatchFitter(sampled, formulas.conditions, fitter.values).truncation(
-            formulas.stencils(), formulas.centres, _groups(formulas)
+            formulas.stencils(), formulas.centres, _groups(formulas), formulas.centres
         )
         np.add.at(found[0], formulas.rows, errors[0])
     return found

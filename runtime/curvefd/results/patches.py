@@ -75,10 +75,10 @@ class PatchFitter:
                 raise MemoryError
         return found
 
-    def truncation(self, rows: Stencils, centres: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    def truncation(self, rows: Stencils, centres: np.ndarray, groups: np.ndarray, places: np.ndarray) -> np.ndarray:
         """(2, rows): the rows' truncation errors, and the misfits of the fits that judged them.
 
-        Rows with the same number in `groups` share the fit about the middle one of them, if they can.
+        Rows with the same number in `groups` share one fit if they can. It is about the middle one's entry in `places`.
         """
         found, order = np.empty((2, len(centres))), groups.argsort(kind="stable")
         if not len(centres):
@@ -96,15 +96,15 @@ class PatchFitter:
         )
         is_first = np.ones(len(order) + 1, bool)
         is_first[1:-1] = (groups := groups[order])[1:] != groups[:-1]
-        self._judge(judged, order, is_first.nonzero()[0])
+        self._judge(judged, places, order, is_first.nonzero()[0])
         if len(left := (found[1] < 0).nonzero()[0]):
-            self._judge(judged, left, np.arange(len(left) + 1))
+            self._judge(judged, centres, left, np.arange(len(left) + 1))
         return found
 
-    def _judge(self, rows: kernels.Struct, order: np.ndarray, starts: np.ndarray) -> None:
+    def _judge(self, rows: kernels.Struct, places: np.ndarray, order: np.ndarray, starts: np.ndarray) -> None:
         for first in range(0, len(starts) - 1, CHUNK):
             start = starts[first : first + CHUNK + 1]
-            centres = rows.fields["centres"].take(order[(start[:-1] + start[1:]) // 2], axis=0)
+            centres = places.take(order[(start[:-1] + start[1:]) // 2], axis=0)
             if not kernels.call(
                 "fit_truncation", known=self.known, rows=rows, order=order, n=len(centres), start=start, centres=centres
             ):

@@ -24,6 +24,17 @@ class Stencils(NamedTuple):
     diagonal: np.ndarray
 
 
+def stacked(parts: Sequence[Stencils]) -> Stencils:
+    """Narrower rows are filled with weights of zero."""
+    nodes, diagonal = np.concatenate([part.nodes for part in parts]), np.concatenate([part.diagonal for part in parts])
+    shape, end = (len(nodes), max(part.targets.shape[1] for part in parts)), 0
+    targets, weights = np.zeros(shape, np.int64), np.zeros(shape)
+    for part in parts:
+        block = slice(end, end := end + len(part.nodes)), slice(part.targets.shape[1])
+        targets[block], weights[block] = part.targets, part.weights
+    return Stencils(nodes, targets, weights, diagonal)
+
+
 class Rows:
     """Rows in the difference form of GridMatrix, for some nodes."""
 

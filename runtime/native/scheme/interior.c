@@ -224,29 +224,10 @@ static void add_error_of_jets(const cfd_data *data, double *truncation)
     }
 }
 
-/* A truncation error is as smooth as u, so one step nearer to the wall that of the neighbours will do. */
-static void extend_to_wall(const cfd_grid *grid, int depth, double *truncation)
-{
-    const cfd_box *box = NULL;
-    for (int64_t node = 0; node < grid->count; node++) {
-        const int64_t i = grid->nodes[2 * node], j = grid->nodes[2 * node + 1];
-        if (!isnan(truncation[node]) || grid->depth[cfd_cell_near(grid->window, &box, i, j)] != 2 * depth - 1)
-            continue;
-        double sum = 0, count = 0;
-        for (int k = 0; k < 8; k++) {
-            const int64_t cell = cfd_cell_near(grid->window, &box, i + cfd_neighbour_di[k], j + cfd_neighbour_dj[k]);
-            if (cell >= 0 && grid->depth[cell] >= 2 * depth)
-                sum += truncation[grid->index[cell]], count++;
-        }
-        truncation[node] = count ? sum / count : (double)NAN;
-    }
-}
-
 void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values,
                              double *truncation)
 {
     all_rows((job){.data = data, .n = n, .rhs = truncation, .order = order, .depth = depth, .values = values});
     if (order == 6 && !data->constants)
         add_error_of_jets(data, truncation);
-    extend_to_wall(data->grid, depth, truncation);
 }

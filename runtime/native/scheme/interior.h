@@ -19,7 +19,7 @@ void cfd_interior_stencils(const cfd_grid *grid, const double *near /* 8, grid->
                            double *weights /* n, width */, double *diagonal /* n */);
 
 /* The truncation error of each row, from the residual that `values` leave in the same stencil at twice the step.
- * One step from where that fits it is the mean of the neighbours, and elsewhere NaN. */
+ * It is NaN where a wall is in the way. */
 void cfd_interior_truncation(const cfd_data *data, int order, int depth, int64_t n, const double *values /* n */,
                              double *truncation /* n */);
 /* cffi: end */

@@ -264,3 +264,19 @@ def test_the_angle_about_an_oblique_corner(angle, corner):
     z = np.geomspace(1e-4, 0.9, 20)[:, None] * np.exp(1j * (angle + np.linspace(0.01, 1.56, 9)))
     assert abs(u(corner[0] + z.real, corner[1] + z.imag) - np.angle(z)).max() < 1e-8 * np.pi / 2
     assert abs(u.integral() - angle - np.pi / 4) < 1e-8 and u.report.unknowns < 10_000
+
+
+@pytest.mark.parametrize(("radius", "gap", "tol"), [(0.9, 0.03, 1e-5), (1.1, 0.01, 1e-5), (1, 0.001, 1e-7)])
+def test_the_estimate_beside_cylinders_that_are_few_steps_wide(radius, gap, tol):
+    """The truncation error grows steeply in the last step towards such a wall. The exact u is that of two lines."""
+    middle, d = complex(-0.15, 0.1), radius + gap / 2
+    focus = np.sqrt(d**2 - radius**2)
+
+    def exact(x, y):
+        z = x + 1j * y - middle
+        return np.log(abs((z + focus) / (z - focus))) / np.arccosh(d / radius)
+
+    cylinders = [cf.Circle((middle.real + x, middle.imag), radius) for x in (d, -d)]
+    u = cf.solve(cf.Problem(cf.Domain(cf.Rectangle((-4, -3), (4, 3)), cylinders), g=[exact, 1, -1]), tol=tol)
+    x, y = np.random.default_rng(0).uniform((-3, -1.5), (3, 1.5), (20_000, 2)).T
+    assert np.nanmax(abs(u(x, y) - exact(x, y))) / 2 < min(tol, 1.6 * u.error_estimate)
