@@ -6,11 +6,26 @@ import numpy as np
 
 from ..grid.grid import BLOCK
 from ..grid.nesting import nest
+from ..grid.wall import Wall
 from ..scheme.scheme import Scheme
+from ..shapes.panels import Panels, area
 
 # Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
 # rim with its fits, and of a level however small.
 REFINED_COST, ROW_COST, LEVEL_COST = 3.0, 45.0, 2500.0
+COVERED = 0.75
+
+
+def first_step(panels: Panels, h: float, wanted: np.ndarray) -> float:
+    """The step of the finest level that covers most of the domain. What it leaves is cheaper to refine than to rim."""
+    most = COVERED * area(panels)
+    if 4 * (wanted["half_width"] ** 2).sum() < most:
+        return h
+    for blocks in nest(Wall(panels, h, (0.0, 0.0)), wanted):
+        if len(blocks) * (BLOCK * h / 2) ** 2 < most:
+            break
+        h /= 2
+    return h
 
 
 def cost_of_pass(scheme: Scheme, h: float, wanted: np.ndarray) -> float:

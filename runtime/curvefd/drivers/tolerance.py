@@ -21,6 +21,7 @@ from ..results.solution import Solution
 from ..shapes.panels import Panels, area
 from ..support.memory import memory
 from ..support.progress import announce
+from .costs import first_step
 from .refinement import LOCAL_SHARE, MOST_SHRINKING, plan, plan_for_flow
 from .small_places import small_places
 from .steady import Attempt, Steady, worst_place
@@ -72,6 +73,7 @@ def solve_to_tolerance(
     )
     if is_uniform:
         h, wanted = max(min(h, wanted["step"].min(initial=h)), finest), wanted[:0]
+    h = max(first_step(problem.domain.panels, h, wanted), min(h, finest))
     passes: list[Pass] = []
     has_kinks = is_excused = is_planned = False
     aim, near_misses, cut_off, by_rows = AIM * tol, 0, 0, wanted[:0]

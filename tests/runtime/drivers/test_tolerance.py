@@ -236,13 +236,14 @@ def test_a_stall_is_hopeless_only_well_above_the_tolerance():
         tolerance._require_hope(passes, attempt, 1e-9, 1e7)
 
 
-def test_levels_that_cover_the_domain_give_way_to_one_grid():
+@pytest.mark.parametrize(("radius", "first_levels"), [(0.022, 1), (0.014, 2)])
+def test_levels_that_cover_the_domain_give_way_to_one_grid(radius, first_levels):
     centres = np.mgrid[0.05:1:0.1, 0.05:1:0.1].reshape(2, -1).T
-    plate = cf.Domain(cf.Rectangle((0, 0), (1, 1)), holes=[cf.Circle(centre, 0.022) for centre in centres])
+    plate = cf.Domain(cf.Rectangle((0, 0), (1, 1)), holes=[cf.Circle(centre, radius) for centre in centres])
     problem = cf.Problem(plate, f=1)
-    assert cf.solve(problem, tol=1e-3).report.levels > 1
+    assert cf.solve(problem, tol=1e-3).report.levels == first_levels
     u, finer = cf.solve(problem, tol=1e-7), cf.solve(problem, 1 / 900)
-    assert u.h < 1 / 300  # more than four times finer than the first base
+    assert u.h < 1 / 300 and u.report.levels == 1
     assert abs(u.values - finer(*u.points.T)).max() < 2e-7 * finer.values.max()
 
 
