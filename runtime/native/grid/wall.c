@@ -1,6 +1,7 @@
 /* Where a point lies, and which parts of the wall are near it. */
 #include "grid/wall.h"
 
+#define STRIP_COST 32 /* of searching a strip of bins, in arcs that could be passed meanwhile */
 #define CLOSE_TO_INTERFACE 0.3 /* steps */
 #define APART_FROM_END 0.2 /* of a foot's distance from its node. Nearer to a junction, the point there will do */
 
@@ -63,21 +64,38 @@ int cfd_wall_is_within(const cfd_wall *wall, double x, double y, double distance
     return 0;
 }
 
+/* The parity of the crossings to the left of a point, or of those below it. */
+CFD_INLINE int crosses_oddly(const cfd_wall *whole, double x, double y, int is_down)
+{
+    const double along = is_down ? y : x, across = is_down ? x : y;
+    cfd_search s = is_down ? cfd_search_box(whole->whole_bins, x, 0, 0.55, y + 0.55)
+                           : cfd_search_box(whole->whole_bins, 0, y, x + 0.55, 0.55);
+    int is_odd = 0;
+    while (cfd_next(&s)) {
+        const cfd_arc *arc = whole->whole_arcs + s.item;
+        const double first = is_down ? arc->y0 : arc->x0, last = is_down ? arc->y1 : arc->x1;
+        if (((is_down ? arc->x0 : arc->y0) <= across) == ((is_down ? arc->x1 : arc->y1) <= across) ||
+            cfd_min(first, last) > along)
+            continue;
+        if (cfd_max(first, last) < along)
+            is_odd ^= 1;
+        else {
+            const cfd_trace at = cfd_trace_panel(whole, arc->panel, cfd_arc_crossing(whole, arc, !is_down, across));
+            is_odd ^= (is_down ? at.y : at.x) < along;
+        }
+    }
+    return is_odd;
+}
+
 int cfd_wall_holds(const cfd_wall *wall, double x, double y, double tolerance)
 {
     if (tolerance > 0 && cfd_wall_is_within(wall, x, y, tolerance))
         return 1;
     cfd_wall whole = *wall;
     whole.scale = 1, x /= wall->scale, y /= wall->scale;
-    int inside = 0; /* the parity of the crossings to the left */
-    for (cfd_search s = cfd_search_box(wall->whole_bins, 0, y, x + 0.55, 0.55); cfd_next(&s);) {
-        const cfd_arc *arc = wall->whole_arcs + s.item;
-        if ((arc->y0 <= y) == (arc->y1 <= y) || cfd_min(arc->x0, arc->x1) > x)
-            continue;
-        inside ^= cfd_max(arc->x0, arc->x1) < x ||
-                  cfd_trace_panel(&whole, arc->panel, cfd_arc_crossing(&whole, arc, 1, y)).x < x;
-    }
-    return inside;
+    const cfd_bins *bins = wall->whole_bins; /* along a long row of holes, a ray would pass them all */
+    return bins->count > STRIP_COST * bins->strips * bins->strips ? crosses_oddly(&whole, x, y, 1)
+                                                                  : crosses_oddly(&whole, x, y, 0);
 }
 
 static int is_worth_an_unknown(const cfd_wall *wall, const cfd_wall_point *foot, double x, double y)

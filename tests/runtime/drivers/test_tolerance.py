@@ -281,3 +281,19 @@ def test_the_estimate_beside_cylinders_that_are_few_steps_wide(radius, gap, tol)
     u = cf.solve(cf.Problem(cf.Domain(cf.Rectangle((-4, -3), (4, 3)), cylinders), g=[exact, 1, -1]), tol=tol)
     x, y = np.random.default_rng(0).uniform((-3, -1.5), (3, 1.5), (20_000, 2)).T
     assert np.nanmax(abs(u(x, y) - exact(x, y))) / 2 < min(tol, 1.6 * u.error_estimate)
+
+
+def test_a_long_row_of_wires():
+    """The domain is so wide that rays go down, and not along it, to tell inside from outside."""
+    count, radius = 40, 0.01
+    wires = [cf.Circle((k, 0), radius) for k in range(count)]
+    strip = cf.Domain(cf.Rectangle((-0.5, -0.5), (count - 0.5, 0.5)), wires)
+    u = cf.solve(cf.Problem(strip, g="log(sin(pi*x)^2 + sinh(pi*y)^2)"), tol=1e-5)
+    rng = np.random.default_rng(0)
+    offsets = radius * 10 ** rng.uniform(-0.3, 1.6, 5000) * np.exp(2j * np.pi * rng.uniform(size=5000))
+    x, y, is_inside = rng.integers(count, size=5000) + offsets.real, offsets.imag, abs(offsets) > radius
+    values, exact = u(x, y), np.log(np.sin(np.pi * x) ** 2 + np.sinh(np.pi * y) ** 2)
+    assert np.array_equal(np.isfinite(values), is_inside)
+    assert abs(values - exact)[is_inside].max() < 1e-5 * np.ptp(exact[is_inside])
+    area = cf.solve(cf.Problem(strip, g=1), tol=1e-5).integral()
+    assert area == pytest.approx(count * (1 - np.pi * radius**2), rel=1e-12)
