@@ -247,7 +247,8 @@ def _require_hope(passes: list[Pass], attempt: Attempt, tol: float, most_unknown
             f"the flow b is so strong that resolving it takes up to {for_flow:.0e} unknowns, too many for the memory"
         )
         raise _unreachable(tol, passes, reason)
-    patience = min(PATIENCE if error > NEARLY * tol else math.inf, most_unknowns / 16)
+    # The first plan rests on a coarse grid, and may have missed one place. That is no trend yet.
+    patience = min(PATIENCE if error > NEARLY * tol and len(passes) > 2 else math.inf, most_unknowns / 16)
     if len(passes) < 2 or not is_planned or unknowns < patience:
         return
     if len(passes) > 2 and passes[-2].levels == 1 < levels:  # the trend of uniform grids says nothing of levels

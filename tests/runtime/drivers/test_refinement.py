@@ -187,3 +187,10 @@ class TestNarrowFeatures:
         )
         with pytest.warns(cf.AccuracyWarning, match=r"a has a feature.*\(0\.41"):
             cf.solve(problem, 0.025)
+
+
+def test_one_place_that_the_first_plan_misses_is_no_reason_to_give_up():
+    """The second pass has over 50,000 unknowns, and has hardly lowered the error at one corner."""
+    u, coarse = (cf.solve(random_problem(64), tol=tol) for tol in (1e-6, 1e-4))
+    assert u.error_estimate < 1e-6 and u.report.unknowns < 120_000
+    assert abs(u(*coarse.points.T) - coarse.values).max() < 1e-4 * np.ptp(u.values)
