@@ -13,7 +13,7 @@ from ..shapes.panels import Panels, area
 # Measured times, over that of an unknown on a uniform grid: of one on refined grids, of a row by a wall, a joint or a
 # rim with its fits, and of a level however small.
 REFINED_COST, ROW_COST, LEVEL_COST = 3.0, 45.0, 2500.0
-COVERED = 0.75
+COVERED = 0.75  # of the domain; a first level that is as large becomes the base
 
 
 def first_step(panels: Panels, h: float, wanted: np.ndarray) -> float:

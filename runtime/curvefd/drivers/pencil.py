@@ -99,21 +99,8 @@ class Pencil(Steady):
         return Solution(answers[0], report, error_estimate)
 
     def report(self, solver: str, iterations: int, residual: float) -> Report:
-        scheme = self.scheme
-        return Report(
-            unknowns=len(scheme),
-            h=self.h,
-            order=self.options.order,
-            closure=self.options.closure,
-            rows=scheme.row_counts(),
-            fallbacks=scheme.fallbacks(),
-            solver=solver,
-            iterations=iterations,
-            residual=residual,
-            m_matrix=False,  # a mass matrix has entries of both signs
-            times=self._times,
-            levels=scheme.depth,
-        )
+        # A mass matrix has entries of both signs.
+        return self._report_of(solver, iterations, residual, self._times, m_matrix=False, fell_back=False)
 
     def doubts(self, searched: Sequence[Problem]) -> list[str]:
         """What no estimate on a uniform grid can see: thin passages, and narrow features of some problems' data."""

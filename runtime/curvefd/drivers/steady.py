@@ -165,18 +165,31 @@ class Steady:
         return values
 
     def _report(self, times: dict[str, float]) -> Report:
-        scheme, solver = self.scheme, self.solver
+        solver = self.solver
+        return self._report_of(
+            solver.method,
+            solver.iterations,
+            solver.residual,
+            times,
+            m_matrix=self._is_m_matrix,
+            fell_back=solver.fell_back,
+        )
+
+    def _report_of(
+        self, solver: str, iterations: int, residual: float, times: dict[str, float], *, m_matrix: bool, fell_back: bool
+    ) -> Report:
+        scheme = self.scheme
         return Report(
             unknowns=len(scheme),
             h=self.h,
             order=self.options.order,
             closure=self.options.closure,
             rows=scheme.row_counts(),
-            fallbacks=scheme.fallbacks() | ({"direct solver": 1} if solver.fell_back else {}),
-            solver=solver.method,
-            iterations=solver.iterations,
-            residual=solver.residual,
-            m_matrix=self._is_m_matrix,
+            fallbacks=scheme.fallbacks() | ({"direct solver": 1} if fell_back else {}),
+            solver=solver,
+            iterations=iterations,
+            residual=residual,
+            m_matrix=m_matrix,
             times=times,
             levels=scheme.depth,
         )
